@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 from timing import verdict
 
-from gridder.case.inventory import InventorySettings
-from gridder.case.space import RegionSettings
-from gridder.estimate.areas import estimate_activity
-from gridder.findings import Findings
-from gridder.readers.regions import read_regions
-from gridder.readers.sources import Setting
+from gridder.accounts.findings import Findings
+from gridder.inventory_kinds.activity import Activity
+from gridder.readers.context import Context
+from gridder.readers.places.boundaries import read_regions
+from gridder.settings.space import RegionSettings
 
 ROWS = 100_000
 
@@ -34,9 +33,8 @@ def main() -> None:
         path = Path(folder, "fuel.csv")
         pd.DataFrame(columns).to_csv(path, index=False)
         started = time.perf_counter()
-        rows = estimate_activity(
-            InventorySettings(name="fuel", activity=[path], unit="m3"),
-            Setting(regions, None, findings),
+        (rows,) = Activity(name="fuel", activity=[path], unit="m3").read(
+            Context(regions, None, findings)
         )
         seconds = time.perf_counter() - started
     findings.raise_errors()

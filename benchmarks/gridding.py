@@ -23,8 +23,8 @@ WEST, SOUTH, CELL, COLUMNS, ROWS = -1_746_000.0, -1_062_000.0, 3000.0, 1134, 720
 
 
 def with_gridder(outlines: gpd.GeoSeries) -> tuple[float, sparse.sparray]:
-    from gridder.coverage import cover
-    from gridder.grid import Grid
+    from gridder.geometry.coverage import cover
+    from gridder.geometry.grid import Grid
 
     started = time.perf_counter()
     shares = cover(outlines.to_numpy(), Grid(WEST, SOUTH, CELL, CELL, COLUMNS, ROWS, outlines.crs))

@@ -8,9 +8,9 @@ import geopandas as gpd
 import numpy as np
 from timing import data_folder, verdict
 
-from gridder.case.space import GridSettings
-from gridder.coverage import cover
-from gridder.readers.grids import fit_grid
+from gridder.geometry.coverage import cover
+from gridder.readers.grids.descriptions import fit_grid
+from gridder.settings.space import GridSettings
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gridder.errors import CheckError, GridderError, InputError
-from gridder.version import __version__
+from gridder.shipped import __version__
 
 if TYPE_CHECKING:
     from gridder.api import Emissions, compare, derive_factor, process, run

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from gridder.analysis.compare import Comparison, compare_sides
+from gridder.accounts.findings import Findings
+from gridder.analysis.differences import Comparison, compare_sides
+from gridder.case import CaseLike
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.pipeline import planning, writing
+from gridder.language.messages import tr
+from gridder.machine.workers import workers_at
+from gridder.pipeline import steps
 from gridder.pipeline.emissions import Emissions, side_of
-from gridder.pipeline.planning import CaseLike
-from gridder.workers import workers_at
 
 if TYPE_CHECKING:
-    from gridder.estimate.derivation import DerivedFactor, Form
+    from gridder.estimate.fitting import DerivedFactor, Form
 
 __all__ = ["Emissions", "compare", "derive_factor", "process", "run"]
 
@@ -40,7 +41,7 @@ def process(case: CaseLike, *, scenario: str | None = None) -> Emissions:
     InputError
         With every fault that was found in the case and its files.
     """
-    return planning.plan(case, scenario=scenario).emissions
+    return steps.plan(case, scenario=scenario).emissions
 
 
 def run(
@@ -60,8 +61,7 @@ def run(
         Without a scheduler, how many of this machine's cores to use; by default all, up to 8.
     """
     with workers_at(scheduler, threads) as workers:
-        plan = planning.plan(case, workers=workers, scenario=scenario)
-        writing.write(plan, workers)
+        plan, _ = steps.run(case, workers, scenario=scenario)
     return plan.emissions
 
 
@@ -81,10 +81,12 @@ def compare(
     out
         A folder in which to write the tables, with maps and layers of the differences.
     """
-    from gridder.pipeline.comparing import read_side, write_comparison
+    from gridder.commands.compare import read_side, write_comparison
 
     if language not in ("es", "en"):
-        raise InputError(f"The language cannot be {language!r}.", 'Use "es" or "en".')
+        raise InputError(
+            tr("The language cannot be {language!r}.", language=language), tr('Use "es" or "en".')
+        )
     findings = Findings()
     first, second = (
         side_of(x) if isinstance(x, Emissions) else read_side(Path(x), findings) for x in (a, b)
@@ -115,16 +117,19 @@ def derive_factor(
     hold_out
         The share of runs, chosen by ``seed``, that are kept out of the fit to validate it.
     """
-    from gridder.estimate import derivation
+    from gridder.estimate import fitting
 
     if form not in ("mean", "proportional", "linear"):
-        raise InputError(f"The form cannot be {form!r}.", 'Use "mean", "proportional" or "linear".')
+        raise InputError(
+            tr("The form cannot be {form!r}.", form=form),
+            tr('Use "mean", "proportional" or "linear".'),
+        )
     findings = Findings()
-    table, unit = derivation.read_runs(
+    table, unit = fitting.read_runs(
         runs if isinstance(runs, pd.DataFrame) else Path(runs), findings
     )
     _warn(findings)
-    return derivation.derive(table, unit, form, bins, hold_out, seed)
+    return fitting.derive(table, unit, form, bins, hold_out, seed)
 
 
 def _warn(findings: Findings) -> None:

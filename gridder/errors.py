@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
 
+from gridder.language.messages import tr
+
 
 class GridderError(Exception):
     """Base of every error that is meant for the user to read."""
@@ -27,9 +29,9 @@ class Fault:
     code: str = "bad-input"
 
     def __str__(self) -> str:
-        rows = "" if self.row is None else f"row {self.row}"
+        rows = "" if self.row is None else tr("row {row}", row=self.row)
         if self.more_rows:
-            rows += f" (also {self.more_rows})"
+            rows += tr(" (also {more_rows})", more_rows=self.more_rows)
         place = ", ".join(part for part in (self.file, rows) if part)
         return f"{place + ': ' if place else ''}{self.message} {self.remedy}".strip()
 

@@ -1,21 +1,28 @@
-"""Where the shipped geography and tables are."""
+"""What this release ships: its version, and where its geography and tables are."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
+
+__version__ = "0.1.0"
 
 _PACKAGE = Path(__file__).parent
-# A wheel holds both folders inside the package; a checkout holds them beside it.
+# A wheel holds these folders inside the package; a checkout holds them beside it.
 _ROOT = _PACKAGE if (_PACKAGE / "profiles").is_dir() else _PACKAGE.parent
 
 BOUNDARIES = _ROOT / "boundaries"
+COUNTRIES = _ROOT / "countries"
 PROFILES = _ROOT / "profiles"
 EXAMPLE = _PACKAGE / "example"
 
 
 def read(path: Path, *numbers: str) -> pd.DataFrame:
     """Read one of our own CSV tables: text throughout, but for the columns named."""
+    import pandas as pd  # not at the top, since `gridder --help` asks for the version
+
     table = pd.read_csv(path, dtype="str", keep_default_na=False, encoding="utf-8")
     return table.assign(**{name: table[name].replace("", None).astype(float) for name in numbers})

@@ -7,7 +7,7 @@ import yaml
 from hypothesis import settings
 
 import gridder
-from gridder.pipeline.demo import write_example
+from gridder.commands.demo import write_example
 
 gc.set_threshold(100_000)  # as the command line does
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -1,8 +1,10 @@
 """A tiny world for tests: regions drawn in kilometres on a UTM grid near Mexico City."""
 
+import ast
 import json
 import os
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,7 +17,8 @@ from shapely import affinity
 import gridder
 from gridder.cli import main
 
-EXAMPLE = Path(gridder.__file__).parent / "example"
+PACKAGE = Path(gridder.__file__).parent
+EXAMPLE = PACKAGE / "example"
 CRS = "EPSG:32614"
 WEST, SOUTH = 480_000, 2_140_000
 
@@ -181,3 +184,12 @@ def in_qgis(script, *arguments, **environment):
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+@cache
+def source_trees():
+    """The parsed source of every module, by its path in the package."""
+    return {
+        path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8"))
+        for path in PACKAGE.rglob("*.py")
+    }

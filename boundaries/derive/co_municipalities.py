@@ -1,7 +1,7 @@
 """Derive `CO/municipalities.csv` from DANE's DIVIPOLA, as danecode carries it."""
 
 import pandas as pd
-from sources import package_file, write_csv
+from sources import COUNTRIES, package_file, write_csv
 
 COLUMNS = {
     "codigo_municipio": "region",
@@ -24,7 +24,7 @@ def main() -> None:
     settlements = pd.concat(pd.read_csv(file, dtype=str) for file in files)
     table = settlements[list(COLUMNS)].rename(columns=COLUMNS).drop_duplicates("region")
     table[["name", "state_name"]] = table[["name", "state_name"]].map(title_case)
-    write_csv(table.sort_values("region"), "CO/municipalities.csv")
+    write_csv(table.sort_values("region"), COUNTRIES / "CO/municipalities.csv")
 
 
 if __name__ == "__main__":

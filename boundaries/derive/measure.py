@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 import shapely
-from sources import BOUNDARIES, EQUAL_AREA, read_towns
+from sources import BOUNDARIES, COUNTRIES, EQUAL_AREA, read_towns
 from towns import counted_once
 
 CELL_M = 1_000
@@ -155,7 +155,7 @@ def report_areas(regions: gpd.GeoDataFrame, census: gpd.GeoDataFrame) -> None:
 def main(geo: Path) -> None:
     """Print every figure of the README."""
     people = read(BOUNDARIES / "population.parquet")
-    regions = read(BOUNDARIES / "MX/municipalities.parquet")
+    regions = read(COUNTRIES / "MX/municipalities.parquet")
     census = read(geo / "mexico/municipios.parquet")
     census = census.rename(columns={"cvegeo": "region", "pob": "people"}).astype({"people": float})
     report_areas(regions, census)

@@ -3,7 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import shapely
-from sources import LONLAT, package_file, read_towns, snap, write_parquet
+from sources import COUNTRIES, LONLAT, package_file, read_towns, snap, write_parquet
 
 # All of these are our judgement.
 CITY_PEOPLE = 500_000
@@ -63,7 +63,7 @@ def main() -> None:
         "state_name": inegi["CVE_ENT"].map(read_inegi("ent").set_index("CVE_ENT")["NOMGEO"]),
     }
     table = gpd.GeoDataFrame(columns, geometry=geometry, crs=LONLAT)
-    write_parquet(table, "MX/municipalities.parquet")
+    write_parquet(table, COUNTRIES / "MX/municipalities.parquet")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import rasterio
 import rasterio.features
 import shapely
 from shapely import Geometry, Point
-from sources import BOUNDARIES, EQUAL_AREA, LONLAT, write_parquet
+from sources import BOUNDARIES, COUNTRIES, EQUAL_AREA, LONLAT, write_parquet
 from towns import NOMINAL_PEOPLE, counted_once
 
 
@@ -85,7 +85,7 @@ def spread(
 
 def main() -> None:
     """Spread, check and write the towns."""
-    municipalities = gpd.read_parquet(BOUNDARIES / "MX/municipalities.parquet").to_crs(EQUAL_AREA)
+    municipalities = gpd.read_parquet(COUNTRIES / "MX/municipalities.parquet").to_crs(EQUAL_AREA)
     inner = municipalities.set_index("region").buffer(-MARGIN_M, join_style="mitre")
     rooms = inner.simplify(MARGIN_M / 2)
     towns = counted_once(municipalities)
@@ -106,7 +106,7 @@ def main() -> None:
     if table.is_empty.any() or not table.geom_type.isin(["Polygon", "MultiPolygon"]).all():
         raise SystemExit("A town has no area inside its municipality: lower MARGIN_M.")
     neighbours_together = table.hilbert_distance().argsort(kind="stable")
-    write_parquet(table.iloc[neighbours_together], "population.parquet")
+    write_parquet(table.iloc[neighbours_together], BOUNDARIES / "population.parquet")
 
 
 if __name__ == "__main__":

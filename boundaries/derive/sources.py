@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 BOUNDARIES = Path(__file__).resolve().parents[1]
+COUNTRIES = BOUNDARIES.with_name("countries")
 LONLAT = "EPSG:4326"
 EQUAL_AREA = "+proj=laea +lat_0=15 +lon_0=-90 +datum=WGS84"  # metres; between the two countries
 
@@ -36,11 +37,11 @@ def snap(geometries: np.ndarray, step: float) -> np.ndarray:
     return shapely.transform(geometries, lambda xy: np.round(xy / step) * step)
 
 
-def write_parquet(table: gpd.GeoDataFrame, name: str) -> None:
-    """Write a GeoParquet file under `boundaries/`."""
-    table.to_parquet(BOUNDARIES / name, index=False, compression="zstd", compression_level=19)
+def write_parquet(table: gpd.GeoDataFrame, path: Path) -> None:
+    """Write a GeoParquet file."""
+    table.to_parquet(path, index=False, compression="zstd", compression_level=19)
 
 
-def write_csv(table: pd.DataFrame, name: str) -> None:
-    """Write a UTF-8 table under `boundaries/`."""
-    table.to_csv(BOUNDARIES / name, index=False, lineterminator="\n")
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a UTF-8 table."""
+    table.to_csv(path, index=False, lineterminator="\n")

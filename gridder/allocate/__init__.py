@@ -1,1 +1,1 @@
-"""Where, when and as what each tonne is emitted."""
+"""Where, when, as what and how high each tonne is emitted. Start at ``four_factors``."""

@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from gridder import shipped
+from gridder.accounts.findings import Findings
 from gridder.case import Case
-from gridder.findings import Findings
-from gridder.matching import SELECTORS, all_matches, best_match
-from gridder.readers.selectors import selector_table
-from gridder.regions import Regions
-from gridder.text import listing, suggest
-
-SHIPPED = "the shipped default"
+from gridder.geometry.country import Country
+from gridder.geometry.regions import Regions
+from gridder.inventory.columns import filled, select
+from gridder.inventory.matching import SELECTORS, all_matches, best_match
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing, suggest
+from gridder.readers.places import selector_table
 
 # How a scheme's leading digits become patterns: a code of the scheme's length, or a labelled one.
 _CODE_FORMS: dict[str, list[tuple[str, int | None]]] = {
@@ -29,15 +30,22 @@ _CODE_FORMS: dict[str, list[tuple[str, int | None]]] = {
 _EXAMPLES = {"surrogate": "population", "temporal": "flat"}
 
 
-def shipped_assignments() -> pd.DataFrame:
-    """Return the default assignments."""
-    return shipped_patterns(shipped.PROFILES / "assignments.csv")
+def default_assignments(country: Country | None) -> pd.DataFrame:
+    """Return the assignments for all countries and, a ``tier`` above them, a country's own."""
+    general = shipped_patterns(shipped.PROFILES / "assignments.csv").assign(tier=0.0)
+    if country is None or country.assignments.empty:
+        return general
+    own = _as_patterns(country.assignments).assign(tier=0.5)
+    return pd.concat([general, own], ignore_index=True).fillna("")
 
 
 @cache
 def shipped_patterns(path: Path) -> pd.DataFrame:
     """Read a table by ``scheme`` and ``category``, making each category a matcher's pattern."""
-    table = shipped.read(path)
+    return _as_patterns(shipped.read(path))
+
+
+def _as_patterns(table: pd.DataFrame) -> pd.DataFrame:
     parts = [table[table["scheme"] == "name"]]
     for scheme, forms in _CODE_FORMS.items():
         rows = table[table["scheme"] == scheme]
@@ -51,7 +59,7 @@ class Assignments:
     """The case's ``[[assign]]`` rules, above the shipped defaults."""
 
     def __init__(self, case: Case, regions: Regions, findings: Findings) -> None:
-        self._case = case
+        self._case, self.defaults = case, default_assignments(regions.country)
         self._selectors = selector_table(case.assign, "[[assign]]", regions, findings)
 
     def own_rules(self, key: str) -> pd.DataFrame:
@@ -65,7 +73,7 @@ class Assignments:
     ) -> pd.Series:
         """Return the ``surrogate`` or ``temporal`` of each source, blank where it has none."""
         own = require_known(self.own_rules(key), key, known, self._case.label, findings)
-        defaults = shipped_assignments().rename(columns={key: "value"})[["category", "value"]]
+        defaults = self.defaults.rename(columns={key: "value"})[["category", "value", "tier"]]
         chosen = apply_rules(own, defaults, key, sources, findings)
         missing = sources[(chosen == "") & (sources["tonnes"] > 0)]
         report_unassigned(missing, key, _EXAMPLES[key], known, findings)
@@ -80,14 +88,14 @@ class Assignments:
         """Warn of each rule that reaches no source, which is usually a slip in a selector."""
         if self._selectors.empty:
             return
-        sources = pd.concat(table.reindex(columns=SELECTORS, fill_value="") for table in tables)
+        sources = pd.concat(select(table, SELECTORS) for table in tables)
         reached = self._selectors["number"].iloc[all_matches(self._selectors, sources).rule]
         idle = self._selectors[~self._selectors["number"].isin(reached)]
         for rule in idle.drop_duplicates("number").itertuples():
             hint = suggest(rule.category, sources["category"].unique()) if rule.category else ""
-            message = f"{rule.origin} reaches no source."
+            message = tr("{origin} reaches no source.", origin=rule.origin)
             findings.warning(
-                "rule-idle", message, hint or "Check its selectors.", file=self._case.label
+                "rule-idle", message, hint or tr("Check its selectors."), file=self._case.label
             )
 
 
@@ -98,8 +106,15 @@ def require_known(
     for rule in (
         rules[~rules["value"].isin(known)].drop_duplicates(["number", "value"]).itertuples()
     ):
-        remedy = suggest(rule.value, known) or f"Define it, or use one of: {listing(known, 20)}."
-        message = f"{rule.origin} names the {key} {rule.value!r}, which is not defined."
+        remedy = suggest(rule.value, known) or tr(
+            "Define it, or use one of: {known}.", known=listing(known, 20)
+        )
+        message = tr(
+            "{origin} names the {key} {value!r}, which is not defined.",
+            origin=rule.origin,
+            key=key,
+            value=rule.value,
+        )
         findings.error("unknown-name", message, remedy, file=file)
     return rules
 
@@ -114,17 +129,24 @@ def apply_rules(
 ) -> pd.Series:
     """Return the value that wins each source, and note the tonnes that rest on defaults."""
     if len(defaults):
-        defaults = defaults[defaults["value"] != ""].assign(tier=0, origin=SHIPPED, region_score=0)
+        defaults = defaults[defaults["value"] != ""].assign(
+            origin=tr("the shipped default"), region_score=0
+        )
     rules = pd.concat([own, defaults], ignore_index=True)
-    rules = rules.fillna(dict.fromkeys(selectors, ""))
+    rules = rules.fillna(dict.fromkeys(selectors, "") | {"tier": 0})
     winner = best_match(rules, sources, key, findings, selectors)
     values = pd.Series([*rules["value"], ""], dtype="str").take(winner).set_axis(sources.index)
     by_default = (winner >= len(own)) & (sources["tonnes"] > 0).to_numpy()
     rows = sources.loc[by_default, ["inventory", "file", "row", "category", "pollutant", "tonnes"]]
     category = np.append(rules["category"] != "", False)[winner[by_default]]
     subject = ("'" + rows["category"] + "'").where(category, rows["pollutant"])
-    message = subject + f" takes the default {key} '" + values[by_default] + "'."
-    findings.note("default-assignment", message, "To change it, add an [[assign]].", rows=rows)
+    message = tr_each(
+        "{subject} takes the default {key} '{values}'.",
+        subject=subject,
+        key=key,
+        values=values[by_default],
+    )
+    findings.note("default-assignment", message, tr("To change it, add an [[assign]]."), rows=rows)
     return values
 
 
@@ -135,8 +157,24 @@ def report_unassigned(
     category = rows["category"].str.replace("\\", "\\\\").str.replace('"', '\\"')
     findings.error(
         f"no-{key}",
-        f"No {key} is assigned to the category '" + rows["category"] + "'.",
-        'Add to the case:\n    [[assign]]\n    category = "' + category
-        + f'"\n    {key} = "{example}"  # among {listing(known, most=8)}',
+        tr_each(
+            "No {key} is assigned to the category '{category}'.", key=key, category=rows["category"]
+        ),
+        tr_each(
+            'Add to the case:\n    [[assign]]\n    category = "{category}"\n    {key} = '
+            '"{example}"  # among {known}',
+            category=category,
+            key=key,
+            example=example,
+            known=listing(known, most=8),
+        ),
         rows=rows,
-    )  # fmt: skip
+    )
+
+
+def assigned_by(sources: pd.DataFrame, group: str) -> pd.DataFrame:
+    """Return what each category was assigned, in each inventory or in each sector."""
+    keys, emitting = [group, "category"], sources[sources["tonnes"] > 0]
+    given = emitting[[*keys, *filled(emitting, ["surrogate", "temporal", "speciation"])]]
+    names = given.drop_duplicates().groupby(keys)
+    return names.agg(lambda names: ", ".join(sorted(set(names) - {""}))).reset_index()

@@ -13,12 +13,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from gridder.allocate.mechanisms import Phase
-from gridder.allocate.temporal import Timing
-from gridder.arrays import Floats, Integers
-from gridder.attachments import AttachedField
+from gridder.allocate.species.mechanisms import Phase
+from gridder.allocate.time.timing import Timing
 from gridder.errors import CheckError
-from gridder.units import SECONDS_PER_HOUR
+from gridder.inventory.attachments import AttachedField
+from gridder.language.messages import tr
+from gridder.quantities.arrays import Floats, Integers
+from gridder.quantities.units import SECONDS_PER_HOUR
 
 Rates = NDArray[np.float32]
 
@@ -76,10 +77,14 @@ def checked_rates(stream: Stream, species: str, hours: pd.DatetimeIndex) -> Iter
         if wrong.any():
             at = np.flatnonzero(wrong)[0]
             raise CheckError(
-                f"The hourly field of {species} at {hours[span][at]:%Y-%m-%d %H:%M} "
-                "UTC adds up to "
-                f"{found[at]:.7g} a second, and its tonnes times its split give "
-                f"{expected[at]:.7g}."
+                tr(
+                    "The hourly field of {species} at {hours:%Y-%m-%d %H:%M} UTC adds up to "
+                    "{found:.7g} a second, and its tonnes times its split give {expected:.7g}.",
+                    species=species,
+                    hours=hours[span][at],
+                    found=found[at],
+                    expected=expected[at],
+                )
             )
         yield Piece(span, rates, stream)
 

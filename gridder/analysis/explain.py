@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
-from gridder.arrays import Floats
+from gridder.accounts.findings import Findings
+from gridder.allocate.stages import Placed, Speciated, Timed
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.inventory import source_numbers
-from gridder.matching import matches_any
-from gridder.readers.region_codes import RegionFinder
-from gridder.readers.vocabulary import pollutant_name
-from gridder.text import listing, suggest
-from gridder.units import SECONDS_PER_HOUR
+from gridder.inventory.columns import filled
+from gridder.inventory.matching import matches_any
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.rows import source_numbers
+from gridder.language.messages import mark, tr
+from gridder.language.spelling import listing, suggest
+from gridder.quantities.arrays import Floats
+from gridder.quantities.units import SECONDS_PER_HOUR
+from gridder.readers.places import RegionFinder
 
 # The inventory's columns, in the order of the chain.
 _CHAIN = [
@@ -45,25 +49,30 @@ class Question:
             sum(place is not None for place in (self.cell, self.point, self.region, self.facility))
             != 1
         ):
-            raise InputError("Name exactly one place: a cell, a point, a region or a facility.")
+            raise InputError(tr("Name exactly one place: a cell, a point, a region or a facility."))
 
 
-def explain(allocation: Allocation, question: Question, mechanism: str) -> pd.DataFrame:
-    """Return the rows that contribute, largest first, each with its chain and its ``amount``."""
+def explain(allocation: Placed, question: Question, mechanism: str) -> pd.DataFrame:
+    """Return the rows that contribute, largest first, each with its chain and its ``amount``.
+
+    The allocation must have come as far as the question's hour and species need.
+    """
     sources, cell = allocation.sources, _cell(allocation, question)
-    rows = sources.filter(_CHAIN).assign(place_share=_share_in_place(allocation, question))
+    rows = sources[filled(sources, _CHAIN)].assign(
+        place_share=_share_in_place(allocation, question)
+    )
     amount, unit = rows["tonnes"] * rows["place_share"], pd.Series("t/yr", rows.index)
     if question.pollutant:
         name = pollutant_name(question.pollutant)
         _require_among(name, allocation.pollutants, "pollutant")
         amount *= rows["pollutant"] == name
-    if question.hour is not None:
+    if question.hour is not None and isinstance(allocation, Timed):
         rows = rows.assign(
             **sources[["temporal", "timezone"]],
             time_factor=allocation.period_shares(_hour(question.hour), cell),
         )
         amount, unit[:] = amount * rows["time_factor"], "t/h"
-    if question.species:
+    if question.species and isinstance(allocation, Speciated):
         per_tonne, measure = _species(allocation, question.species, mechanism)
         rows = rows.assign(speciation=sources["speciation"], per_tonne=per_tonne)
         seconds, per = (1.0, "yr") if question.hour is None else (SECONDS_PER_HOUR, "s")
@@ -72,7 +81,7 @@ def explain(allocation: Allocation, question: Question, mechanism: str) -> pd.Da
     return rows.sort_values("amount", ascending=False, kind="stable").reset_index(drop=True)
 
 
-def narrowed(allocation: Allocation, question: Question) -> Allocation:
+def narrowed(allocation: Placed, question: Question) -> Placed:
     """Keep the sources of the question's place, and one of each pollutant so that it is known."""
     sources, placement = allocation.sources, allocation.placement
     source = source_numbers(sources)
@@ -85,33 +94,40 @@ def narrowed(allocation: Allocation, question: Question) -> Allocation:
     )
 
 
-def _share_in_place(allocation: Allocation, question: Question) -> Floats:
+def _share_in_place(allocation: Placed, question: Question) -> Floats:
     cell, placement = _cell(allocation, question), allocation.placement
     if cell is None:
         return _named(allocation, question).to_numpy(float)
     return placement.shares.cells[:, [cell]].toarray()[placement.place, 0]
 
 
-def _cell(allocation: Allocation, question: Question) -> int | None:
+def _cell(allocation: Placed, question: Question) -> int | None:
     grid = allocation.grid
     if question.point is not None:
         cell = int(grid.cell_at(*grid.project([question.point[0]], [question.point[1]]))[0])
         if cell < 0:
-            message = (
-                f"The point {question.point} is off the grid, whose middle is "
-                f"{np.round(grid.middle, 2).tolist()}."
+            message = tr(
+                "The point {point} is off the grid, whose middle is {middle}.",
+                point=question.point,
+                middle=np.round(grid.middle, 2).tolist(),
             )
-            raise InputError(message, "Give the longitude first, negative in the west.")
+            raise InputError(message, tr("Give the longitude first, negative in the west."))
         return cell
     if question.cell is None:
         return None
     column, row = question.cell
     if not (1 <= column <= grid.columns and 1 <= row <= grid.rows):
-        raise InputError(f"The grid has columns 1 to {grid.columns} and rows 1 to {grid.rows}.")
+        raise InputError(
+            tr(
+                "The grid has columns 1 to {columns} and rows 1 to {rows}.",
+                columns=grid.columns,
+                rows=grid.rows,
+            )
+        )
     return (row - 1) * grid.columns + column - 1
 
 
-def _named(allocation: Allocation, question: Question) -> pd.Series:
+def _named(allocation: Placed, question: Question) -> pd.Series:
     sources, regions = allocation.sources, allocation.regions
     if question.facility is not None:
         chosen = matches_any(sources["facility"], [question.facility])
@@ -123,7 +139,9 @@ def _named(allocation: Allocation, question: Question) -> pd.Series:
             )
         return chosen
     findings, name = Findings(), str(question.region)
-    code = RegionFinder(regions).require(name, "The question", findings) if len(regions) else name
+    code = (
+        RegionFinder(regions).require(name, tr("The question"), findings) if len(regions) else name
+    )
     findings.raise_errors()
     return sources["region"].isin(regions.within(code))
 
@@ -131,8 +149,8 @@ def _named(allocation: Allocation, question: Question) -> pd.Series:
 def _require_among(name: str, known: list[str], what: str) -> None:
     if name not in known:
         raise InputError(
-            f"There is no {what} {name!r}.",
-            suggest(name, known) or f"There are: {listing(known, 70)}.",
+            tr("There is no {what} {name!r}.", what=what, name=name),
+            suggest(name, known) or tr("There are: {known}.", known=listing(known, 70)),
         )
 
 
@@ -140,15 +158,15 @@ def _hour(given: datetime | str) -> pd.DatetimeIndex:
     hour = pd.to_datetime(given, errors="coerce", utc=True, format="ISO8601")
     if pd.isna(hour) or hour != hour.floor("h"):
         raise InputError(
-            f"{given!r} is not the start of an hour.", 'Write it in UTC, like "2018-04-11 14:00".'
+            tr("{given!r} is not the start of an hour.", given=given),
+            tr('Write it in UTC, like "2018-04-11 14:00".'),
         )
     return pd.DatetimeIndex([hour])
 
 
-def _species(allocation: Allocation, species: str, name: str) -> tuple[pd.Series, str]:
+def _species(allocation: Speciated, species: str, name: str) -> tuple[pd.Series, str]:
     """Return the moles or grams of a species in a tonne of each row, and which of the two."""
     speciation, mechanism = allocation.speciation, allocation.mechanism(name)
-    assert speciation is not None
     table = speciation.per_tonne(mechanism)
     table = table.reindex(columns=table.columns.union(mechanism.species.index), fill_value=0.0)
     species = next((known for known in table if known.upper() == species.upper()), species)
@@ -160,34 +178,41 @@ def _species(allocation: Allocation, species: str, name: str) -> tuple[pd.Series
 
 def chain(row: pd.Series) -> list[str]:
     """Return one row of ``explain`` in words, a step a line."""
-    has = row[row.notna() & (row != "")]
-    who = ", ".join(
-        has.filter(["facility", "stack", "category", "item", "fuel", "process", "region"])
+    has = row[row.notna() & (row != "")].to_dict()
+    who = ("facility", "stack", "category", "item", "fuel", "process", "region")
+    head = f"{row['amount']:,.6g} {row['unit']}: " + ", ".join(
+        has[name] for name in who if name in has
     )
-    steps = {
-        "file": "from {file}" + (", row {row}" if has.get("row") else ""),
-        "factor_value": "{activity:,.6g} {activity_unit} x {factor_value:.6g} {factor_unit}"
-        if "activity" in has
-        else "",
-        "source": "source: {source}"
-        + (" (rated {rating})" if has.get("rating", "U") != "U" else ""),
-        "reduction": "less {reduction:.1%} by control" if has.get("reduction") else "",
-        "of": "x {of_share:.4g}, as a share of its {of}",
-        "share": "x {share:.4g}, its share of "
-        + ("{reported_region}" if "reported_region" in has else "the whole"),
-        "adjustment": "x {adjustment:.4g} by the case's rules"
-        if has.get("adjustment") != 1
-        else "",
-        "tonnes": "= {tonnes:,.6g} t/yr of {pollutant}",
-        "place_share": "x {place_share:.4g} in the cell"
-        + (", by {surrogate}" if "surrogate" in has else "")
-        if has["place_share"] != 1
-        else "",
-        "time_factor": "x {time_factor:.4g} in the hour, by {temporal} in {timezone}",
-        "per_tonne": "x {per_tonne:.6g} "
-        + row["unit"].split("/")[0]
-        + " a tonne, by the profile {speciation}",
-    }
-    lines = [text.format(**has) for name, text in steps.items() if name in has and text]
-    where = " [in the point file]" * (has.get("release") == "stack")
-    return [f"{row['amount']:,.6g} {row['unit']}: {who}{where}", *lines]
+    if has.get("release") == "stack":
+        head += " " + tr("[in the point file]")
+    per = {"measure": row["unit"].split("/")[0]}
+    return [head, *(tr(step, **has, **per) for step in _steps(has))]
+
+
+def _steps(has: Mapping[str, Any]) -> Iterator[str]:
+    if "file" in has:
+        yield mark("from {file}, row {row}") if has["row"] else mark("from {file}")
+    if "factor_value" in has and "activity" in has:
+        yield mark("{activity:,.6g} {activity_unit} x {factor_value:.6g} {factor_unit}")
+    if "source" in has:
+        rated = has.get("rating", "U") != "U"
+        yield mark("source: {source} (rated {rating})") if rated else mark("source: {source}")
+    if has.get("reduction"):
+        yield mark("less {reduction:.1%} by control")
+    if "of" in has:
+        yield mark("x {of_share:.4g}, as a share of its {of}")
+    if "share" in has and "reported_region" in has:
+        yield mark("x {share:.4g}, its share of {reported_region}")
+    elif "share" in has:
+        yield mark("x {share:.4g}, its share of the whole")
+    if has.get("adjustment", 1) != 1:
+        yield mark("x {adjustment:.4g} by the case's rules")
+    yield mark("= {tonnes:,.6g} t/yr of {pollutant}")
+    if has["place_share"] != 1 and "surrogate" in has:
+        yield mark("x {place_share:.4g} in the cell, by {surrogate}")
+    elif has["place_share"] != 1:
+        yield mark("x {place_share:.4g} in the cell")
+    if "time_factor" in has:
+        yield mark("x {time_factor:.4g} in the hour, by {temporal} in {timezone}")
+    if "per_tonne" in has:
+        yield mark("x {per_tonne:.6g} {measure} a tonne, by the profile {speciation}")

@@ -9,13 +9,15 @@ import pandas as pd
 from scipy import sparse
 
 from gridder import shipped
-from gridder.allocate.allocation import Allocation
-from gridder.allocate.derived import CO2E
-from gridder.arrays import Floats, Integers, sum_by
-from gridder.case.output import UncertaintySettings
-from gridder.findings import Findings
-from gridder.matching import best_match, distinct_rows
-from gridder.workers import Threads
+from gridder.accounts.findings import Findings
+from gridder.adjust.derived import CO2E
+from gridder.allocate.stages import Placed
+from gridder.inventory.columns import select
+from gridder.inventory.matching import best_match
+from gridder.language.messages import tr
+from gridder.machine.workers import Threads
+from gridder.quantities.arrays import Floats, Integers, distinct_rows, sum_by
+from gridder.settings.output import UncertaintySettings
 
 _Z = 1.959964
 _GROUPINGS: tuple[list[str], ...] = ([], ["sector"], ["category"], ["region"])
@@ -26,7 +28,7 @@ _MOST_RESULTS, _MOST_PRODUCTS = 200_000_000, 8_000_000
 
 
 def simulate(
-    allocation: Allocation, settings: UncertaintySettings, findings: Findings
+    allocation: Placed, settings: UncertaintySettings, findings: Findings
 ) -> dict[str, pd.DataFrame]:
     """Return the tables ``uncertainty`` and ``uncertainty_inputs``."""
     rows = _inputs(allocation.sources[allocation.sources["tonnes"] > 0], findings)
@@ -58,8 +60,8 @@ def simulate(
 def _inputs(sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Give each row the number and the spread of its ``own`` draw and of its ``shared`` one."""
     texts = ["factor_row", "factor", "rating", "method", "of"]
-    rows = sources.reindex(
-        columns=[*_LABELS, "inventory", "file", "row", "tonnes", "gsd", "factor_gsd", *texts]
+    rows = select(
+        sources, [*_LABELS, "inventory", "file", "row", "tonnes", "gsd", "factor_gsd", *texts]
     )
     rows = (
         rows.astype(dict.fromkeys(texts, "str"))
@@ -85,14 +87,14 @@ def _inputs(sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         own_sigma=np.log(rows["gsd"]).fillna(0.0),
         shared_sigma=np.log(stated).fillna(pd.Series(default)),
     )
-    message = "These tonnes have no gsd, and take the default for their rating."
+    message = tr("These tonnes have no gsd, and take the default for their rating.")
     findings.note(
         "default-gsd",
         message,
-        "Give a gsd with the factor or the amount.",
+        tr("Give a gsd with the factor or the amount."),
         rows=rows[rows["by_default"]],
     )
-    message = "The activity of these tonnes has no gsd, and is taken as exact."
+    message = tr("The activity of these tonnes has no gsd, and is taken as exact.")
     findings.note("default-gsd", message, rows=rows[estimated & rows["gsd"].isna()])
     # One method lies behind a whole category of reported amounts, so they err together.
     line = rows["file"] + ", row " + rows["row"].astype("str")

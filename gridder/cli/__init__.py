@@ -15,13 +15,14 @@ import typer
 
 from gridder.cli import analysing, factors, inspecting, mapping, preparing, register, running
 from gridder.errors import GridderError, InputError
-from gridder.version import __version__
+from gridder.language.messages import tr, tr_count
+from gridder.shipped import __version__
 
 # Importing the scientific libraries makes millions of objects, and none of them is garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
-    help="Turn emission inventories into hourly, speciated, gridded emissions.",
+    help=tr("Turn emission inventories into hourly, speciated, gridded emissions."),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -56,7 +57,9 @@ def _show_version(asked: bool) -> None:
 def _options(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version", callback=_show_version, is_eager=True, help=tr("Show the version.")
+        ),
     ] = False,
 ) -> None:
     pass
@@ -73,10 +76,19 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="gridder")
     except InputError as error:
         count = len(error.faults)
-        typer.echo(f"gridder stopped: {count} fault{'s' * (count > 1)} to mend.\n", err=True)
+        typer.echo(
+            tr_count(
+                "gridder stopped: {count} fault to mend.\n",
+                "gridder stopped: {count} faults to mend.\n",
+                count,
+            ),
+            err=True,
+        )
         for fault in error.faults:
             typer.echo(f"- {fault}", err=True)
         sys.exit(1)
     except GridderError as error:
-        typer.echo(f"gridder stopped: one of its own checks failed.\n{error}", err=True)
+        typer.echo(
+            tr("gridder stopped: one of its own checks failed.\n{error}", error=error), err=True
+        )
         sys.exit(1)

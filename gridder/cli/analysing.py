@@ -9,20 +9,23 @@ import typer
 from typer import Argument, Option
 
 from gridder.cli import display
-from gridder.cli.options import CaseFile, InLanguage, Language, Scenario
+from gridder.cli.options import CaseFile, InLanguage, Language, Scenario, described
+from gridder.language.messages import tr
 
-Inventory = Annotated[Path, Argument(help="A run's folder, a case, or a table by municipality.")]
+Inventory = Annotated[
+    Path, Argument(help=tr("A run's folder, a case, or a table by municipality."))
+]
 
 
+@described(tr("Set two inventories side by side, with tables, maps and layers of B less A."))
 def compare(
     a: Inventory,
     b: Inventory,
-    out: Annotated[Path, Option(help="The folder to write in.")] = Path("comparison"),
+    out: Annotated[Path, Option(help=tr("The folder to write in."))] = Path("comparison"),
     language: InLanguage = Language.ES,
 ) -> None:
-    """Set two inventories side by side, with tables, maps and layers of B less A."""
-    from gridder.analysis.compare import compare_sides
-    from gridder.pipeline.comparing import read_side, write_comparison
+    from gridder.analysis.differences import compare_sides
+    from gridder.commands.compare import read_side, write_comparison
 
     with display.warnings_shown() as findings:
         sides = read_side(a, findings), read_side(b, findings)
@@ -31,21 +34,23 @@ def compare(
     display.print_table(comparison.by_pollutant)
     if len(comparison.rules):
         display.print_table(comparison.rules)
-    typer.echo(f"Wrote the comparison in {out}. Its figures are tonnes a year.")
+    typer.echo(tr("Wrote the comparison in {out}. Its figures are tonnes a year.", out=out))
 
 
+@described(tr("Work out 95 % intervals, and add them to the case's report and layers."))
 def uncertainty(
     case: CaseFile,
     scenario: Scenario = None,
-    draws: Annotated[int | None, Option(min=100, max=1_000_000, help="By default 10,000.")] = None,
-    seed: Annotated[int | None, Option(min=0, help="By default 1.")] = None,
+    draws: Annotated[
+        int | None, Option(min=100, max=1_000_000, help=tr("By default 10,000."))
+    ] = None,
+    seed: Annotated[int | None, Option(min=0, help=tr("By default 1."))] = None,
 ) -> None:
-    """Work out 95 % intervals, and add them to the case's report and layers."""
     with display.progress_bar() as progress:
-        from gridder.pipeline import planning, writing
-        from gridder.workers import Threads
+        from gridder.machine.workers import Threads
+        from gridder.pipeline import steps, writing
 
-        plan = planning.plan(
+        plan = steps.plan(
             case, progress, scenario=scenario, simulation={"draws": draws, "seed": seed}
         )
         writing.write(plan, Threads(), progress, days=False)
@@ -54,45 +59,56 @@ def uncertainty(
     display.print_table(totals[["pollutant", "tonnes", "low", "median", "high", "on_defaults"]])
     leading = tables["uncertainty_inputs"].drop_duplicates("pollutant")
     display.print_table(leading[["pollutant", "input", "category", "variance_percent"]])
-    typer.echo(f"Wrote uncertainty.csv and uncertainty_inputs.csv in {plan.case.output.folder}")
+    typer.echo(
+        tr(
+            "Wrote uncertainty.csv and uncertainty_inputs.csv in {folder}",
+            folder=plan.case.output.folder,
+        )
+    )
 
 
+@described(tr("List the sources of a cell, a region or a facility, each with its whole chain."))
 def explain(
     case: CaseFile,
     cell: Annotated[
-        tuple[int, int] | None, Option(metavar="COLUMN ROW", help="From 1 in the south-west.")
+        tuple[int, int] | None, Option(metavar="COLUMN ROW", help=tr("From 1 in the south-west."))
     ] = None,
     point: Annotated[
-        tuple[float, float] | None, Option(metavar="LON LAT", help="The cell that holds it.")
+        tuple[float, float] | None, Option(metavar="LON LAT", help=tr("The cell that holds it."))
     ] = None,
     region: Annotated[
-        str | None, Option(help="A municipality or a state, by code or name.")
+        str | None, Option(help=tr("A municipality or a state, by code or name."))
     ] = None,
-    facility: Annotated[str | None, Option(help="As the inventory names it.")] = None,
-    pollutant: Annotated[str | None, Option(help="Only this pollutant.")] = None,
-    hour: Annotated[str | None, Option(help='In UTC, such as "2018-04-11 14:00".')] = None,
-    species: Annotated[str | None, Option(help="A species of the case's mechanism.")] = None,
+    facility: Annotated[str | None, Option(help=tr("As the inventory names it."))] = None,
+    pollutant: Annotated[str | None, Option(help=tr("Only this pollutant."))] = None,
+    hour: Annotated[str | None, Option(help=tr('In UTC, such as "2018-04-11 14:00".'))] = None,
+    species: Annotated[str | None, Option(help=tr("A species of the case's mechanism."))] = None,
     scenario: Scenario = None,
-    top: Annotated[int, Option(min=0, help="How many sources of each pollutant to print.")] = 3,
-    out: Annotated[Path | None, Option(help="Write every source to this CSV file.")] = None,
+    top: Annotated[int, Option(min=0, help=tr("How many sources of each pollutant to print."))] = 3,
+    out: Annotated[Path | None, Option(help=tr("Write every source to this CSV file."))] = None,
 ) -> None:
-    """List the sources of a cell, a region or a facility, each with its whole chain."""
     from functools import partial
 
     from gridder.analysis.explain import Question, chain
-    from gridder.files import write_csv, write_new
-    from gridder.pipeline import planning
+    from gridder.machine.whole_files import write_csv, write_new
+    from gridder.pipeline import steps
 
     question = Question(cell, point, region, facility, pollutant, hour, species)
     with display.progress_bar() as progress:
-        rows = planning.worked_out(case, progress, scenario, question).explain(**vars(question))
+        rows = steps.worked_out(case, progress, scenario, question).explain(**vars(question))
     for name, own in rows.groupby(rows["pollutant"].map(lambda name: species or name), sort=False):
         typer.echo(
-            f"\n{name}: {own['amount'].sum():,.7g} {own['unit'].iloc[0]} from {len(own):,} sources"
+            tr(
+                "\n{name}: {amount:,.7g} {iloc} from {count:,} sources",
+                name=name,
+                amount=own["amount"].sum(),
+                iloc=own["unit"].iloc[0],
+                count=len(own),
+            )
         )
         for _, row in own.head(top).iterrows():
             typer.echo("  " + "\n      ".join(chain(row)))
     if rows.empty:
-        typer.echo("No source contributes.")
+        typer.echo(tr("No source contributes."))
     if out:
         write_new(out, partial(write_csv, rows), ".csv")

@@ -8,12 +8,20 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from gridder.progress import Progress
+from gridder.language.messages import mark, tr
+from gridder.machine.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from gridder.findings import Findings, Severity
+    from gridder.accounts.findings import Findings, Severity
+
+
+_LABELS = {
+    "error": mark("Error: {line}"),
+    "warning": mark("Warning: {line}"),
+    "note": mark("Note: {line}"),
+}
 
 
 @contextmanager
@@ -32,7 +40,7 @@ def progress_bar() -> Iterator[Progress]:
     with progress.Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task("Starting", total=None)
+        task = bar.add_task(tr("Starting"), total=None)
         yield lambda label, done, total: bar.update(
             task, description=label, completed=done, total=total + 1e-9
         )
@@ -41,7 +49,7 @@ def progress_bar() -> Iterator[Progress]:
 @contextmanager
 def warnings_shown(only_on_failure: bool = False) -> Iterator[Findings]:
     """Collect findings, and print every warning when the block ends. One may explain a failure."""
-    from gridder.findings import Findings
+    from gridder.accounts.findings import Findings
 
     findings = Findings()
     try:
@@ -88,9 +96,9 @@ def print_findings(
             by_code.setdefault(finding.code, []).append(str(finding.as_fault()))
     for lines in by_code.values():
         for line in lines[:most]:
-            typer.echo(f"{severity.capitalize()}: {line}")
+            typer.echo(tr(_LABELS[severity], line=line))
         if most and len(lines) > most:
-            typer.echo(f"  ... and {len(lines) - most:,} more like it.")
+            typer.echo(tr("  ... and {count:,} more like it.", count=len(lines) - most))
 
 
 def print_balance(ledger: pd.DataFrame) -> None:
@@ -100,5 +108,5 @@ def print_balance(ledger: pd.DataFrame) -> None:
     table = table.rename(columns=lambda fate: f"{fate.replace('_', ' ')} (t/yr)")
     if ledger["period_tonnes"].notna().any():
         on_grid = ledger[ledger["fate"] == "on_grid"]
-        table["on grid in period (t)"] = on_grid.groupby("pollutant")["period_tonnes"].sum()
+        table[tr("on grid in period (t)")] = on_grid.groupby("pollutant")["period_tonnes"].sum()
     print_table(table.reset_index())

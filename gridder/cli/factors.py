@@ -10,10 +10,11 @@ import typer
 from typer import Argument, Option
 
 from gridder.cli import display
-from gridder.cli.options import InLanguage, Language
+from gridder.cli.options import InLanguage, Language, described
+from gridder.language.messages import tr
 
 app = typer.Typer(
-    help="Find and derive emission factors.", no_args_is_help=True, rich_markup_mode=None
+    help=tr("Find and derive emission factors."), no_args_is_help=True, rich_markup_mode=None
 )
 
 
@@ -24,13 +25,15 @@ class Form(StrEnum):
 
 
 @app.command()
-def search(words: Annotated[list[str] | None, Argument(help="Such as: diesel NOx")] = None) -> None:
-    """List the shipped factors whose rows hold every word."""
-    from gridder.estimate import factors
+@described(tr("List the shipped factors whose rows hold every word."))
+def search(
+    words: Annotated[list[str] | None, Argument(help=tr("Such as: diesel NOx"))] = None,
+) -> None:
+    from gridder.estimate import library
 
-    found = factors.search(words or [])
+    found = library.search(words or [])
     if found.empty:
-        typer.echo("No shipped factor has all those words.")
+        typer.echo(tr("No shipped factor has all those words."))
     for (source, description), rows in found.groupby(["source", "description"], sort=False):
         typer.echo(f"{description}\n{source}")
         display.print_table(
@@ -39,38 +42,45 @@ def search(words: Annotated[list[str] | None, Argument(help="Such as: diesel NOx
 
 
 @app.command()
+@described(tr("Turn stack tests into a factor, with its interval, tests, rating and plot."))
 def derive(
-    runs: Annotated[Path, Argument(help="A table with a row for each test run.")],
+    runs: Annotated[Path, Argument(help=tr("A table with a row for each test run."))],
     form: Annotated[
-        Form, Option(case_sensitive=False, help="A mean, a multiple of sulfur, or a line in it.")
+        Form,
+        Option(case_sensitive=False, help=tr("A mean, a multiple of sulfur, or a line in it.")),
     ] = Form.MEAN,
     bins: Annotated[
-        str, Option(help="For a line: the upper edges of sulfur classes, as in 2.5,3,3.5.")
+        str, Option(help=tr("For a line: the upper edges of sulfur classes, as in 2.5,3,3.5."))
     ] = "",
     hold_out: Annotated[
-        float, Option(min=0, max=0.9, help="The share of runs to keep for validation.")
+        float, Option(min=0, max=0.9, help=tr("The share of runs to keep for validation."))
     ] = 0.0,
-    seed: Annotated[int, Option(min=0, help="Chooses those runs.")] = 1,
+    seed: Annotated[int, Option(min=0, help=tr("Chooses those runs."))] = 1,
     out: Annotated[
-        Path | None, Option(help="The folder to write in; by default RUNS-factor.")
+        Path | None, Option(help=tr("The folder to write in; by default RUNS-factor."))
     ] = None,
     language: InLanguage = Language.ES,
 ) -> None:
-    """Turn stack tests into a factor, with its interval, tests, rating and plot."""
-    from gridder.estimate import derivation
-    from gridder.pipeline.deriving import write_derived
+    from gridder.commands.derive_factor import write_derived
+    from gridder.estimate import fitting
 
     try:
         edges = [float(edge) for edge in bins.split(",") if edge]
     except ValueError:
         raise typer.BadParameter(
-            "write numbers with commas between them", param_hint="--bins"
+            tr("write numbers with commas between them"), param_hint="--bins"
         ) from None
     with display.warnings_shown() as findings:
-        factor = derivation.derive(
-            *derivation.read_runs(runs, findings), form.value, edges, hold_out, seed
+        factor = fitting.derive(
+            *fitting.read_runs(runs, findings), form.value, edges, hold_out, seed
         )
     folder = out or Path(f"{runs.stem}-factor")
     write_derived(factor, runs, folder, language.value)
     display.print_table(factor.statistics.rename_axis("").reset_index(name="value"))
-    typer.echo(f"{factor} at this plant, and D elsewhere. Wrote it in {folder}.")
+    typer.echo(
+        tr(
+            "{factor} at this plant, and D elsewhere. Wrote it in {folder}.",
+            factor=factor,
+            folder=folder,
+        )
+    )

@@ -9,9 +9,10 @@ from typing import Annotated
 import typer
 
 from gridder.cli import display
-from gridder.cli.options import InLanguage, Language
+from gridder.cli.options import InLanguage, Language, described
+from gridder.language.messages import tr
 
-ModelFile = Annotated[Path, typer.Argument(help="An emission file of CMAQ, CAMx or WRF-Chem.")]
+ModelFile = Annotated[Path, typer.Argument(help=tr("An emission file of CMAQ, CAMx or WRF-Chem."))]
 
 
 class Model(StrEnum):
@@ -20,52 +21,71 @@ class Model(StrEnum):
     WRFCHEM = "wrfchem"
 
 
+@described(tr("Check a model's emission file, and print its grid, period and totals."))
 def inspect(
     file: ModelFile,
     model: Annotated[
-        Model | None, typer.Option(case_sensitive=False, help="Check it as this model's.")
+        Model | None, typer.Option(case_sensitive=False, help=tr("Check it as this model's."))
     ] = None,
 ) -> None:
-    """Check a model's emission file, and print its grid, period and totals."""
     from gridder.models.inspection import inspect_file
 
     contents = inspect_file(file, model and model.value)
     typer.echo(f"{file.name}: {contents.kind}")
     if contents.stacks is not None:
-        typer.echo(f"Stacks: {len(contents.stacks):,}")
+        typer.echo(tr("Stacks: {count:,}", count=len(contents.stacks)))
     elif grid := contents.grid:
         system = grid.projection.kind.name.title() if grid.projection else grid.crs.name
         typer.echo(
-            f"Grid: {grid.columns} x {grid.rows} cells of {grid.dx:g} x {grid.dy:g}, {system}, "
-            f"south-west corner {grid.west:.10g}, {grid.south:.10g}; layers: {contents.layers}"
+            tr(
+                "Grid: {columns} x {rows} cells of {dx:g} x {dy:g}, {system}, south-west corner "
+                "{west:.10g}, {south:.10g}; layers: {layers}",
+                columns=grid.columns,
+                rows=grid.rows,
+                dx=grid.dx,
+                dy=grid.dy,
+                system=system,
+                west=grid.west,
+                south=grid.south,
+                layers=contents.layers,
+            )
         )
     if (times := contents.times) is not None:
         typer.echo(
-            f"Period: {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} {contents.zone}, "
-            f"{len(times)} records"
+            tr(
+                "Period: {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} {zone}, {count} records",
+                first=times[0],
+                last=times[-1],
+                zone=contents.zone,
+                count=len(times),
+            )
         )
     if contents.amounts:
         typer.echo(
-            f"Totals over {contents.hours:g} hours; the species fit {contents.mechanism} best"
+            tr(
+                "Totals over {hours:g} hours; the species fit {mechanism} best",
+                hours=contents.hours,
+                mechanism=contents.mechanism,
+            )
         )
         display.print_table(contents.totals())
     display.print_findings(contents.findings, "note", most=None)
     display.print_findings(contents.findings, "warning", most=None)
     contents.findings.raise_errors()
-    typer.echo("The file meets the model's demands.")
+    typer.echo(tr("The file meets the model's demands."))
 
 
+@described(tr("Turn a model's emission file into GIS layers and a QGIS project."))
 def convert(
     file: ModelFile,
     out: Annotated[
-        Path | None, typer.Option(help="The folder to write; by default FILE-gis.")
+        Path | None, typer.Option(help=tr("The folder to write; by default FILE-gis."))
     ] = None,
     language: InLanguage = Language.ES,
 ) -> None:
-    """Turn a model's emission file into GIS layers and a QGIS project."""
-    from gridder.pipeline import converting
+    from gridder.commands.convert import convert_file
 
     folder = out or Path(f"{file.stem.replace(':', '_')}-gis")
-    findings = converting.convert(file, folder, language.value)
+    findings = convert_file(file, folder, language.value)
     display.print_findings(findings, "error")
-    typer.echo(f"Wrote the layers in {folder}. Open project.qgz in QGIS.")
+    typer.echo(tr("Wrote the layers in {folder}. Open project.qgz in QGIS.", folder=folder))

@@ -10,7 +10,8 @@ import typer
 from typer import Option
 
 from gridder.cli import display
-from gridder.cli.options import InCountry, InLanguage, Language
+from gridder.cli.options import InCountry, InLanguage, Language, country_given, described
+from gridder.language.messages import tr
 
 Texts = list[str] | None
 
@@ -30,36 +31,45 @@ class Per(StrEnum):
     KM2 = "km2"
 
 
+@described(tr("Draw a municipal map of each pollutant in a table. Needs no case."))
 def map(
-    table: Annotated[Path, typer.Argument(help="Emissions by municipality: CSV or a workbook.")],
-    out: Annotated[Path, Option(help="The folder to write in.")] = Path("maps"),
+    table: Annotated[
+        Path, typer.Argument(help=tr("Emissions by municipality: CSV or a workbook."))
+    ],
+    out: Annotated[Path, Option(help=tr("The folder to write in."))] = Path("maps"),
     country: InCountry = None,
     area: Annotated[
-        Texts, Option(help="A state or municipality, or codes with commas. Repeatable.")
+        Texts, Option(help=tr("A state or municipality, or codes with commas. Repeatable."))
     ] = None,
-    pollutant: Annotated[Texts, Option(help="Only this pollutant. Repeatable.")] = None,
-    category: Annotated[Texts, Option(help="Only this category. Repeatable.")] = None,
-    unit: Annotated[str | None, Option(help="The table's unit, if it states none.")] = None,
-    per: Annotated[Per | None, Option(help="Divide by each municipality's area.")] = None,
+    pollutant: Annotated[Texts, Option(help=tr("Only this pollutant. Repeatable."))] = None,
+    category: Annotated[Texts, Option(help=tr("Only this category. Repeatable."))] = None,
+    unit: Annotated[str | None, Option(help=tr("The table's unit, if it states none."))] = None,
+    per: Annotated[Per | None, Option(help=tr("Divide by each municipality's area."))] = None,
     language: InLanguage = Language.ES,
     format: Annotated[
-        list[Picture] | None, Option(case_sensitive=False, help="Repeatable; default png and svg.")
+        list[Picture] | None,
+        Option(case_sensitive=False, help=tr("Repeatable; default png and svg.")),
     ] = None,
-    title: Annotated[str | None, Option(help="The place and year, under the pollutant.")] = None,
-    source: Annotated[str | None, Option(help="Whom to credit; default the file's name.")] = None,
-    alias: Annotated[Texts, Option(help="NAME=CODE, for a name that is not matched.")] = None,
-    sheet: Annotated[Texts, Option(help="A workbook's sheet. Repeat it to add several.")] = None,
-    where: Annotated[Texts, Option(help="COLUMN=VALUE, to keep only those rows.")] = None,
-    decimal: Annotated[Mark | None, Option(help="The decimal mark, if it is in doubt.")] = None,
-    boundaries: Annotated[Path | None, Option(help="Your own municipal boundaries.")] = None,
+    title: Annotated[
+        str | None, Option(help=tr("The place and year, under the pollutant."))
+    ] = None,
+    source: Annotated[
+        str | None, Option(help=tr("Whom to credit; default the file's name."))
+    ] = None,
+    alias: Annotated[Texts, Option(help=tr("NAME=CODE, for a name that is not matched."))] = None,
+    sheet: Annotated[
+        Texts, Option(help=tr("A workbook's sheet. Repeat it to add several."))
+    ] = None,
+    where: Annotated[Texts, Option(help=tr("COLUMN=VALUE, to keep only those rows."))] = None,
+    decimal: Annotated[Mark | None, Option(help=tr("The decimal mark, if it is in doubt."))] = None,
+    boundaries: Annotated[Path | None, Option(help=tr("Your own municipal boundaries."))] = None,
 ) -> None:
-    """Draw a municipal map of each pollutant in a table. Needs no case."""
-    from gridder.pipeline.mapping import MapOptions, map_table
-    from gridder.pipeline.municipal_table import TableRequest
+    from gridder.commands.map.drawing import MapOptions, map_table
+    from gridder.commands.map.municipal_table import TableRequest
 
     request = TableRequest(
         table,
-        country=country and country.value,
+        country=country_given(country),
         unit=unit or None,
         sheets=sheet or [],
         decimal=decimal and decimal.value,
@@ -82,8 +92,10 @@ def map(
         balance = map_table(request, options, findings, progress)
     balance = balance.rename(columns=lambda fate: f"{fate.replace('_', ' ')} (t/yr)")
     display.print_table(balance.reset_index(names="pollutant"))
-    typer.echo(f"Wrote the maps in {out}, with their figures in map_tonnes.csv.")
-    typer.echo(f"map_findings.csv has the warnings and {len(findings.of('note'))} notes.")
+    typer.echo(tr("Wrote the maps in {out}, with their figures in map_tonnes.csv.", out=out))
+    typer.echo(
+        tr("map_findings.csv has the warnings and {count} notes.", count=len(findings.of("note")))
+    )
 
 
 def _places(given: str) -> list[str]:
@@ -95,5 +107,5 @@ def _places(given: str) -> list[str]:
 def _pairs(given: list[str], option: str) -> dict[str, str]:
     pairs = [text.rpartition("=")[::2] for text in given]
     if not all(name.strip() and code.strip() for name, code in pairs):
-        raise typer.BadParameter("write it as NAME=VALUE", param_hint=option)
+        raise typer.BadParameter(tr("write it as NAME=VALUE"), param_hint=option)
     return dict(pairs)

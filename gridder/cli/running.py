@@ -8,44 +8,68 @@ from typing import Annotated
 import typer
 
 from gridder.cli import display
-from gridder.cli.options import CaseFile, Scenario
+from gridder.cli.options import CaseFile, Scenario, described
+from gridder.language.messages import tr
 
 
+@described(
+    tr("Run a case and write its outputs. Running again writes only what is missing or changed.")
+)
 def run(
     case: CaseFile,
     scenario: Scenario = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+        str | None, typer.Option(metavar="ADDRESS", help=tr("Work on this Dask cluster."))
     ] = None,
     threads: Annotated[
-        int | None, typer.Option(min=1, help="Cores to use here; by default all, up to 8.")
+        int | None, typer.Option(min=1, help=tr("Cores to use here; by default all, up to 8."))
     ] = None,
 ) -> None:
-    """Run a case and write its outputs. Running again writes only what is missing or changed."""
     with (
         display.warnings_shown(only_on_failure=True) as findings,
         display.progress_bar() as progress,
     ):
-        from gridder.pipeline import planning, writing
-        from gridder.workers import workers_at
+        from gridder.machine.workers import workers_at
+        from gridder.pipeline import steps
 
         with workers_at(scheduler, threads) as workers:
-            plan = planning.plan(case, progress, findings, workers, scenario)
-            outcome = writing.write(plan, workers, progress)
+            plan, outcome = steps.run(case, workers, progress, findings, scenario)
     display.print_findings(plan.findings, "warning")
     display.print_balance(plan.emissions.ledger)
     for name in outcome.set_aside:
-        typer.echo(f"A file that gridder did not write, or that had been changed, is now {name}")
-    kept = f"; {len(outcome.kept)} more were already up to date" if outcome.kept else ""
-    typer.echo(f"Wrote {len(outcome.written) + 1} files in {plan.case.output.folder}{kept}")
+        typer.echo(
+            tr(
+                "A file that gridder did not write, or that had been changed, is now {name}",
+                name=name,
+            )
+        )
+    kept = (
+        tr("; {count} more were already up to date", count=len(outcome.kept))
+        if outcome.kept
+        else ""
+    )
+    typer.echo(
+        tr(
+            "Wrote {count} files in {folder}{kept}",
+            count=len(outcome.written) + 1,
+            folder=plan.case.output.folder,
+            kept=kept,
+        )
+    )
     warnings, notes = (len(plan.findings.of(severity)) for severity in ("warning", "note"))
-    typer.echo(f"findings.csv has {warnings} warnings and {notes} notes.")
+    typer.echo(
+        tr(
+            "findings.csv has {warnings} warnings and {notes} notes.",
+            warnings=warnings,
+            notes=notes,
+        )
+    )
 
 
+@described(tr("Write the Valley of Mexico example to a folder, and run it."))
 def demo(
-    folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path("gridder-demo"),
+    folder: Annotated[Path, typer.Argument(help=tr("Where to put it."))] = Path("gridder-demo"),
 ) -> None:
-    """Write the Valley of Mexico example to a folder, and run it."""
-    from gridder.pipeline.demo import write_example
+    from gridder.commands.demo import write_example
 
     run(write_example(folder))

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder import units
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.matching import distinct_rows
-from gridder.text import fold
+from gridder.language.messages import tr
+from gridder.language.spelling import fold
+from gridder.quantities import units
+from gridder.quantities.arrays import distinct_rows
 
 # What can turn an activity into the kind of quantity that a factor is for.
 PROPERTIES = {
@@ -67,13 +68,20 @@ def tonnes_per_unit(rows: pd.DataFrame, ton: units.Ton | None, findings: Finding
             waiting = waiting & np.isnan(scale)
             if not waiting.any():
                 break
-        simplest = (" and ".join(w.powers) for w in ways if len(w.powers) == len(ways[0].powers))
+        simplest = (
+            tr(" and ").join(w.powers) for w in ways if len(w.powers) == len(ways[0].powers)
+        )
         if waiting.any():
             findings.error(
                 "no-property",
-                f"To use a factor in {factor} on an activity in {activity}, the row needs its "
-                f"{', or '.join(simplest)}.",
-                "Add that column.",
+                tr(
+                    "To use a factor in {factor} on an activity in {activity}, the row needs its "
+                    "{simplest}.",
+                    factor=factor,
+                    activity=activity,
+                    simplest=tr(", or ").join(simplest),
+                ),
+                tr("Add that column."),
                 rows=rows[waiting],
             )
     return pd.Series(scale, rows.index)
@@ -86,8 +94,8 @@ def _share_of_year(rows: pd.DataFrame, chosen: Any, unit: str, findings: Finding
     if np.isnan(share).any() and not units.is_yearly(unit):
         findings.note(
             "all-year",
-            "The row gives a rate and no duration, so it is taken to last all year.",
-            "If it does not, add hours_per_year, days_per_year or months.",
+            tr("The row gives a rate and no duration, so it is taken to last all year."),
+            tr("If it does not, add hours_per_year, days_per_year or months."),
             rows=rows[chosen][np.isnan(share)],
         )
     return np.nan_to_num(share, nan=1.0)
@@ -106,8 +114,12 @@ def routes(activity: str, factor: str, ton: units.Ton | None) -> list[Route]:
                 yearly = units.is_yearly(activity) or "km_per_year" in powers
                 found.append(Route(tonnes, powers, target == "t/yr" and not yearly))
     if not found:
-        message = f"An activity in {activity} times a factor in {factor} is not a mass."
-        raise InputError(message, "Check both units.")
+        message = tr(
+            "An activity in {activity} times a factor in {factor} is not a mass.",
+            activity=activity,
+            factor=factor,
+        )
+        raise InputError(message, tr("Check both units."))
     return found
 
 

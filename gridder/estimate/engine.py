@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder import units
-from gridder.arrays import Floats, Integers, Mask
+from gridder.accounts.findings import Findings
 from gridder.estimate import formulas
+from gridder.estimate.abatement import abated
 from gridder.estimate.conversion import tonnes_per_unit
 from gridder.estimate.selection import choose_factors
-from gridder.findings import Findings
+from gridder.inventory.columns import column, filled, select
+from gridder.language.messages import tr, tr_each
+from gridder.quantities import units
+from gridder.quantities.arrays import Floats, Integers
 
-# Devices for other pollutants do not catch these, so only a control of their own applies.
-GREENHOUSE_GASES = ("CO2", "CH4", "N2O", "CO2E", "HFC", "HFC134A", "HCFC22", "SF6")
 # What a result records of its factor, by the factor's own name for it.
 _RECORDED = {
     "pollutant": "pollutant",
@@ -41,14 +42,14 @@ def estimate(
         formula, convert its unit or give a control: ``control_pct``, ``control_pct:NOX``...
         The results keep its index.
     factors
-        As ``factors.for_case`` gives them.
+        As ``library.on_offer`` gives them.
     """
     row, rule = choose_factors(activity, factors, findings)
     direct = (factors["of"] == "").to_numpy()[rule]
     chosen = factors[list(_RECORDED)].rename(columns=_RECORDED).iloc[rule[direct]]
     rows = _side_by_side(activity.iloc[row[direct]], chosen)
     rows["factor_value"] = _values(rows, factors, rule[direct], findings)
-    rows = rows.assign(**_control(rows, factors["controlled"].to_numpy()[rule[direct]], findings))
+    rows = rows.assign(**abated(rows, factors["controlled"].to_numpy()[rule[direct]], findings))
     scale = tonnes_per_unit(rows, ton, findings)
     rows["tonnes"] = rows["activity"] * rows["factor_value"] * scale * (1 - rows["reduction"])
     _report_doubts(rows, factors, rule[direct], findings)
@@ -64,7 +65,7 @@ def add_shares(
     shares = factors[factors["of"] != ""]
     sources = rows.iloc[np.unique(source, return_index=True)[1]]
     owner, rule = choose_factors(sources, shares, findings, required=False)
-    rows = rows.assign(owner=source, process=rows.get("process", "")).reset_index(drop=True)
+    rows = rows.assign(owner=source, process=column(rows, "process")).reset_index(drop=True)
     return _with_shares(rows, shares, owner, rule, findings).drop(columns="owner")
 
 
@@ -109,19 +110,17 @@ def _values(
     """Return each row's factor as a number, in the factor's unit."""
     value, slope = (factors[name].to_numpy()[rule] for name in ("constant", "per_sulfur"))
     lacking = (slope != 0) & np.isnan(sulfur := _given(rows, "sulfur_pct", factors, rule))
-    message = (
-        "The factor for "
-        + rows["pollutant"][lacking]
-        + " depends on sulfur, and the row gives none."
+    message = tr_each(
+        "The factor for {pollutant} depends on sulfur, and the row gives none.",
+        pollutant=rows["pollutant"][lacking],
     )
     findings.error(
-        "no-sulfur", message, "Add sulfur_pct, in percent by weight.", rows=rows[lacking]
+        "no-sulfur", message, tr("Add sulfur_pct, in percent by weight."), rows=rows[lacking]
     )
     value = value + np.where(slope != 0, slope * sulfur, 0.0)
     within = {
         name: _within_validity(rows, name, factors, rule, findings)
-        for name in ("sulfur_pct", "load_pct", "speed_kmh")
-        if name in rows
+        for name in filled(rows, ("sulfur_pct", "load_pct", "speed_kmh"))
     }
     formula, names = pd.factorize(factors["formula"])
     for number in np.unique(formula[rule]):
@@ -134,18 +133,21 @@ def _values(
             inputs[name] = (within[name] if held else _given(rows, name, factors, rule))[using]
             blank = np.flatnonzero(using)[np.isnan(inputs[name])]
             lacking[blank] = True
-            message = (
-                f"The factor's formula ({names[number]}) needs {name}, and the row gives none."
+            message = tr(
+                "The factor's formula ({names}) needs {name}, and the row gives none.",
+                names=names[number],
+                name=name,
             )
-            findings.error("no-parameter", message, "Add that column.", rows=rows.iloc[blank])
+            findings.error("no-parameter", message, tr("Add that column."), rows=rows.iloc[blank])
         value[using] = formulas.evaluate(names[number], value[using], inputs)
     wrong = ~(np.isfinite(value) & (value >= 0))
     findings.error(
         "bad-factor",
-        "The factor for "
-        + rows["pollutant"][wrong & ~lacking]
-        + " comes out negative or infinite.",
-        "Check it, and the columns that it depends on.",
+        tr_each(
+            "The factor for {pollutant} comes out negative or infinite.",
+            pollutant=rows["pollutant"][wrong & ~lacking],
+        ),
+        tr("Check it, and the columns that it depends on."),
         rows=rows[wrong & ~lacking],
     )
     return pd.Series(value, rows.index).mask(wrong)
@@ -169,47 +171,29 @@ def _within_validity(
     low, high = (
         pd.Series(side, rows.index[outside]).map("{:g}".format) for side in limits[outside].T
     )
-    outcome = "The nearer end was used." if name == "speed_kmh" else "It was used all the same."
+    outcome = (
+        tr("The nearer end was used.") if name == "speed_kmh" else tr("It was used all the same.")
+    )
     findings.warning(
         "factor-out-of-range",
-        f"The factor holds for {name} from "
-        + low.astype("str")
-        + " to "
-        + high.astype("str")
-        + f", and the row is outside that. {outcome}",
+        tr_each(
+            "The factor holds for {name} from {low} to {high}, and the row is outside that. "
+            "{outcome}",
+            name=name,
+            low=low,
+            high=high,
+            outcome=outcome,
+        ),
         rows=rows[outside],
     )
     return np.where(outside, np.fmin(np.fmax(values, limits[:, 0]), limits[:, 1]), values)
-
-
-def _control(rows: pd.DataFrame, controlled: Mask, findings: Findings) -> dict[str, pd.Series]:
-    """Return the share of each emission that is ``captured``, and its whole ``reduction``."""
-
-    def percent(name: str, general: pd.Series) -> pd.Series:
-        for column in rows.filter(like=f"{name}:"):
-            own = (rows["pollutant"] == column.split(":")[1]) & rows[column].notna()
-            general = general.mask(own, rows[column])
-        return general
-
-    general = rows.reindex(columns=["control_pct", "capture_pct"])
-    control = general["control_pct"].mask(rows["pollutant"].isin(GREENHOUSE_GASES))
-    control, capture = (
-        percent("control_pct", control),
-        percent("capture_pct", general["capture_pct"]),
-    )
-    reduction = control.fillna(0.0) / 100 * capture.fillna(100.0) / 100
-    message = "The factor already includes control, so the row's own was not applied again."
-    findings.note("control-in-factor", message, rows=rows[controlled & (reduction > 0)])
-    return {
-        "captured": capture.mask(controlled) / 100,
-        "reduction": reduction.mask(controlled, 0.0),
-    }
 
 
 def _report_doubts(
     rows: pd.DataFrame, factors: pd.DataFrame, rule: Integers, findings: Findings
 ) -> None:
     doubtful = (factors["doubt"] != "").to_numpy()[rule]
-    rows = rows.filter(["category", "inventory", "file", "row", "pollutant", "tonnes"])[doubtful]
-    message = "The factor for " + rows["category"] + ": " + factors["doubt"].array[rule[doubtful]]
-    findings.warning("factor-doubtful", message + ".", "Give your own.", rows=rows)
+    rows = select(rows, ["category", "inventory", "file", "row", "pollutant", "tonnes"])[doubtful]
+    doubt = pd.Series(factors["doubt"].array[rule[doubtful]], rows.index)
+    message = tr_each("The factor for {category}: {doubt}.", category=rows["category"], doubt=doubt)
+    findings.warning("factor-doubtful", message, tr("Give your own."), rows=rows)

@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridder.case.tables import TableOptions
+from gridder.accounts.findings import Findings
 from gridder.estimate.formulas import arguments
 from gridder.estimate.selection import RANGES, UNSAID, WORDS
-from gridder.findings import Findings
-from gridder.readers import numbers
-from gridder.readers.emissions import read_gsd
-from gridder.readers.table import Table
-from gridder.readers.tables import read_table
-from gridder.readers.terms import canonical
-from gridder.readers.vocabulary import fields, pollutant_name, recognise_pollutant
-from gridder.text import fold, map_distinct
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.terms import canonical
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import fold
+from gridder.quantities.arrays import map_distinct
+from gridder.readers.sources import read_gsd
+from gridder.readers.tables import MISSING, Table, fields, read_table, recognise_pollutant
+from gridder.settings.table_options import TableOptions
 
 LIMITS = [f"{name}_{end}" for name in RANGES for end in ("min", "max")]
 _TEXTS = ("process", "of", "formula", "parameters", "valid", "unit", "rating", "source", "doubt")
@@ -101,8 +101,8 @@ def read_factors(
         rows = pd.concat(_plain(table, rows))
     incomplete = (rows["pollutant"] == "") | (rows["unit"] + rows["of"] == "")
     incomplete |= (rows["factor"] == "") | (rows[list(WORDS)] == "").all(axis=1)
-    message = "A factor needs its category, pollutant, value and unit."
-    remedy = "Fill them in, or delete the row."
+    message = tr("A factor needs its category, pollutant, value and unit.")
+    remedy = tr("Fill them in, or delete the row.")
     findings.error("incomplete-factor", message, remedy, rows=table.rows(incomplete))
     rows = rows[~incomplete & rows["constant"].notna()].reset_index(drop=True)
     if "speed_kmh" in table:
@@ -113,7 +113,7 @@ def read_factors(
 def _descriptions(table: Table) -> pd.DataFrame:
     """Return all that a row says but for its pollutant and its value."""
     findings, said = table.findings, map_distinct(table.text_or("controlled"), fold)
-    message = "Say yes or no under controlled."
+    message = tr("Say yes or no under controlled.")
     findings.error("not-yes-or-no", message, rows=table.rows(~said.isin(_YES + _NO)))
     rows = pd.DataFrame(
         {
@@ -135,8 +135,8 @@ def _descriptions(table: Table) -> pd.DataFrame:
         unreadable |= ~rows[name].astype(object).str.fullmatch(f"(?:{_SETTING})*").astype(bool)
     findings.error(
         "bad-factor",
-        "The formula, parameters or validity cannot be read.",
-        "Write them like load_t_ha * burnt_pct; load_t_ha = 3.9; and sulfur_pct = 2.2 to 4.4.",
+        tr("The formula, parameters or validity cannot be read."),
+        tr("Write them like load_t_ha * burnt_pct; load_t_ha = 3.9; and sulfur_pct = 2.2 to 4.4."),
         rows=table.rows(unreadable),
     )
     return rows.assign(formula=rows["formula"].mask(unreadable, ""))
@@ -163,7 +163,7 @@ def _plain(table: Table, rows: pd.DataFrame) -> list[pd.DataFrame]:
 
 def _coefficients(table: Table, column: str) -> dict[str, pd.Series]:
     text = table.text(column)
-    is_formula = text.str.contains("[sS]") & ~text.str.fullmatch(numbers.MISSING)
+    is_formula = text.str.contains("[sS]") & ~text.str.fullmatch(MISSING)
     pairs = pd.DataFrame(
         map(linear_in_sulfur, text[is_formula]),
         text.index[is_formula],
@@ -171,11 +171,12 @@ def _coefficients(table: Table, column: str) -> dict[str, pd.Series]:
         float,
     )
     wrong = pairs["slope"].isna()
-    message = (
-        "The factor '" + text[is_formula][wrong] + "' is neither a number nor linear in sulfur."
+    message = tr_each(
+        "The factor '{text}' is neither a number nor linear in sulfur.",
+        text=text[is_formula][wrong],
     )
     table.findings.error(
-        "bad-factor", message, "Write it like 9.19*S + 3.22.", rows=table.rows(wrong)
+        "bad-factor", message, tr("Write it like 9.19*S + 3.22."), rows=table.rows(wrong)
     )
     constant = (
         table.subset(~is_formula)
@@ -191,9 +192,9 @@ def _curves(table: Table, rows: pd.DataFrame, formula: str, names: list[str]) ->
     table.require("pollutant")
     terms = pd.DataFrame({n: table.numbers(n) for n in names if n in table}).reindex(columns=names)
     unbounded = table.rows(pd.Series("slowest_kmh" not in table, table.index))
-    message = "The curves state no range of speeds, so none is checked."
+    message = tr("The curves state no range of speeds, so none is checked.")
     table.findings.warning(
-        "curve-unbounded", message, "Add slowest_kmh and fastest_kmh.", rows=unbounded
+        "curve-unbounded", message, tr("Add slowest_kmh and fastest_kmh."), rows=unbounded
     )
     return rows.assign(
         pollutant=map_distinct(table.text("pollutant"), pollutant_name),

@@ -3,36 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from pathlib import Path
 
 import pandas as pd
 
-from gridder.case.inventory import InventorySettings
-from gridder.case.tables import TableOptions
-from gridder.estimate.activity import ANY_VEHICLE, details, vocabulary
-from gridder.findings import Findings
-from gridder.readers.tables import read_table
-from gridder.readers.vocabulary import fields
-from gridder.text import fold, map_distinct
+from gridder.accounts.findings import Findings
+from gridder.estimate.activity_tables import ANY_VEHICLE, details, vocabulary
+from gridder.inventory.columns import column
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import fold
+from gridder.quantities.arrays import map_distinct
+from gridder.readers.tables import fields, read_table
+from gridder.settings.table_options import TableOptions
 
 _ROUNDING = 0.005  # what shares that are typed to two or three figures may be off by
 _IDENTITY = ["fuel", "item", "segment", "standard", "technology", "model_year"]
 
 
 def read_fleet(
-    settings: InventorySettings, parameters: Collection[str], findings: Findings
+    data: Path | pd.DataFrame,
+    settings: TableOptions,
+    parameters: Collection[str],
+    findings: Findings,
 ) -> pd.DataFrame:
     """Return the mix: ``category``, ``mix``, a ``fleet_share`` as typed, and what describes it."""
-    assert settings.fleet is not None
-    options = TableOptions(decimal=settings.decimal, encoding=settings.encoding)
+    options = settings.for_side_table()
     words = {**vocabulary(parameters), **fields("category", "share", "vehicles")}
-    table = read_table(settings.fleet, words, options, findings)
+    table = read_table(data, words, options, findings)
     counted = "vehicles" in table and "share" not in table
     table.require("category", "vehicles" if counted else "share")
     share = (
         table.numbers("vehicles") if counted else table.numbers("share", small=True, per_cent=0.01)
     )
-    message = "A share must be a number, and not negative."
-    findings.error("out-of-range", message, "Correct it.", rows=table.rows(~(share >= 0)))
+    message = tr("A share must be a number, and not negative.")
+    findings.error("out-of-range", message, tr("Correct it."), rows=table.rows(~(share >= 0)))
     rows = dict(details(table, parameters))
     rows = {
         "mix": rows.pop("link", table.text_or("mix")),
@@ -52,9 +56,9 @@ def split_by_fleet(
     A row takes the ``mix`` or ``link`` that it names, else the unnamed one. A row of no category
     takes every category of that mix. The results keep its index.
     """
-    named = activity.get("mix", pd.Series("", activity.index, "str"))
+    named = column(activity, "mix")
     keys = pd.DataFrame(
-        {"mix": named.mask(named == "", activity.get("link", "")), "kind": activity["category"]}
+        {"mix": named.mask(named == "", column(activity, "link")), "kind": activity["category"]}
     )
     keys = keys.apply(map_distinct, function=fold).reset_index(drop=True)
     by_kind = fleet.assign(
@@ -66,8 +70,8 @@ def split_by_fleet(
     names = pd.MultiIndex.from_frame(mixes[["mix", "kind"]])
     keys["mix"] = keys["mix"].where(pd.MultiIndex.from_frame(keys).isin(names), "")
     bare = activity[~pd.MultiIndex.from_frame(keys).isin(names)]
-    message = "The fleet has no shares for '" + bare["category"] + "'."
-    findings.error("no-fleet", message, "Add them.", rows=bare)
+    message = tr_each("The fleet has no shares for '{category}'.", category=bare["category"])
+    findings.error("no-fleet", message, tr("Add them."), rows=bare)
     mixes = _adding_to_one(mixes[names.isin(pd.MultiIndex.from_frame(keys))], normalise, findings)
     parts = keys.assign(at=keys.index).merge(mixes, on=["mix", "kind"])
     parts = _agreeing(parts, activity, findings)
@@ -85,12 +89,12 @@ def _check_names(
     activity: pd.DataFrame, wanted: pd.Series, fleet: pd.DataFrame, findings: Findings
 ) -> None:
     unknown = activity[(activity["mix"] != "") & ~wanted.isin(fleet["key"]).to_numpy()]
-    message = "The fleet has no mix '" + unknown["mix"] + "'."
-    findings.error("no-fleet", message, "Add it, or leave the cell empty.", rows=unknown)
+    message = tr_each("The fleet has no mix '{mix}'.", mix=unknown["mix"])
+    findings.error("no-fleet", message, tr("Add it, or leave the cell empty."), rows=unknown)
     idle = fleet[(fleet["key"] != "") & ~fleet["key"].isin(wanted)]
     idle = idle.rename(columns={"fleet_file": "file", "fleet_row": "row"})
-    message = "No traffic takes the mix or link '" + idle["mix"] + "'."
-    findings.warning("fleet-idle", message, "Check its name.", rows=idle)
+    message = tr_each("No traffic takes the mix or link '{mix}'.", mix=idle["mix"])
+    findings.warning("fleet-idle", message, tr("Check its name."), rows=idle)
 
 
 def _agreeing(parts: pd.DataFrame, activity: pd.DataFrame, findings: Findings) -> pd.DataFrame:
@@ -100,9 +104,9 @@ def _agreeing(parts: pd.DataFrame, activity: pd.DataFrame, findings: Findings) -
         own, theirs = pd.Series(activity[name].array[parts["at"].to_numpy()]), parts[name]
         fits &= own.isna() | (own == "") | theirs.isna() | (theirs == "") | (own == theirs)
     left = parts["fleet_share"].where(fits, 0.0).groupby(parts["at"]).transform("sum")
-    message = "The fleet has no vehicles of the row's own fuel, year or standard."
+    message = tr("The fleet has no vehicles of the row's own fuel, year or standard.")
     findings.error(
-        "no-fleet", message, "Add them.", rows=activity.iloc[parts["at"][left == 0].unique()]
+        "no-fleet", message, tr("Add them."), rows=activity.iloc[parts["at"][left == 0].unique()]
     )
     return parts.assign(fleet_share=parts["fleet_share"] / left)[fits & (left > 0)]
 
@@ -112,14 +116,21 @@ def _adding_to_one(mixes: pd.DataFrame, normalise: bool, findings: Findings) -> 
     wrong = ((total - 1).abs() > _ROUNDING) & ((total / 100 - 1).abs() > _ROUNDING)
     wrong &= ~mixes["counted"] | (total == 0)
     rows = mixes[wrong].rename(columns={"fleet_file": "file", "fleet_row": "row"})
-    whose = ("'" + rows["category"] + "'").mask(rows["kind"] == ANY_VEHICLE, "all categories")
-    whose += (" in " + rows["mix"]).where(rows["mix"] != "", "")
-    message = (
-        "The shares of " + whose + " add up to " + total[wrong].map("{:g}".format).astype("str")
-    )
+    whose = ("'" + rows["category"] + "'").mask(rows["kind"] == ANY_VEHICLE, tr("all categories"))
+    whose += (tr_each(" in {mix}", mix=rows["mix"])).where(rows["mix"] != "", "")
+    fields = {"whose": whose, "total": total[wrong]}
     if normalise and (total > 0).all():
-        findings.warning("shares-not-one", message + ", and were scaled to 1.", rows=rows)
+        findings.warning(
+            "shares-not-one",
+            tr_each("The shares of {whose} add up to {total:g}, and were scaled to 1.", **fields),
+            rows=rows,
+        )
     else:
-        remedy = "Correct them, or set normalise_fleet = true."
-        findings.error("shares-not-one", message + ", not to 1 or 100.", remedy, rows=rows)
+        remedy = tr("Correct them, or set normalise_fleet = true.")
+        findings.error(
+            "shares-not-one",
+            tr_each("The shares of {whose} add up to {total:g}, not to 1 or 100.", **fields),
+            remedy,
+            rows=rows,
+        )
     return mixes.assign(fleet_share=mixes["fleet_share"] / total)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from gridder.arrays import Floats
+from gridder.quantities.arrays import Floats
 
 KM_PER_MILE = 1.609344
 _MM_PER_INCH = 25.4

@@ -2,51 +2,70 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from gridder.case import Case
-from gridder.case.inventory import FuelSales
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.estimate.plants.year import fuel_properties
 from gridder.estimate.remainders import ACTIVITY_KEYS, AMOUNT, in_unit
-from gridder.findings import Findings
-from gridder.matching import distinct_rows, matches_any
-from gridder.readers.region_codes import RegionFinder
-from gridder.readers.terms import canonical
-from gridder.regions import Regions
+from gridder.geometry.regions import Regions
+from gridder.inventory.columns import column, select
+from gridder.inventory.matching import matches_any
+from gridder.inventory.terms import canonical
+from gridder.language.messages import tr
+from gridder.quantities.arrays import distinct_rows
+from gridder.readers.places import RegionFinder
+from gridder.settings.derived import FuelSales
 
 
 def check_fuel_sales(
-    sources: pd.DataFrame, case: Case, regions: Regions, findings: Findings
+    sources: pd.DataFrame,
+    sold: Sequence[FuelSales],
+    file: str,
+    regions: Regions,
+    findings: Findings,
 ) -> pd.DataFrame:
     """Return what was ``sold`` beside what the sources imply: by their activity, else their CO2."""
     lines = []
-    for number, sales in enumerate(case.fuel_sales, start=1):
+    for number, sales in enumerate(sold, start=1):
         origin, fuel = (
-            f"[[fuel_sales]] number {number}",
+            tr("[[fuel_sales]] number {number}", number=number),
             canonical("fuel", pd.Series([sales.fuel]))[0],
         )
-        rows = sources[sources.get("fuel", pd.Series("", sources.index)) == fuel]
+        rows = sources[column(sources, "fuel") == fuel]
         rows = rows[matches_any(rows["inventory"], sales.inventory or ["*"])]
         if sales.region:
             code = RegionFinder(regions).require(sales.region, origin, findings)
             rows = rows[rows["region"].isin(regions.within(code))]
         implied = _implied(rows, fuel, sales)
         if implied.isna().all():
-            message = f"{origin} reaches no source whose activity or CO2 tells its use of {fuel}."
+            message = tr(
+                "{origin} reaches no source whose activity or CO2 tells its use of {fuel}.",
+                origin=origin,
+                fuel=fuel,
+            )
             raise InputError(
-                message, "Give the rows a fuel, or the entry co2_kg_per_unit.", file=case.label
+                message, tr("Give the rows a fuel, or the entry co2_kg_per_unit."), file=file
             )
         ratio = implied.sum() / sales.amount
-        message = (
-            f"The sources imply {implied.sum():,.0f} {sales.unit} of {fuel}, {ratio:.2f} times "
-            f"the {sales.amount:,.0f} sold."
+        message = tr(
+            "The sources imply {implied:,.0f} {unit} of {fuel}, {ratio:.2f} times the "
+            "{amount:,.0f} sold.",
+            implied=implied.sum(),
+            unit=sales.unit,
+            fuel=fuel,
+            ratio=ratio,
+            amount=sales.amount,
         )
-        message += f" {implied.isna().sum():,} rows tell no use of fuel." * implied.hasnans
+        message += (
+            tr(" {isna:,} rows tell no use of fuel.", isna=implied.isna().sum()) * implied.hasnans
+        )
         fails = abs(ratio - 1) > sales.tolerance_pct / 100
-        remedy = "Check the activity and the factors." if fails else ""
-        findings.add("warning" if fails else "note", "fuel-sales", message, remedy, file=case.label)
+        remedy = tr("Check the activity and the factors.") if fails else ""
+        findings.add("warning" if fails else "note", "fuel-sales", message, remedy, file=file)
         lines.append(
             (fuel, sales.region or "", sales.unit, sales.amount, implied.sum(), ratio, not fails)
         )
@@ -57,7 +76,7 @@ def check_fuel_sales(
 
 def _implied(rows: pd.DataFrame, fuel: str, sales: FuelSales) -> pd.Series:
     """Return the fuel of each activity, in the unit of the sales."""
-    rows = rows.reindex(columns=[*ACTIVITY_KEYS, *AMOUNT, "pollutant", "tonnes", "share"])
+    rows = select(rows, [*ACTIVITY_KEYS, *AMOUNT, "pollutant", "tonnes", "share"])
     rows = rows.astype({"activity_unit": "str"})
     typical = fuel_properties().reindex([fuel]).iloc[0]
     rows = rows.fillna(

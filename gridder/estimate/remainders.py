@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder import units
+from gridder.accounts.findings import Findings
 from gridder.estimate.conversion import DURATIONS, PROPERTIES, tonnes_per_unit
-from gridder.findings import Findings
-from gridder.regions import Regions
+from gridder.geometry.regions import Regions
+from gridder.inventory.columns import column, filled, select
+from gridder.language.messages import tr, tr_each
+from gridder.quantities import units
 
 # What tells one activity from another among the rows that were estimated from them.
 ACTIVITY_KEYS = ["inventory", "file", "row", "part", "region", "fuel"]
@@ -17,11 +19,9 @@ AMOUNT = ["activity", "activity_unit", *PROPERTIES, *DURATIONS]
 
 def fuel_burned(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each estimated activity that names a fuel once, whatever its pollutants."""
-    burning = rows.reindex(columns=[*ACTIVITY_KEYS, *AMOUNT])
-    burning["activity"] *= rows.get("share", pd.Series(1.0, rows.index)).fillna(1.0)
-    burning = burning[
-        (burning["fuel"].astype("str").fillna("") != "") & burning["activity"].notna()
-    ]
+    burning = select(rows, [*ACTIVITY_KEYS, *AMOUNT])
+    burning["activity"] *= column(rows, "share").fillna(1.0)
+    burning = burning[(burning["fuel"].fillna("") != "") & burning["activity"].notna()]
     return burning.drop_duplicates(ACTIVITY_KEYS)
 
 
@@ -38,7 +38,7 @@ def in_unit(rows: pd.DataFrame, unit: str, ton: units.Ton | None) -> pd.Series:
     wanted = units.yearly(unit, ton)
     plain = next((u for u in ("t", "m3", "GJ") if wanted.is_compatible_with(units.parse(u))), unit)
     # The engine's own conversion, by a factor of one tonne for each of that unit.
-    known = rows.filter([*PROPERTIES, *DURATIONS]).astype(float)
+    known = rows[filled(rows, [*PROPERTIES, *DURATIONS])].astype(float)
     known = known.assign(activity_unit=rows["activity_unit"], factor_unit=f"t/{plain}")
     amounts = rows["activity"] * tonnes_per_unit(known, ton, Findings())
     return amounts * (units.yearly(plain, ton) / wanted).m_as("")
@@ -56,7 +56,7 @@ def used_by_points(
     Rows for one fuel and region bear it in proportion to their amounts.
     """
     used, burned = pd.Series(0.0, activity.index), fuel_burned(points)
-    rows = activity.reindex(columns=[*burned]).astype({"fuel": "str"}).fillna({"fuel": ""})
+    rows = select(activity, burned).fillna({"fuel": ""})
     _warn_of_unknown_use(points, burned, findings)
     counted = pd.Series(False, burned.index)
     for (fuel, region), alike in rows[rows["fuel"] != ""].groupby(["fuel", "region"]):
@@ -64,14 +64,20 @@ def used_by_points(
         inside, unit = inside[~counted[inside.index]], alike["activity_unit"].iloc[0]
         inside = inside.fillna(alike[list(PROPERTIES)].mean())
         theirs, ours = in_unit(inside, unit, ton), in_unit(alike, unit, ton)
-        message = f"The row's {fuel} cannot be put in {unit}, to take it from the area's."
+        message = tr(
+            "The row's {fuel} cannot be put in {unit}, to take it from the area's.",
+            fuel=fuel,
+            unit=unit,
+        )
         unconverted = pd.concat([inside[theirs.isna()], alike[ours.isna() & bool(len(inside))]])
         findings.error(
-            "no-property", message, "Give its density or its heating value.", rows=unconverted
+            "no-property", message, tr("Give its density or its heating value."), rows=unconverted
         )
         used[alike.index] = alike["activity"] * theirs.sum() / (ours.sum() or 1.0)
         counted[inside.index] = True
-    message = "No row of the area's activity has this fuel and region, so nothing was subtracted."
+    message = tr(
+        "No row of the area's activity has this fuel and region, so nothing was subtracted."
+    )
     findings.note("not-subtracted", message, rows=burned[~counted])
     return used
 
@@ -83,21 +89,24 @@ def _warn_of_unknown_use(points: pd.DataFrame, burned: pd.DataFrame, findings: F
     )
     findings.warning(
         "not-subtracted",
-        "These sources tell no amount of a fuel, so nothing was subtracted for them.",
-        "Estimate them from activity with a fuel column, or give the area a subtract column.",
+        tr("These sources tell no amount of a fuel, so nothing was subtracted for them."),
+        tr("Estimate them from activity with a fuel column, or give the area a subtract column."),
         rows=points[~plant.isin(plant[burned.index])],
     )
 
 
 def remainder(activity: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Take the column ``subtract`` from ``activity``, never going below zero."""
-    left = activity["activity"] - activity["subtract"].fillna(0.0)
+    left = activity["activity"] - column(activity, "subtract").fillna(0.0)
     rows = activity[left < 0]
     excess = (-left[left < 0]).map("{:,.6g} ".format).astype("str") + rows["activity_unit"]
     findings.warning(
         "negative-remainder",
-        "Point sources use " + excess + " more than the area's total, so none is left for it.",
-        "Check both figures.",
+        tr_each(
+            "Point sources use {excess} more than the area's total, so none is left for it.",
+            excess=excess,
+        ),
+        tr("Check both figures."),
         rows=rows,
     )
     return activity.assign(activity=left.clip(lower=0))

@@ -7,10 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Integers, enumerate_repeats
-from gridder.findings import Findings
-from gridder.matching import all_matches, best_match, distinct_rows, rank_by_specificity
-from gridder.text import listing, suggest
+from gridder.accounts.findings import Findings
+from gridder.inventory.columns import filled, select
+from gridder.inventory.matching import all_matches, best_match, rank_by_specificity
+from gridder.language.messages import tr
+from gridder.language.spelling import listing, suggest
+from gridder.quantities.arrays import Integers, distinct_rows, enumerate_repeats
 
 # A factor that names one of these reaches only the rows that name it too.
 ESSENTIAL = ("category", "fuel", "equipment")
@@ -32,9 +34,9 @@ def choose_factors(
 
     One factor wins for each pollutant and process. If ``required``, a row with none is an error.
     """
-    said = activity.reindex(columns=WORDS).astype("str").fillna("")
+    said = select(activity, WORDS).astype("str").fillna("")
     rules = _within_reach(factors.assign(position=np.arange(len(factors))), said)
-    numbers = activity.reindex(columns=RANGES).astype(float)
+    numbers = select(activity, RANGES).astype(float)
     for name in RANGES:
         rules, said[name] = _in_bands(rules, name, numbers[name])
     selectors = [name for name in (*WORDS, *RANGES) if (rules[name] != "").any()]
@@ -43,7 +45,7 @@ def choose_factors(
     rules["slot"] = rules["pollutant"] + "|" + rules["process"] + "|" + rules["of"]
     rules["rank"] = rank_by_specificity(rules, ["category", "set", *selectors])
     pairs = _open_slots(rules, kinds)
-    places = activity.filter(["file", "row"]).iloc[first[pairs["kind"]]].set_axis(pairs.index)
+    places = select(activity, ["file", "row"]).iloc[first[pairs["kind"]]].set_axis(pairs.index)
     winner = best_match(rules, pairs.join(places), "factor", findings, [*selectors, "slot"])
     by_code = ((rules["category"] != "") & (rules["of"] == "")).to_numpy()[winner] & (winner >= 0)
     pairs["has_code"] = pairs["kind"].isin(pairs["kind"][by_code])
@@ -108,13 +110,20 @@ def _ask_for_details(
             near, askers = rules.iloc[rule[group == one]], alike[group_of == one]
             name = next(name for name in lacking if not near[name].isin(["", UNSAID]).all())
             choices = "" if name in RANGES else f": {listing(sorted(set(near[name]) - {''}), 30)}"
-            remedy, pollutant = f"Add that column{choices}.", near["pollutant"].iloc[0]
+            remedy, pollutant = (
+                tr("Add that column{choices}.", choices=choices),
+                near["pollutant"].iloc[0],
+            )
             # A code is a whole description, so what its equipment could add is not demanded.
             optional = askers["has_code"] & (near["category"] == "").all()
-            message = f"The factor depends on the {name}, and the row gives none."
+            message = tr("The factor depends on the {name}, and the row gives none.", name=name)
             rows = activity[np.isin(kind, askers["kind"][~optional])]
             findings.error("factor-needs-detail", message, remedy, rows=rows)
-            message = f"{pollutant} was not estimated: its factor depends on the {name}."
+            message = tr(
+                "{pollutant} was not estimated: its factor depends on the {name}.",
+                pollutant=pollutant,
+                name=name,
+            )
             rows = activity[np.isin(kind, askers["kind"][optional])]
             findings.warning("factor-left-out", message, remedy, rows=rows)
             asked += askers["kind"].tolist()
@@ -122,7 +131,7 @@ def _ask_for_details(
 
 
 def _report_bare(rows: pd.DataFrame, factors: pd.DataFrame, findings: Findings) -> None:
-    given = rows.filter([*WORDS, *RANGES]).astype("str").fillna("")
+    given = rows[filled(rows, [*WORDS, *RANGES])].astype("str").fillna("")
     kind, first = distinct_rows(given, list(given.columns.intersection(WORDS)))
     for number, one in enumerate(given.iloc[first[:200]].to_dict("records")):
         said = ", ".join(f"{name} {value!r}" for name, value in one.items() if value)
@@ -130,10 +139,10 @@ def _report_bare(rows: pd.DataFrame, factors: pd.DataFrame, findings: Findings) 
         name = "item" if len(related) else "category"
         findings.error(
             "no-factor",
-            f"No factor is for the {said}.",
+            tr("No factor is for the {said}.", said=said),
             suggest(one.get(name, ""), (related if len(related) else factors)[name].unique())
-            + "Name the equipment that burns it. "
+            + (tr("Name the equipment that burns it.") + " ")
             * (not one.get("category") and not one.get("equipment"))
-            + "Add it to a table of factors; `gridder factors search` lists the shipped ones.",
+            + tr("Add it to a table of factors; `gridder factors search` lists the shipped ones."),
             rows=rows[kind == number],
         )

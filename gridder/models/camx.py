@@ -11,19 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
-from gridder.allocate.mechanisms import shipped_mechanisms
+from gridder.accounts.findings import Findings
+from gridder.allocate.species.mechanisms import shipped_mechanisms
+from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream
 from gridder.case import Case
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.grid import Grid
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import Kind
+from gridder.language.messages import tr
+from gridder.machine.output_file import OutputFile
 from gridder.models import camx_binary, ioapi
-from gridder.models.netcdf import Variable, write_netcdf
-from gridder.models.species import converted, mechanism_for
-from gridder.outputs import OutputFile
-from gridder.projection import Kind
-from gridder.units import SECONDS_PER_HOUR
+from gridder.models.expected_species import converted, mechanism_for
+from gridder.models.netcdf_writer import Variable, write_netcdf
+from gridder.quantities.units import SECONDS_PER_HOUR
 
 NAME_LENGTH = 8
 UNITS = {"gas": "mol hr-1", "particle": "g hr-1"}
@@ -42,9 +43,9 @@ class Layout:
     compress: bool
 
 
-def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputFile]:
+def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]:
     """Return each day's gridded file, its point file if there are stacks, and namelist lines."""
-    assert case.period is not None
+    period = case.hourly_period
     settings, (grid, projection) = case.output.camx, allocation.grid.for_models()
     counterpart = shipped_mechanisms()["camx"].get(case.output.mechanism)
     mechanism = mechanism_for(
@@ -55,7 +56,7 @@ def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputF
     ioapi.require_names(gridded.species, NAME_LENGTH)
     if gridded.species.get("PNA") == "particle":
         raise InputError(
-            "CAMx would read the sodium in PNA as a gas, peroxynitric acid.", "Call it NA."
+            tr("CAMx would read the sodium in PNA as a gas, peroxynitric acid."), tr("Call it NA.")
         )
     _check_grid(grid, projection.kind, settings.binary, findings)
     description = f"Emissions of {case.name}, {mechanism.name}"
@@ -69,29 +70,32 @@ def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputF
             4 * 24 * len(stream.species) * int(np.prod(stream.shape)),
             daily=True,
         )
-        for day in case.period.days_to_write
+        for day in period.days_to_write
         for kind, (stream, its_stacks) in kinds.items()
     ]
     return [
         *files,
         OutputFile.of_text(
-            "camx/namelist.txt", _namelist(layout, list(kinds), suffix, case.period.representative)
+            "camx/namelist.txt", _namelist(layout, list(kinds), suffix, period.representative)
         ),
     ]
 
 
 def _check_grid(grid: Grid, kind: Kind, binary: bool, findings: Findings) -> None:
     if kind is Kind.LATLON and not binary:
-        message = "CAMx 7.20 rejects a NetCDF file on a lat-lon grid."
-        raise InputError(message, "Set binary = true under [output.camx].")
+        message = tr("CAMx 7.20 rejects a NetCDF file on a lat-lon grid.")
+        raise InputError(message, tr("Set binary = true under [output.camx]."))
     if kind is Kind.UTM:
-        message = "CAMx takes UTM on the Clarke 1866 ellipsoid, and this grid is on WGS 84."
+        message = tr("CAMx takes UTM on the Clarke 1866 ellipsoid, and this grid is on WGS 84.")
         findings.note(
-            "camx-utm", message, "Positions may differ by some 200 m from the meteorology's."
+            "camx-utm", message, tr("Positions may differ by some 200 m from the meteorology's.")
         )
     if max(grid.shape) > _MOST_CELLS_A_SIDE:
-        message = f"A stock build of CAMx holds {_MOST_CELLS_A_SIDE} cells a side."
-        findings.note("camx-size", message, "Raise MXCELLS in camx.prm.")
+        message = tr(
+            "A stock build of CAMx holds {most_cells_a_side} cells a side.",
+            most_cells_a_side=_MOST_CELLS_A_SIDE,
+        )
+        findings.note("camx-size", message, tr("Raise MXCELLS in camx.prm."))
 
 
 def grid_attributes(grid: Grid) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.allocate.stream import Piece
-from gridder.arrays import Floats
+from gridder.quantities.arrays import Floats
 
 
 def write(

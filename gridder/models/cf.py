@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
+from gridder.accounts.findings import Findings
+from gridder.allocate.stages import Placed
 from gridder.allocate.stream import Rates, Stream, checked_rates
 from gridder.case import Case
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.grid import Grid
-from gridder.netcdf_files import open_netcdf
-from gridder.outputs import OutputFile
-from gridder.text import fold
-from gridder.version import __version__
+from gridder.geometry.grid import Grid
+from gridder.language.messages import tr
+from gridder.language.spelling import fold
+from gridder.machine.netcdf_access import open_netcdf
+from gridder.machine.output_file import OutputFile
+from gridder.shipped import __version__
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,7 +32,7 @@ ATTRIBUTES = {"Conventions": "CF-1.8", "source": f"gridder {__version__}"}
 _ANNUAL = ("sector", "y", "x")
 
 
-def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputFile]:
+def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]:
     """Return ``annual.nc``."""
     variable_names(allocation.pollutants)
     size = 2 * len(allocation.pollutants) * len(allocation.sectors) * allocation.grid.size
@@ -45,8 +46,13 @@ def variable_names(pollutants: Iterable[str]) -> dict[str, str]:
         name = re.sub(r"[^A-Z0-9]+", "_", fold(pollutant).upper()).strip("_")
         name = name if name[:1].isalpha() else f"P_{name}"
         if twins := [other for other, taken in names.items() if taken == name]:
-            message = f"{twins[0]!r} and {pollutant!r} would both be written as {name}."
-            raise InputError(message, "Rename one, or give both the same name.")
+            message = tr(
+                "{twins!r} and {pollutant!r} would both be written as {name}.",
+                twins=twins[0],
+                pollutant=pollutant,
+                name=name,
+            )
+            raise InputError(message, tr("Rename one, or give both the same name."))
         names[pollutant] = name
     return names
 
@@ -79,7 +85,7 @@ def _annual_attributes(pollutant: str) -> dict[str, str]:
     }
 
 
-def write_annual(allocation: Allocation, title: str, path: Path) -> None:
+def write_annual(allocation: Placed, title: str, path: Path) -> None:
     """Write tonnes a year by sector and cell, holding one pollutant in memory at a time."""
     grid, sectors = allocation.grid, allocation.sectors
     with open_netcdf(path, "w") as dataset:
@@ -102,7 +108,7 @@ def write_annual(allocation: Allocation, title: str, path: Path) -> None:
             variable[:] = allocation.annual(pollutant)
 
 
-def annual_dataset(allocation: Allocation) -> xr.Dataset:
+def annual_dataset(allocation: Placed) -> xr.Dataset:
     """Return what ``annual.nc`` holds."""
     import xarray as xr
 

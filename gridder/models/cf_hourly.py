@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -10,31 +9,30 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
-from gridder.allocate.speciation import unspeciated
+from gridder.accounts.findings import Findings
+from gridder.allocate.species.speciation import unspeciated
+from gridder.allocate.stages import Hourly, Timed
 from gridder.allocate.stream import Stream, checked_rates
 from gridder.case import Case
-from gridder.findings import Findings
-from gridder.grid import Grid
+from gridder.geometry.grid import Grid
+from gridder.machine.output_file import OutputFile
 from gridder.models import cf
-from gridder.models.netcdf import Variable, write_netcdf
-from gridder.outputs import OutputFile
+from gridder.models.netcdf_writer import Variable, write_netcdf
 
 
-def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputFile]:
+def plan(allocation: Timed, case: Case, findings: Findings) -> list[OutputFile]:
     """Return each day's file: the whole column of every source, stacks included."""
-    assert case.period is not None
-    if case.output.hourly.speciated:
-        stream = allocation.stream(allocation.mechanism(case.output.mechanism))
-    else:
-        allocation = replace(allocation, speciation=unspeciated(allocation.sources))
-        stream = allocation.stream(allocation.mechanism(""))
+    mechanism = case.output.mechanism
+    if not (case.output.hourly.speciated and isinstance(allocation, Hourly)):
+        as_they_are = {"speciation": unspeciated(allocation.sources)}
+        allocation, mechanism = Hourly(**vars(allocation) | as_they_are), ""
+    stream = allocation.stream(allocation.mechanism(mechanism))
     cf.variable_names(stream.species)
     write = partial(write_day, stream, allocation.grid, case.name, case.output.compress)
     size = 4 * 24 * len(stream.species) * allocation.grid.size
     return [
         OutputFile(f"hourly/emissions_{day:%Y%m%d}.nc", partial(write, day), size, daily=True)
-        for day in case.period.days_to_write
+        for day in case.hourly_period.days_to_write
     ]
 
 

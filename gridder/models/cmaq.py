@@ -12,23 +12,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
+from gridder.accounts.findings import Findings
+from gridder.allocate.height.vertical import layered_stream
+from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream, Sum, checked_rates
-from gridder.allocate.vertical import layered_stream
 from gridder.case import Case
-from gridder.findings import Findings
-from gridder.grid import Grid
+from gridder.geometry.country import Country
+from gridder.geometry.grid import Grid
+from gridder.language.messages import tr
+from gridder.machine.output_file import OutputFile
 from gridder.models import ioapi
 from gridder.models.cf import variable_names
-from gridder.models.netcdf import Variable, write_netcdf
-from gridder.models.species import mechanism_for, required_species
-from gridder.outputs import OutputFile
+from gridder.models.expected_species import mechanism_for, required_species
+from gridder.models.netcdf_writer import Variable, write_netcdf
 
 # CMAQ interpolates between records, so a day needs the first hour of the next as well.
 STEPS = 25
 UNITS = {"gas": "moles/s", "particle": "g/s"}
 _HEIGHT_ABOVE_GROUND = 6  # the I/O API's VGTYP
-_COUNTRY_DIGITS = {"MX": 2}  # SMOKE's custom; CMAQ does not read the code
 
 
 @dataclass(frozen=True)
@@ -59,27 +60,29 @@ class Layout:
         )
 
 
-def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputFile]:
+def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]:
     """Return each day's files for each stream: the whole inventory, or each sector."""
-    assert case.period is not None
+    period = case.hourly_period
     settings, grid, days = (
         case.output.cmaq,
         allocation.grid.for_models()[0],
-        case.period.days_to_write,
+        period.days_to_write,
     )
     mechanism = mechanism_for("cmaq", case.output.mechanism, allocation, findings)
     if grid.wrf:
-        message = "The grid is WRF's, and MCIP trims its edges to make CMAQ's."
-        findings.warning("wrf-grid-for-cmaq", message, "Take the grid from MCIP's GRIDDESC.")
+        message = tr("The grid is WRF's, and MCIP trims its edges to make CMAQ's.")
+        findings.warning("wrf-grid-for-cmaq", message, tr("Take the grid from MCIP's GRIDDESC."))
     # SMOKE's own profiles give SMOKE's own list of species.
-    zero_fill = not case.smoke.gspro if settings.zero_fill is None else settings.zero_fill
+    zero_fill = allocation.methods.own_species if settings.zero_fill is None else settings.zero_fill
     description = f"Emissions of {case.name}, {mechanism.name}; hours are UTC"
     layout = Layout(grid, description, case.output.compress, _layers(case))
     files, streams = [], []
     for label, chosen in _sectors(allocation, settings.by_sector):
-        if settings.layered:
+        if settings.layered and case.layers:
             hours = pd.DatetimeIndex(np.concatenate([_hours(day) for day in days]))
-            gridded = layered_stream(allocation, mechanism, case, hours, findings, chosen)
+            gridded = layered_stream(
+                allocation, mechanism, case.layers, case.vertical, hours, findings, chosen
+            )
         else:
             gridded = allocation.stream(mechanism, chosen & ~allocation.at_stacks)
         by_kind: dict[str, Stream] = {
@@ -99,7 +102,7 @@ def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputF
                     OutputFile(f"cmaq/{kind}{label}_{day:%Y%m%d}.nc", write, size, daily=True)
                 )
             streams.append((kind, label))
-    script = _run_script(streams, grid, case.period.representative)
+    script = _run_script(streams, grid, period.representative)
     texts = {"GRIDDESC": ioapi.griddesc(grid), "run_script.csh": script}
     return [*files, *(OutputFile.of_text(f"cmaq/{name}", text) for name, text in texts.items())]
 
@@ -111,7 +114,7 @@ def _layers(case: Case) -> dict[str, Any]:
     return {"VGTYP": np.int32(_HEIGHT_ABOVE_GROUND), "VGTOP": levels[-1], "VGLVLS": levels}
 
 
-def _sectors(allocation: Allocation, separately: bool) -> Iterator[tuple[str, pd.Series]]:
+def _sectors(allocation: Hourly, separately: bool) -> Iterator[tuple[str, pd.Series]]:
     sector = allocation.sources["sector"]
     if not separately:
         yield "", pd.Series(True, sector.index)
@@ -140,12 +143,15 @@ def write_day(layout: Layout, stream: Stream, day: date, path: Path) -> None:
 
 
 def write_stack_groups(
-    layout: Layout, stacks: pd.DataFrame, country: str | None, day: date, path: Path
+    layout: Layout, stacks: pd.DataFrame, country: Country | None, day: date, path: Path
 ) -> None:
     """Write the stacks, in the order of the point files' rows. One file serves every day."""
     grid, count = layout.grid, len(stacks)
     row, column = np.divmod(stacks["cell"].to_numpy(), grid.columns)
     x, y = ioapi.stack_positions(stacks, grid)
+    # SMOKE's custom; CMAQ does not read the code.
+    in_smoke = country.about.smoke if country else None
+    digit = in_smoke.digit if in_smoke and in_smoke.customary else 0
     region = stacks["region"].where(stacks["region"].str.fullmatch(r"\d{5}"), "0").astype(int)
     columns: dict[str, tuple[Any, str, str]] = {
         "ISTACK": (np.arange(1, count + 1), "none", "Stack number"),
@@ -161,7 +167,7 @@ def write_stack_groups(
         "COL": (column + 1, "none", "Grid column"),
         "XLOCA": (x, "METERS", "Projected x"),
         "YLOCA": (y, "METERS", "Projected y"),
-        "IFIP": (region + 100_000 * _COUNTRY_DIGITS.get(country or "", 0), "none", "Region code"),
+        "IFIP": (region + 100_000 * digit, "none", "Region code"),
         "LMAJOR": (np.ones(count, int), "none", "Elevated source"),
         "LPING": (np.zeros(count, int), "none", "Plume in grid"),
     }

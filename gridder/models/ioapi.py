@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Floats
 from gridder.errors import Fault, InputError
-from gridder.grid import Grid
-from gridder.models.netcdf import Variable
-from gridder.version import __version__
+from gridder.geometry.grid import Grid
+from gridder.language.messages import tr
+from gridder.models.netcdf_writer import Variable
+from gridder.quantities.arrays import Floats
+from gridder.shipped import __version__
 
 NAME_LENGTH = 16
 LINE_LENGTH = 80
@@ -25,17 +26,22 @@ FIELD: tuple[str, ...] = ("TSTEP", "LAY", "ROW", "COL")
 def require_names(names: Iterable[str], length: int = NAME_LENGTH) -> None:
     """Refuse, by name, each species that the format cannot hold. None is ever shortened."""
     names = list(names)
-    rule = f"A name is a letter, then letters, digits or _, {length} characters in all at most."
+    rule = tr(
+        "A name is a letter, then letters, digits or _, {length} characters in all at most.",
+        length=length,
+    )
     faults = [
-        Fault(f"The species name {name!r} does not fit the model's files.", rule)
+        Fault(tr("The species name {name!r} does not fit the model's files.", name=name), rule)
         for name in names
         if not re.fullmatch(rf"[A-Za-z]\w{{0,{length - 1}}}", name, re.ASCII)
     ]
     if not 0 < len(names) <= MOST_VARIABLES:
-        message = (
-            f"The model's files hold 1 to {MOST_VARIABLES} species, and this case has {len(names)}."
+        message = tr(
+            "The model's files hold 1 to {most_variables} species, and this case has {count}.",
+            most_variables=MOST_VARIABLES,
+            count=len(names),
         )
-        faults.append(Fault(message, "Check the pollutants and their speciation."))
+        faults.append(Fault(message, tr("Check the pollutants and their speciation.")))
     if faults:
         raise InputError(faults=faults)
 

@@ -10,20 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
+from gridder.accounts.findings import Findings
+from gridder.allocate.height.vertical import layered_stream
+from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream, Sum
-from gridder.allocate.vertical import layered_stream
 from gridder.case import Case
-from gridder.case.output import WrfChemSettings
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.grid import Grid
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import Kind
+from gridder.language.messages import tr
+from gridder.machine.output_file import OutputFile
 from gridder.models import ioapi
-from gridder.models.netcdf import Variable, write_netcdf
-from gridder.models.species import converted, mechanism_for, required_species
-from gridder.outputs import OutputFile
-from gridder.projection import Kind
-from gridder.units import SECONDS_PER_HOUR
+from gridder.models.expected_species import converted, mechanism_for, required_species
+from gridder.models.netcdf_writer import Variable, write_netcdf
+from gridder.quantities.units import SECONDS_PER_HOUR
+from gridder.settings.output import WrfChemSettings
 
 UNITS = {"gas": "mol km^-2 hr^-1", "particle": "ug m^-2 s^-1"}
 # From moles/s and g/s in a square metre to those units.
@@ -43,23 +44,25 @@ class Layout:
     compress: bool
 
 
-def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputFile]:
+def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]:
     """Return a file for each day, or the two half-day files, and the namelist lines."""
-    assert case.period is not None
+    period = case.hourly_period
     settings, grid = case.output.wrfchem, allocation.grid.for_models()[0]
     mechanism = mechanism_for("wrfchem", settings.mechanism, allocation, findings)
     layout = Layout(grid, _attributes(grid, settings, findings), case.output.compress)
-    if case.period.representative:
-        message = "WRF-Chem needs each day's own dates, so it cannot use representative days."
-        raise InputError(message, "Write its files from a case without representative.")
+    if period.representative:
+        message = tr("WRF-Chem needs each day's own dates, so it cannot use representative days.")
+        raise InputError(message, tr("Write its files from a case without representative."))
     if case.layers:
-        stream = layered_stream(allocation, mechanism, case, case.period.hours, findings)
+        stream = layered_stream(
+            allocation, mechanism, case.layers, case.vertical, period.hours, findings
+        )
     else:
         stream = allocation.stream(mechanism)
-        message = (
+        message = tr(
             "WRF-Chem has no stacks, and without [layers] theirs are emitted in the lowest level."
         )
-        remedy = "Add [layers] with the tops of the model's levels."
+        remedy = tr("Add [layers] with the tops of the model's levels.")
         findings.warning(
             "stacks-at-surface", message, remedy, rows=allocation.sources[allocation.at_stacks]
         )
@@ -73,7 +76,7 @@ def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputF
             daily=settings.io_style == 2,
         )
         for name, hours in _file_hours(
-            case.period.hours, int(layout.attributes["GRID_ID"]), settings
+            period.hours, int(layout.attributes["GRID_ID"]), settings
         ).items()
     ]
     return [
@@ -87,8 +90,8 @@ def _file_hours(
 ) -> dict[str, pd.DatetimeIndex]:
     if settings.io_style == 1:
         if len(hours) != 24:
-            message = "With io_style = 1 WRF-Chem repeats one day, and the period has more."
-            raise InputError(message, "Use a period of one day, or io_style = 2.")
+            message = tr("With io_style = 1 WRF-Chem repeats one day, and the period has more.")
+            raise InputError(message, tr("Use a period of one day, or io_style = 2."))
         return {
             f"wrfchemi_00z_d{domain:02d}": hours[:12],
             f"wrfchemi_12z_d{domain:02d}": hours[12:],
@@ -102,8 +105,10 @@ def _attributes(grid: Grid, settings: WrfChemSettings, findings: Findings) -> di
     """Return the global attributes. WRF overwrites its own MAP_PROJ and MMINLU with these."""
     projection = grid.for_models()[1]
     if projection.kind not in MAP_PROJ:
-        message = "No WRF domain is in UTM, so WRF-Chem would put these cells in the wrong places."
-        raise InputError(message, "Take the grid from geo_em, wrfinput or namelist.wps.")
+        message = tr(
+            "No WRF domain is in UTM, so WRF-Chem would put these cells in the wrong places."
+        )
+        raise InputError(message, tr("Take the grid from geo_em, wrfinput or namelist.wps."))
     longitude, latitude = grid.middle
     attributes = {
         "WEST-EAST_GRID_DIMENSION": grid.columns + 1,
@@ -124,8 +129,11 @@ def _attributes(grid: Grid, settings: WrfChemSettings, findings: Findings) -> di
     if not (land_use := settings.land_use or attributes.get("MMINLU")):
         findings.warning(
             "land-use-assumed",
-            f"WRF takes its land-use table from these files, and {_USUAL_LAND_USE} was assumed.",
-            'Set land_use under [output.wrfchem] to the run\'s MMINLU, such as "USGS".',
+            tr(
+                "WRF takes its land-use table from these files, and {usual_land_use} was assumed.",
+                usual_land_use=_USUAL_LAND_USE,
+            ),
+            tr('Set land_use under [output.wrfchem] to the run\'s MMINLU, such as "USGS".'),
         )
     attributes["MMINLU"] = land_use or _USUAL_LAND_USE
     narrow: dict[type, Any] = {int: np.int32, float: np.float32}
@@ -186,7 +194,7 @@ def _namelist(settings: WrfChemSettings, levels: int) -> str:
         f" kemit = {levels},",
         f" emiss_opt = {option},"
         if option
-        else f" ! Set emiss_opt to the one for {settings.mechanism}.",
+        else tr(" ! Set emiss_opt to the one for {mechanism}.", mechanism=settings.mechanism),
         " emiss_inpt_opt = 1,",
         "/\n",
     ]

@@ -1,1 +1,1 @@
-"""The order of the steps, from a case to a finished output folder."""
+"""A run, from a case to a finished output folder. Start at ``steps``."""

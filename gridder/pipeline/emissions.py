@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import date, datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 from pydantic import ValidationError
 
-from gridder.allocate.allocation import Allocation
-from gridder.allocate.steps import allocate_in_time, allocate_to_species
-from gridder.analysis.compare import Side
+from gridder.accounts.findings import Findings
+from gridder.allocate.four_factors import allocate_in_time, allocate_to_species
+from gridder.allocate.stages import Hourly, Placed, Speciated, Timed
+from gridder.analysis.differences import Side
 from gridder.analysis.explain import Question, explain
 from gridder.analysis.uncertainty import simulate
 from gridder.case import Case
-from gridder.case.faults import input_error
-from gridder.case.output import UncertaintySettings
 from gridder.errors import InputError
-from gridder.findings import Findings
+from gridder.inventory.columns import written
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
 from gridder.models import cf
-from gridder.text import listing
+from gridder.settings.faults import input_error
+from gridder.settings.output import UncertaintySettings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,7 +34,7 @@ class Emissions:
     Get one from ``gridder.process`` or ``gridder.run``.
     """
 
-    def __init__(self, case: Case, allocation: Allocation, findings: Findings) -> None:
+    def __init__(self, case: Case, allocation: Placed, findings: Findings) -> None:
         self._case, self._allocation, self._findings = case, allocation, findings
 
     def __repr__(self) -> str:
@@ -44,12 +46,7 @@ class Emissions:
     @property
     def inventory(self) -> pd.DataFrame:
         """A row for each source and pollutant, in tonnes a year, with where it came from."""
-        sources = self._allocation.sources.drop(
-            columns=["geometry", "excluded", "own_hours", "schedule", "field", "field_part"],
-            errors="ignore",
-        )
-        optional = sources.columns[sources.columns.get_loc("row") + 1 :]
-        return sources.drop(columns=[name for name in optional if _is_blank(sources[name])])
+        return written(self._allocation.sources)
 
     @property
     def ledger(self) -> pd.DataFrame:
@@ -83,18 +80,19 @@ class Emissions:
             The species wanted; by default all.
         """
         case = self._case
-        if day is None and case.period is None:
-            raise InputError("The case has no period.", "Give a day, or add a period to the case.")
-        allocation = self._completed(time=True, species=True)
+        hours = (
+            case.hourly_period.hours
+            if day is None
+            else pd.date_range(day, periods=24, freq="h", tz="UTC")
+        )
+        allocation = cast(Hourly, self._completed(time=True, species=True))
         stream = allocation.stream(allocation.mechanism(case.output.mechanism))
         wanted = [species] if isinstance(species, str) else list(species or stream.species)
         if unknown := [name for name in wanted if name not in stream.species]:
             raise InputError(
-                f"There is no species {listing(unknown)}.",
-                f"There are: {listing(stream.species, 99)}.",
+                tr("There is no species {unknown}.", unknown=listing(unknown)),
+                tr("There are: {species}.", species=listing(stream.species, 99)),
             )
-        whole = day is None and case.period
-        hours = whole.hours if whole else pd.date_range(day, periods=24, freq="h", tz="UTC")
         return cf.hourly_dataset(stream, allocation.grid, hours, wanted)
 
     def uncertainty(self, draws: int | None = None, seed: int | None = None) -> pd.DataFrame:
@@ -136,12 +134,12 @@ class Emissions:
         allocation = self._completed(time=hour is not None, species=bool(species))
         return explain(allocation, question, self._case.output.mechanism)
 
-    def _completed(self, time: bool, species: bool) -> Allocation:
+    def _completed(self, time: bool, species: bool) -> Placed:
         """Take the steps that the case's own outputs did not need."""
         allocation, found = self._allocation, Findings()
-        if time and allocation.timing is None:
+        if time and not isinstance(allocation, Timed):
             allocation = allocate_in_time(allocation, self._case, found)
-        if species and allocation.speciation is None:
+        if species and not isinstance(allocation, Speciated):
             allocation = allocate_to_species(allocation, self._case, found)
         found.raise_errors()
         self._allocation = allocation
@@ -162,7 +160,3 @@ def side_of(emissions: Emissions) -> Side:
         allocation.grid,
         {name: allocation.annual(pollutant).sum(axis=0) for pollutant, name in names.items()},
     )
-
-
-def _is_blank(column: pd.Series) -> bool:
-    return bool((column == "").all() if column.dtype == "str" else column.isna().all())

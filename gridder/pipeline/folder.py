@@ -10,7 +10,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from gridder.errors import InputError
-from gridder.files import PARTIAL_SUFFIX, whole_file
+from gridder.language.messages import tr
+from gridder.machine.whole_files import PARTIAL_SUFFIX, whole_file
 
 _JOURNAL = ".gridder-journal"
 _LOCK = ".gridder-lock"
@@ -49,9 +50,13 @@ class Folder:
         needed, free = sum(sizes.values()), shutil.disk_usage(self.path).free + freed
         if needed > free:
             raise InputError(
-                f"The run needs about {needed / 1e9:,.1f} GB more, and {self.path} has "
-                f"{free / 1e9:,.1f} GB.",
-                "Shorten the period, set compress = true, or choose another folder.",
+                tr(
+                    "The run needs about {needed:,.1f} GB more, and {path} has {free:,.1f} GB.",
+                    needed=needed / 1000000000.0,
+                    path=self.path,
+                    free=free / 1000000000.0,
+                ),
+                tr("Shorten the period, set compress = true, or choose another folder."),
             )
 
     def clear(self, to_write: Collection[str], valid_keys: Collection[str]) -> None:
@@ -114,5 +119,6 @@ def locked_folder(path: Path) -> Iterator[Folder]:
             yield Folder(path)
     except Timeout:
         raise InputError(
-            f"Another run is writing in {path}.", "Wait for it, or use another folder."
+            tr("Another run is writing in {path}.", path=path),
+            tr("Wait for it, or use another folder."),
         ) from None

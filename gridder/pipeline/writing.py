@@ -3,40 +3,23 @@
 from __future__ import annotations
 
 import json
-import platform
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from gridder.cache import fingerprint
 from gridder.errors import InputError
-from gridder.files import checksum, scratch_for
-from gridder.outputs import OutputFile
+from gridder.language.messages import tr
+from gridder.machine.output_file import OutputFile
+from gridder.machine.progress import Progress, silent
+from gridder.machine.whole_files import scratch_for
+from gridder.machine.workers import Threads, Workers
 from gridder.pipeline.folder import Folder, locked_folder
-from gridder.pipeline.planning import Plan
-from gridder.progress import Progress, silent
-from gridder.readers.contents import content_of
-from gridder.version import __version__
-from gridder.workers import Threads, Workers
-
-RECORD, RECORD_FORMAT = "run.json", 1
-_LIBRARIES = (
-    "numpy",
-    "pandas",
-    "scipy",
-    "shapely",
-    "pyproj",
-    "exactextract",
-    "netCDF4",
-    "tzfpy",
-    "tzdata",
-    "holidays",
-)
+from gridder.pipeline.plan import Plan
+from gridder.pipeline.record import RECORD, record_of, staleness_keys
 
 
 @dataclass(frozen=True)
@@ -54,8 +37,8 @@ def write(plan: Plan, workers: Workers, progress: Progress = silent, days: bool 
     Without ``days``, the hourly files are left as they are and all the others are written anew.
     """
     started, path = time.perf_counter(), plan.case.output.folder
-    record = _record(plan)
-    daily_key, whole_key = _keys(plan, record)
+    record = record_of(plan)
+    daily_key, whole_key = staleness_keys(plan, record)
     keys = {file.name: daily_key if file.daily else whole_key for file in plan.files}
     with _writing_in(path) as folder:
         due = [file for file in plan.files if not folder.is_current(file.name, keys[file.name])]
@@ -89,7 +72,7 @@ def write(plan: Plan, workers: Workers, progress: Progress = silent, days: bool 
 def write_alone(files: list[OutputFile], path: Path) -> None:
     """Write files that belong to no run, in a folder of their own."""
     if (path / RECORD).exists():
-        raise InputError(f"{path} holds a run.", "Choose another folder.")
+        raise InputError(tr("{path} holds a run.", path=path), tr("Choose another folder."))
     with _writing_in(path) as folder:
         folder.clear({file.name for file in files}, ())
         _write_files(files, {file.name: "" for file in files}, folder, Threads(1), silent)
@@ -101,11 +84,13 @@ def _writing_in(path: Path) -> Iterator[Folder]:
         with locked_folder(path) as folder:
             yield folder
     except OSError as error:
-        remedy = (
-            "See that the disk has room and that no program has the file open; running "
-            "again resumes."
+        remedy = tr(
+            "See that the disk has room and that no program has the file open; running again "
+            "resumes."
         )
-        raise InputError(f"Writing in {path} failed ({error}).", remedy) from None
+        raise InputError(
+            tr("Writing in {path} failed ({error}).", path=path, error=error), remedy
+        ) from None
 
 
 def _write_files(
@@ -125,12 +110,12 @@ def _write_files(
     ]
     calls += [partial(file.write, scratch[file.name]) for file in days]
     try:
-        progress("Writing", 0, len(batches))
+        progress(tr("Writing"), 0, len(batches))
         with closing(workers.run(calls)) as finished:
             for done, (position, _) in enumerate(finished, start=1):
                 for file in batches[position]:
                     folder.commit(file.name, keys[file.name], scratch[file.name])
-                progress("Writing", done, len(batches))
+                progress(tr("Writing"), done, len(batches))
     finally:
         for leftover in scratch.values():
             leftover.unlink(missing_ok=True)
@@ -139,38 +124,3 @@ def _write_files(
 def _in_turn(jobs: list[tuple[Any, Path]]) -> None:
     for write_file, path in jobs:
         write_file(path)
-
-
-def _keys(plan: Plan, record: dict[str, Any]) -> tuple[str, str]:
-    """Return what a day's files are made from, and what the others are, which adds the period."""
-    case = plan.case
-    output = case.output.model_dump(exclude={"folder", "formats"})
-    active = [rule for rule in case.adjust if rule.scenario in (None, case.scenario)]
-    settings = content_of(
-        {key: value for key, value in case if key not in ("period", "output", "uncertainty")}
-        | {"adjust": active}
-    )
-    read = sorted(checksum(path) for path in plan.inputs if path != plan.case_file)
-    daily = fingerprint(
-        settings,
-        case.scenario,
-        output,
-        read,
-        plan.allocation.attachments.checksums,
-        record["versions"],
-        # A rule that sets the total of hourly emissions scales them by the period's.
-        case.period if plan.allocation.attachments.fields and active else None,
-    )
-    return daily, fingerprint(daily, case.period, case.output.formats, case.uncertainty)
-
-
-def _record(plan: Plan) -> dict[str, Any]:
-    versions = {"gridder": __version__, "python": platform.python_version()}
-    return {
-        "format": RECORD_FORMAT,
-        "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
-        "case": plan.case.model_dump(mode="json", by_alias=True),
-        "scenario": plan.case.scenario,
-        "inputs": {path.as_posix(): f"sha256:{checksum(path)}" for path in sorted(plan.inputs)}
-        | plan.allocation.attachments.checksums,
-    }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gridder.arrays import Floats
+from gridder.quantities.arrays import Floats
 
 # ColorBrewer's YlOrBr, by Cynthia Brewer: ordered by lightness, so it needs no colour vision.
 COLOURS = ("#ffffd4", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")

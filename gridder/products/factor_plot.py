@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from gridder.estimate.derivation import DerivedFactor
-from gridder.products.language import Words
+from gridder.estimate.fitting import DerivedFactor
 from gridder.products.maps.sheet import ACCENT, DOTS_PER_INCH, INK
+from gridder.products.phrases import Words
 
 
 def save_factor_plot(

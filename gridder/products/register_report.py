@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridder.products.language import Words
-from gridder.products.report.table import Table
+from gridder.products.phrases import Words
+from gridder.products.report.shown_table import Table
 from gridder.products.report.workbook import Sheet, write_sheets
 from gridder.register.schema import Entity, Register, entities
 

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridder import cache, shipped
+from gridder import shipped
 from gridder.errors import InputError
-from gridder.files import checksum, whole_file
-from gridder.text import listing, suggest
+from gridder.language.messages import tr
+from gridder.language.spelling import listing, suggest
+from gridder.machine import cache
+from gridder.machine.whole_files import checksum, whole_file
 
 
 def catalogue() -> pd.DataFrame:
@@ -30,8 +32,8 @@ def local_copy(name: str) -> Path:
         Path(mirror).is_dir() and mirror and _copy(entry, Path(mirror))
     ):
         raise InputError(
-            f"{entry['description']} are not on this computer yet.",
-            f"Run `gridder data {name}` once, or name a file of your own.",
+            tr("{description} are not on this computer yet.", description=entry["description"]),
+            tr("Run `gridder data {name}` once, or name a file of your own.", name=name),
         )
     return entry["path"]
 
@@ -44,8 +46,10 @@ def fetch(name: str, mirror: str | None = None) -> Path:
         return entry["path"]
     if mirror and "://" not in mirror:
         if not _copy(entry, Path(mirror)):
-            message = f"The folder {mirror} has no intact {entry['path'].name}."
-            raise InputError(message, f"Put it there; it comes from {entry['url']}.")
+            message = tr(
+                "The folder {mirror} has no intact {file}.", mirror=mirror, file=entry["path"].name
+            )
+            raise InputError(message, tr("Put it there; it comes from {url}.", url=entry["url"]))
         return entry["path"]
     import pooch
     import requests
@@ -55,10 +59,13 @@ def fetch(name: str, mirror: str | None = None) -> Path:
     try:
         pooch.retrieve(url, f"sha256:{entry['sha256']}", entry["path"].name, entry["path"].parent)
     except (requests.RequestException, ValueError) as error:
-        cause = "its checksum is wrong" if "SHA256" in str(error) else type(error).__name__
+        cause = tr("its checksum is wrong") if "SHA256" in str(error) else type(error).__name__
         raise InputError(
-            f"{url} could not be downloaded: {cause}.",
-            f"Try again, or fetch it another way and run `gridder data {name} --mirror FOLDER`.",
+            tr("{url} could not be downloaded: {cause}.", url=url, cause=cause),
+            tr(
+                "Try again, or fetch it another way and run `gridder data {name} --mirror FOLDER`.",
+                name=name,
+            ),
         ) from None
     return entry["path"]
 
@@ -66,8 +73,10 @@ def fetch(name: str, mirror: str | None = None) -> Path:
 def _entry(name: str) -> pd.Series:
     files = catalogue()
     if name not in files.index:
-        hint = suggest(name, files.index) or f"The files are: {listing(files.index, most=30)}."
-        raise InputError(f"No file is called {name!r}.", hint)
+        hint = suggest(name, files.index) or tr(
+            "The files are: {index}.", index=listing(files.index, most=30)
+        )
+        raise InputError(tr("No file is called {name!r}.", name=name), hint)
     return files.loc[name]
 
 

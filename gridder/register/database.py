@@ -14,10 +14,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gridder.connection import Connection, without_password
 from gridder.errors import InputError
-from gridder.files import require_new, whole_file
-from gridder.readers.text import require_file
+from gridder.language.messages import tr
+from gridder.machine.connection import Connection, without_password
+from gridder.machine.whole_files import require_new, whole_file
+from gridder.readers.opening import require_file
 from gridder.register import schema, sql
 from gridder.register.schema import Entity, Register
 
@@ -144,8 +145,8 @@ def opened(place: Place, writing: bool = False) -> Iterator[Database]:
             ).fetchone()
         if not found:
             raise InputError(
-                "This is not a register.",
-                "Make one with `gridder register create`.",
+                tr("This is not a register."),
+                tr("Make one with `gridder register create`."),
                 file=database.name,
             )
         if writing and not database.is_file:
@@ -185,7 +186,7 @@ def grant(place: Place, user: str, role: str) -> None:
     """Make an existing login an ``editor`` or a ``reader``, or with ``none`` neither."""
     if isinstance(place, Path):
         raise InputError(
-            "A GeoPackage has no logins.", "Use its folder's permissions.", file=place.name
+            tr("A GeoPackage has no logins."), tr("Use its folder's permissions."), file=place.name
         )
     with opened(place) as database:
         for kind in ("editor", "reader"):
@@ -223,9 +224,9 @@ def _sqlite(path: Path, name: str = "") -> Iterator[Database]:
         ):
             yield Database(connection, name or path.name)
     except sqlite3.Error as error:
-        message = f"The GeoPackage refused ({error}). Nothing was changed."
+        message = tr("The GeoPackage refused ({error}). Nothing was changed.", error=error)
         raise InputError(
-            message, "If QGIS is editing it, stop that first.", file=name or path.name
+            message, tr("If QGIS is editing it, stop that first."), file=name or path.name
         ) from None
 
 
@@ -235,23 +236,24 @@ def _postgres(place: Connection) -> Iterator[Database]:
         import psycopg
     except ImportError:
         raise InputError(
-            "PostgreSQL needs a driver.", "Install gridder with its [postgres] extra."
+            tr("PostgreSQL needs a driver."), tr("Install gridder with its [postgres] extra.")
         ) from None
     try:
         parts = psycopg.conninfo.conninfo_to_dict(place.address)
     except psycopg.Error:  # its message may quote any part of the address
         parts = None
     if parts is None or "@" in str(parts.get("host")):
-        remedy = (
+        remedy = tr(
             "Write it like postgresql://user@host/database or service=name, with the password in "
             "PGPASSWORD."
         )
-        raise InputError("The database's address cannot be read.", remedy)
+        raise InputError(tr("The database's address cannot be read."), remedy)
     try:
         with psycopg.connect(place.address, connect_timeout=_WAIT_SECONDS) as connection:
             yield Database(connection, str(place))
     except psycopg.Error as error:
         reason = " ".join(without_password(str(error)).split())
         raise InputError(
-            f"PostgreSQL refused ({reason}). Nothing was changed.", file=str(place)
+            tr("PostgreSQL refused ({reason}). Nothing was changed.", reason=reason),
+            file=str(place),
         ) from None

@@ -15,7 +15,8 @@ import pandas as pd
 
 from gridder import shipped
 from gridder.errors import InputError
-from gridder.readers.terms import terms
+from gridder.inventory.terms import terms
+from gridder.language.messages import tr
 
 VERSION = 1
 # Begins the notes of an amount that was copied from an earlier year, until someone confirms it.
@@ -137,5 +138,9 @@ def empty() -> Register:
 def require_readable(version: int, file: str) -> None:
     """Refuse a register that a later gridder made."""
     if version > VERSION:
-        message = f"The register has version {version}, and this gridder knows up to {VERSION}."
-        raise InputError(message, "Install a newer gridder.", file=file)
+        message = tr(
+            "The register has version {version}, and this gridder knows up to {known}.",
+            version=version,
+            known=VERSION,
+        )
+        raise InputError(message, tr("Install a newer gridder."), file=file)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridder.projection import LONLAT
+from gridder.geometry.projection import LONLAT
 from gridder.register.schema import VERSION, Entity, Field, entities
 
 SCHEMA = "register"

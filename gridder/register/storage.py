@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridder.case.tables import TableOptions
-from gridder.findings import Findings
-from gridder.readers.text import require_file
+from gridder.accounts.findings import Findings
+from gridder.readers.opening import require_file
 from gridder.register import database
 from gridder.register.schema import Register, entities
 from gridder.register.validation import validate
 from gridder.register.workbook import read_workbook
+from gridder.settings.table_options import TableOptions
 
 
 def is_workbook(place: database.Place) -> bool:

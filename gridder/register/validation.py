@@ -5,19 +5,20 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder import units
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.findings import Findings
+from gridder.language.messages import mark, tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities import units
 from gridder.register.schema import Entity, Field, Register, entities
-from gridder.text import listing
 
 # What each kind of unit must measure: its name in a message, and a unit of each dimension.
 _MEASURES = {
-    "fuel_unit": ("a mass, a volume or an energy", ("t", "m3", "GJ", "t/h", "m3/h", "GJ/h")),
-    "capacity_unit": ("a power or a rate", ("MW", "t/h", "m3/h", "unit/h")),
-    "concentration_unit": ("a concentration", ("ppm", "mg/m3")),
-    "flow_unit": ("a flow", ("m3/h",)),
-    "emission_unit": ("a mass", ("t", "t/h")),
+    "fuel_unit": (mark("a mass, a volume or an energy"), ("t", "m3", "GJ", "t/h", "m3/h", "GJ/h")),
+    "capacity_unit": (mark("a power or a rate"), ("MW", "t/h", "m3/h", "unit/h")),
+    "concentration_unit": (mark("a concentration"), ("ppm", "mg/m3")),
+    "flow_unit": (mark("a flow"), ("m3/h",)),
+    "emission_unit": (mark("a mass"), ("t", "t/h")),
 }
 _SELDOM_SMALL = (
     "efficiency_pct",
@@ -38,15 +39,23 @@ def validate(register: Register, findings: Findings) -> None:
         for field in entity.fields:
             _check_field(rows, field, findings)
         twice = rows[rows.duplicated(entity.key, keep=False)]
-        message = f"Another row has the same {listing(entity.key)}: " + _key_of(twice, entity) + "."
-        findings.error("register-duplicate", message, "Keep one, or tell them apart.", rows=twice)
+        message = tr_each(
+            "Another row has the same {key}: {values}.",
+            key=listing(entity.key),
+            values=_key_of(twice, entity),
+        )
+        findings.error(
+            "register-duplicate", message, tr("Keep one, or tell them apart."), rows=twice
+        )
         for owner in entity.references:
             known = pd.MultiIndex.from_frame(register[owner.name][owner.key])
             orphans = rows[
                 (rows[owner.key[-1]] != "") & ~rows.set_index(owner.key).index.isin(known)
             ]
-            message = f"There is no {owner.key[-1]} " + _key_of(orphans, owner) + "."
-            remedy = f"Add it to the {owner.name}, or correct the name."
+            message = tr_each(
+                "There is no {key} {values}.", key=owner.key[-1], values=_key_of(orphans, owner)
+            )
+            remedy = tr("Add it to the {owner}, or correct the name.", owner=owner.name)
             findings.error("register-relation", message, remedy, rows=orphans)
 
 
@@ -61,39 +70,53 @@ def _check_field(rows: pd.DataFrame, field: Field, findings: Findings) -> None:
     values = rows[field.name]
     given = values != "" if field.is_text else values.notna()
     if field.is_required:
-        message = f"The {field.name} is missing."
-        findings.error("register-required", message, "Fill it in.", rows=rows[~given])
+        message = tr("The {field} is missing.", field=field.name)
+        findings.error("register-required", message, tr("Fill it in."), rows=rows[~given])
     if not given.any():
         return
     if field.type == "choice":
         wrong = given & ~values.isin(field.options("en"))
-        message = f"The {field.name} cannot be '" + values[wrong] + "'."
-        remedy = f"Pick one of: {listing(field.options('en'), 30)}."
+        message = tr_each(
+            "The {field} cannot be '{values}'.", field=field.name, values=values[wrong]
+        )
+        remedy = tr("Pick one of: {options}.", options=listing(field.options("en"), 30))
         findings.error("register-choice", message, remedy, rows=rows[wrong])
     elif not field.is_text:
         wrong = given & ~values.between(field.lowest, field.highest)
         wrong |= given & (values % 1 != 0) & (field.type == "integer")
-        span = f"from {field.lowest:g}" + (
-            f" to {field.highest:g}" if np.isfinite(field.highest) else ""
+        span = (
+            tr("from {lowest:g} to {highest:g}", lowest=field.lowest, highest=field.highest)
+            if np.isfinite(field.highest)
+            else tr("from {lowest:g}", lowest=field.lowest)
         )
-        kind = "a whole number " if field.type == "integer" else ""
-        message = f"The {field.name} is " + values[wrong].map("{:g}".format).astype("str")
+        template = (
+            mark("The {field} is {value:g}, and must be a whole number {span}.")
+            if field.type == "integer"
+            else mark("The {field} is {value:g}, and must be {span}.")
+        )
         findings.error(
             "out-of-range",
-            message + f", and must be {kind}{span}.",
-            "Correct it.",
+            tr_each(template, field=field.name, value=values[wrong], span=span),
+            tr("Correct it."),
             rows=rows[wrong],
         )
         if field.name in _SELDOM_SMALL:
-            message = f"The {field.name} is 1 or less, and was read as a percentage."
+            message = tr(
+                "The {field} is 1 or less, and was read as a percentage.", field=field.name
+            )
             small = rows[values.between(0, 1, inclusive="right")]
-            findings.warning("looks-like-fraction", message, "Write 90 % as 90.", rows=small)
+            findings.warning("looks-like-fraction", message, tr("Write 90 % as 90."), rows=small)
     elif field.choices in _MEASURES:
         what, examples = _MEASURES[field.choices]
         for unit in values[given].unique():
             if not _measures(unit, examples):
-                message = f"The {field.name} {unit!r} is not {what}."
-                remedy = f"Use one such as {listing(field.options('en'))}."
+                message = tr(
+                    "The {field} {unit!r} is not {what}.",
+                    field=field.name,
+                    unit=unit,
+                    what=tr(what),
+                )
+                remedy = tr("Use one such as {options}.", options=listing(field.options("en")))
                 findings.error("bad-unit", message, remedy, rows=rows[values == unit])
 
 

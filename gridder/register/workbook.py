@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.case.tables import TableOptions
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.readers.cells import read_cells
-from gridder.readers.coordinates import COORDINATE_FIELDS, read_coordinates
-from gridder.readers.table import Table, as_text
-from gridder.readers.tables import read_table
-from gridder.readers.terms import canonical
-from gridder.readers.vocabulary import fields, pollutant_name
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.terms import canonical
+from gridder.language.messages import tr
+from gridder.language.spelling import listing, squeeze
+from gridder.quantities.arrays import map_distinct
+from gridder.readers.geodata import COORDINATE_FIELDS, read_coordinates
+from gridder.readers.tables import Table, as_text, fields, read_cells, read_table
 from gridder.register import schema
 from gridder.register.schema import Entity, Field, Register
-from gridder.text import listing, map_distinct, squeeze
+from gridder.settings.table_options import TableOptions
 
 _LISTS = {"en": "Lists", "es": "Listas"}
 _VERSION_LABEL = "gridder register"
@@ -49,11 +49,12 @@ def read_workbook(path: Path, options: TableOptions, findings: Findings) -> Regi
             sheet = options.model_copy(update={"sheet": sheets.pop(spelt[0]).sheet})
             register[name] = _read_sheet(path, entity, sheet, register["facilities"], findings)
         elif name == "facilities":
-            message = f"The workbook has no sheet {entity.en} or {entity.es}."
-            raise InputError(message, "Start from `gridder template`.", file=path.name)
+            message = tr("The workbook has no sheet {en} or {es}.", en=entity.en, es=entity.es)
+            raise InputError(message, tr("Start from `gridder template`."), file=path.name)
     if sheets:
-        message = (
-            f"These sheets were not read: {listing(cells.sheet for cells in sheets.values())}."
+        message = tr(
+            "These sheets were not read: {sheets}.",
+            sheets=listing(cells.sheet for cells in sheets.values()),
         )
         findings.warning("column-not-used", message, file=path.name)
     return register
@@ -72,8 +73,11 @@ def _read_sheet(
         rows["longitude"], rows["latitude"] = read_coordinates(_without_zero_utm(table))
     unused = table.cells.columns.difference(list(table.fields.values()))
     if filled := [header for header in unused if (table.text(header) != "").any()]:
-        message = f"These columns are not the register's, and were not read: {listing(filled)}."
-        findings.warning("column-not-used", message, "Move them to the notes.", file=table.file)
+        message = tr(
+            "These columns are not the register's, and were not read: {filled}.",
+            filled=listing(filled),
+        )
+        findings.warning("column-not-used", message, tr("Move them to the notes."), file=table.file)
     rows = entity.typed(rows)
     # The year need not be repeated on every sheet, unless the facility is there for several.
     only_year = facilities.drop_duplicates("facility", keep=False).set_index("facility")["year"]

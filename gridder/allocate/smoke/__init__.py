@@ -1,1 +1,1 @@
-"""Allocation by SMOKE's files, with its precedence and its arithmetic."""
+"""Placed by SMOKE's files, with its precedence and its arithmetic."""

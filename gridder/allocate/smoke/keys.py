@@ -4,28 +4,31 @@ from __future__ import annotations
 
 import pandas as pd
 
-from gridder.case import Case
+from gridder.accounts.findings import Findings
+from gridder.allocate.scope import Scope
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.matching import best_match, distinct_rows
-from gridder.readers.smoke.names import read_costcy
-from gridder.readers.smoke.xref import KEYS, keys_of
+from gridder.inventory.columns import column
+from gridder.inventory.matching import best_match
+from gridder.language.messages import tr, tr_each
+from gridder.quantities.arrays import distinct_rows
+from gridder.readers.smoke import KEYS, keys_of, read_costcy
 
-_COUNTRY_NAMES = {"MX": "MEXICO", "CO": "COLOMBIA"}
 
-
-def with_smoke_regions(sources: pd.DataFrame, case: Case, findings: Findings) -> pd.DataFrame:
+def with_smoke_regions(sources: pd.DataFrame, scope: Scope) -> pd.DataFrame:
     """Give the rows that did not come from FF10 their six-digit ``smoke_region`` too."""
-    known = sources.get("smoke_region", pd.Series("", sources.index, "str"))
+    known = column(sources, "smoke_region")
     if (known != "").all():
         return sources
-    countries = read_costcy(case.smoke.costcy, findings)
+    case, country = scope.case, scope.regions.country
+    countries = read_costcy(case.smoke.costcy, scope.findings)
     digits = {code[0] for code in countries.zones}
-    digit = countries.countries.get(_COUNTRY_NAMES.get(case.regions.country or "", ""))
+    digit = countries.countries.get(
+        country.about.smoke.name if country and country.about.smoke else ""
+    )
     if digit is None and len(digits) != 1:
-        message = "SMOKE's files need each region's country, and the tables do not say it."
+        message = tr("SMOKE's files need each region's country, and the tables do not say it.")
         raise InputError(
-            message, "Set [regions] country, and list that country in COSTCY.", file=case.label
+            message, tr("Set [regions] country, and list that country in COSTCY."), file=case.label
         )
     region = (
         sources["region"]
@@ -61,5 +64,12 @@ class Lookup:
         """Record an error for the sources with emissions where ``wrong`` is true."""
         rows = self.keys[wrong & (self.keys["tonnes"] > 0)]
         self._findings.error(
-            code, "For the SCC " + rows["category"] + ", " + problem, remedy, rows=rows
+            code,
+            tr_each(
+                "For the SCC {scc}, {problem}",
+                scc=rows["category"],
+                problem=problem if isinstance(problem, str) else problem.reindex(rows.index),
+            ),
+            remedy,
+            rows=rows,
         )

@@ -2,57 +2,87 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gridder.allocate.smoke.keys import Lookup
-from gridder.allocate.stacks import NEEDED, POSSIBLE
-from gridder.arrays import Integers, sum_by
-from gridder.case.smoke import SmokeSettings
-from gridder.coverage import Shares
-from gridder.findings import Findings
-from gridder.grid import Grid
-from gridder.inventory import has_coordinates
-from gridder.readers.smoke.profiles import read_surrogate, surrogate_files
-from gridder.readers.smoke.xref import read_gref, read_pstk
-from gridder.text import listing
+from gridder.accounts.findings import Findings
+from gridder.allocate.height.stacks import NEEDED, POSSIBLE
+from gridder.allocate.scope import Scope
+from gridder.allocate.smoke.keys import Lookup, with_smoke_regions
+from gridder.allocate.space.placement import BySurrogate
+from gridder.geometry.coverage import Shares
+from gridder.geometry.grid import Grid
+from gridder.inventory.columns import column
+from gridder.inventory.rows import has_coordinates, needs_surrogate
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.machine.progress import Progress
+from gridder.machine.workers import Workers
+from gridder.quantities.arrays import Integers, sum_by
+from gridder.readers.smoke import read_gref, read_pstk, read_surrogate, surrogate_files
+from gridder.settings.smoke import SmokeSettings
 
 # Surrogate files are rounded, so a sum this near 1 is a whole region.
 _ROUNDING = 1e-3
 
 
+def spread_by_gref(
+    gref: Path,
+    srgdesc: Path,
+    inventory: pd.DataFrame,
+    scope: Scope,
+    workers: Workers,
+    progress: Progress,
+) -> tuple[pd.DataFrame, BySurrogate]:
+    """Give each source its surrogate by GREF. SMOKE's come measured, so no worker is needed."""
+    sources = with_smoke_regions(inventory, scope)
+    surrogates = SmokeSurrogates(srgdesc, scope.grid, scope.findings)
+    chosen = surrogates.choose(sources[needs_surrogate(sources)], gref, scope.case.smoke.fallback)
+    return sources.assign(surrogate=chosen.reindex(sources.index, fill_value="")), surrogates.places
+
+
 class SmokeSurrogates:
     """The surrogates that SRGDESC lists, read when they are first needed."""
 
-    def __init__(self, settings: SmokeSettings, grid: Grid, findings: Findings) -> None:
-        assert settings.srgdesc is not None
-        self._settings, self._grid, self._findings = settings, grid, findings
-        self._files = surrogate_files(settings.srgdesc, findings)
+    def __init__(self, srgdesc: Path, grid: Grid, findings: Findings) -> None:
+        self._grid, self._findings = grid, findings
+        self._files = surrogate_files(srgdesc, findings)
         self._read: dict[str, tuple[pd.Index, Shares]] = {}
 
-    def choose(self, sources: pd.DataFrame) -> pd.Series:
+    def choose(self, sources: pd.DataFrame, gref: Path, fallback: str | None) -> pd.Series:
         """Return each source's surrogate by GREF, or the fallback where its region has none."""
-        assert self._settings.gref is not None
-        rules = read_gref(self._settings.gref, self._findings)
+        rules = read_gref(gref, self._findings)
         lookup = Lookup(sources, rules, self._findings)
         codes = lookup.values(rules, "surrogate")
-        lookup.report("no-surrogate", "GREF has no line.", "Add one, or a default.", codes == "")
+        lookup.report(
+            "no-surrogate", tr("GREF has no line."), tr("Add one, or a default."), codes == ""
+        )
         unlisted = (codes != "") & ~codes.isin(self._files)
-        problem = "GREF gives the surrogate " + codes[unlisted] + ", which SRGDESC does not list."
-        lookup.report("unknown-name", problem, "List it.", unlisted)
-        codes, fallback = codes.mask(unlisted, ""), (self._settings.fallback or "").lstrip("0")
+        problem = tr_each(
+            "GREF gives the surrogate {codes}, which SRGDESC does not list.", codes=codes[unlisted]
+        )
+        lookup.report("unknown-name", problem, tr("List it."), unlisted)
+        codes, fallback = codes.mask(unlisted, ""), (fallback or "").lstrip("0")
         if fallback and fallback not in self._files:
             self._findings.error(
-                "unknown-name", f"[smoke] fallback is {fallback}, which SRGDESC does not list."
+                "unknown-name",
+                tr(
+                    "[smoke] fallback is {fallback}, which SRGDESC does not list.",
+                    fallback=fallback,
+                ),
             )
         elif fallback:
             for code in codes[codes != ""].unique():
                 bare = (codes == code) & ~sources["smoke_region"].isin(self._shares(code)[0])
                 bare &= sources["smoke_region"].isin(self._shares(fallback)[0])
-                message = (
-                    f"The surrogate {code} has no cell in {_regions(sources[bare])}, so "
-                    f"{fallback} was used."
+                message = tr(
+                    "The surrogate {code} has no cell in {regions}, so {fallback} was used.",
+                    code=code,
+                    regions=_regions(sources[bare]),
+                    fallback=fallback,
                 )
                 self._findings.warning("surrogate-fallback", message, rows=sources[bare])
                 codes = codes.mask(bare, fallback)
@@ -65,9 +95,13 @@ class SmokeSurrogates:
         lost = rows[(which < 0) & (rows["tonnes"] > 0)]
         self._findings.warning(
             "surrogate-empty",
-            f"The surrogate {code} has no cell in {_regions(lost)}, so the ledger has these "
-            "emissions as off the grid.",
-            'If those regions are on the grid, set [smoke] fallback = "100".',
+            tr(
+                "The surrogate {code} has no cell in {regions}, so the ledger has these "
+                "emissions as off the grid.",
+                code=code,
+                regions=_regions(lost),
+            ),
+            tr('If those regions are on the grid, set [smoke] fallback = "100".'),
             rows=lost,
         )
         return shares, np.where(which < 0, len(regions), which)
@@ -82,9 +116,10 @@ class SmokeSurrogates:
             region, regions = pd.factorize(table["region"])
             whole = sum_by(region, table["fraction"], len(regions) + 1)
             if over := regions[whole[:-1] > 1 + _ROUNDING].tolist():
-                message = (
-                    f"The surrogate {code} adds up to over 1 in {listing(over)}, and was "
-                    "scaled to 1."
+                message = tr(
+                    "The surrogate {code} adds up to over 1 in {over}, and was scaled to 1.",
+                    code=code,
+                    over=listing(over),
                 )
                 self._findings.warning("surrogate-scaled", message)
             # As in SMOKE, a sum under 1 is kept: the rest of the region is off the grid.
@@ -112,23 +147,28 @@ def with_smoke_stacks(
     if points.empty:
         return sources
     values = points[NEEDED].copy()
-    from_ff10 = points.get("smoke_unit", pd.Series("", points.index)) != ""
+    from_ff10 = column(points, "smoke_unit") != ""
     for name, (least, most) in POSSIBLE.items():
         outside = from_ff10 & ((values[name] < least) | (values[name] > most))
-        message = (
-            f"The stack's {name} is outside SMOKE's bounds, {least:g} to {most:g}, and was set "
-            "to the nearer."
+        message = tr(
+            "The stack's {name} is outside SMOKE's bounds, {least:g} to {most:g}, and was set to "
+            "the nearer.",
+            name=name,
+            least=least,
+            most=most,
         )
-        findings.warning("stack-implausible", message, "Check it.", rows=points[outside])
+        findings.warning("stack-implausible", message, tr("Check it."), rows=points[outside])
         values.loc[outside, name] = values.loc[outside, name].clip(least, most)
     if settings.pstk:
         rules = read_pstk(settings.pstk, findings).astype({"value": "str"})
-        line = Lookup(points, rules, findings).values(rules, "stack parameters")
+        line = Lookup(points, rules, findings).values(rules, tr("stack parameters"))
         defaults = rules.set_index("value")[NEEDED].reindex(line).set_axis(points.index)
         filled = (values.isna() & defaults.notna()).any(axis=1)
-        message = (
-            f"Missing stack parameters come from {settings.pstk.name}, line " + line[filled] + "."
+        message = tr_each(
+            "Missing stack parameters come from {pstk}, line {line}.",
+            pstk=settings.pstk.name,
+            line=line[filled],
         )
-        findings.warning("stack-default", message, "Give the stack's own.", rows=points[filled])
+        findings.warning("stack-default", message, tr("Give the stack's own."), rows=points[filled])
         values = values.fillna(defaults)
     return sources.assign(**{name: values[name] for name in NEEDED})

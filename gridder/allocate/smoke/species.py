@@ -3,46 +3,47 @@
 from __future__ import annotations
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.mechanisms import SPLIT_COLUMNS, Mechanism, shipped_mechanisms
+from gridder.accounts.findings import Findings
+from gridder.allocate.scope import Scope
 from gridder.allocate.smoke.keys import Lookup
-from gridder.allocate.speciation import Speciation, basis_tonnes
+from gridder.allocate.species.mechanisms import SPLIT_COLUMNS, Mechanism, shipped_mechanisms
+from gridder.allocate.species.speciation import Speciation, basis_tonnes
 from gridder.case import Case
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.matching import distinct_rows
-from gridder.readers.smoke.profiles import read_combos, read_gscnv, read_gspro
-from gridder.readers.smoke.xref import ladder, read_gsref
+from gridder.language.messages import tr
+from gridder.quantities.arrays import distinct_rows
+from gridder.readers.smoke import ladder, read_combos, read_gscnv, read_gspro, read_gsref
 
 COMBO = "COMBO"
 
 
-def smoke_speciation(sources: pd.DataFrame, case: Case, findings: Findings) -> Speciation:
+def speciate_by_gsref(gsref: Path, sources: pd.DataFrame, scope: Scope) -> Speciation:
     """Give each source the profile, or blend of profiles, that GSREF names."""
-    settings = case.smoke
-    assert settings.gsref is not None
+    case, settings, findings = scope.case, scope.case.smoke, scope.findings
     gspro, gscnv = read_gspro(settings.gspro, findings), read_gscnv(settings.gscnv, findings)
-    rules = read_gsref(settings.gsref, findings)
+    rules = read_gsref(gsref, findings)
     tonnes = basis_tonnes(sources, findings, only_coarse=True)
     rows = sources.assign(pollutant=sources["pollutant"].replace("PM10", "PMC"), tonnes=tonnes)[
         tonnes > 0
     ]
     lookup = Lookup(rows, rules, findings)
     keys = lookup.keys.assign(
-        value=_with_combos(lookup.values(rules, "speciation profile"), rows, case, findings)
+        value=_with_combos(lookup.values(rules, tr("speciation profile")), rows, case, findings)
     )
     splittable = keys["name"].isin(
         {*gspro["basis"], *gscnv["pollutant"], "VOC", "TOG", "PM25", "NOX"}
     ) | (keys["value"] != "")
-    message = "GSPRO has no profile for these pollutants, so they are not in the model files."
+    message = tr("GSPRO has no profile for these pollutants, so they are not in the model files.")
     findings.warning("not-speciated", message, rows=keys[~splittable])
     lookup.report(
         "no-speciation",
-        "GSREF has no line for the pollutant.",
-        "Add one, or a default.",
+        tr("GSREF has no line for the pollutant."),
+        tr("Add one, or a default."),
         splittable & (keys["value"] == ""),
     )
     keys = keys[keys["value"] != ""]
@@ -66,11 +67,16 @@ def smoke_speciation(sources: pd.DataFrame, case: Case, findings: Findings) -> S
 
 def _mechanism(splits: pd.DataFrame, own: str, name: str) -> Mechanism:
     if name != own:
-        model = shipped_mechanisms()["model"].get(name, "another model")
+        model = shipped_mechanisms()["model"].get(name, tr("another model"))
         raise InputError(
-            f"[smoke] gspro holds the species of {own}, and the {model} files need "
-            f"those of {name}.",
-            "Give each model a case of its own, with [output] mechanism naming its GSPRO's.",
+            tr(
+                "[smoke] gspro holds the species of {own}, and the {model} files need those of "
+                "{name}.",
+                own=own,
+                model=model,
+                name=name,
+            ),
+            tr("Give each model a case of its own, with [output] mechanism naming its GSPRO's."),
         )
     return Mechanism.named(name, splits, has_library=True)
 
@@ -83,17 +89,20 @@ def _with_combos(
         return values
     if case.smoke.gspro_combo is None:
         findings.error(
-            "no-speciation", "GSREF says COMBO.", "Add [smoke] gspro_combo.", rows=sources[is_combo]
+            "no-speciation",
+            tr("GSREF says COMBO."),
+            tr("Add [smoke] gspro_combo."),
+            rows=sources[is_combo],
         )
         return values
     lines = read_combos(case.smoke.gspro_combo, findings)
     months = {day.month for day in case.period.days} if case.period else set()
     if (lines["period"] > 0).any() and len(months) != 1:
-        message = (
-            "The combinations change by period, which is read as the month, and the run "
-            "is not in one."
+        message = tr(
+            "The combinations change by period, which is read as the month, and the run is not "
+            "in one."
         )
-        raise InputError(message, "Run a month at a time.", file=case.smoke.gspro_combo.name)
+        raise InputError(message, tr("Run a month at a time."), file=case.smoke.gspro_combo.name)
     rules = ladder(
         lines[lines["period"].isin({0, *months})]
         .rename(columns={"pollutant": "name"})
@@ -134,16 +143,21 @@ def _splits(
         .drop_duplicates(["position", "part"])
         .itertuples()
     ):
-        message = f"GSPRO has no profile {part.part!r} for {part.converted}."
+        message = tr(
+            "GSPRO has no profile {part!r} for {converted}.",
+            part=part.part,
+            converted=part.converted,
+        )
         findings.error(
             "no-speciation",
             message,
-            "Add it, or mend GSREF or GSCNV.",
+            tr("Add it, or mend GSREF or GSCNV."),
             rows=sources[sources["position"] == part.position],
         )
     for part in parts[unconverted].itertuples():
-        message = (
-            f"GSCNV has no factor for the profile {part.part!r}; as in SMOKE it was taken as 1."
+        message = tr(
+            "GSCNV has no factor for the profile {part!r}; as in SMOKE it was taken as 1.",
+            part=part.part,
         )
         findings.warning(
             "no-tog-factor", message, rows=sources[sources["position"] == part.position]

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from gridder.allocate.scope import Scope
 from gridder.allocate.smoke.keys import Lookup
-from gridder.allocate.temporal import Clock, TimeProfile
-from gridder.arrays import Floats, Integers, ratio
-from gridder.case.smoke import SmokeSettings
-from gridder.findings import Findings
-from gridder.matching import distinct_rows
-from gridder.readers.smoke import profiles as files
-from gridder.readers.smoke.names import read_costcy
-from gridder.readers.smoke.xref import read_tref
-from gridder.text import listing, map_distinct
+from gridder.allocate.time.clock import Clock, TimeProfile
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import Floats, Integers, distinct_rows, map_distinct, ratio
+from gridder.readers.smoke import (
+    WEEKDAYS,
+    read_costcy,
+    read_holidays,
+    read_tpro,
+    read_tpro_daily,
+    read_tref,
+)
 
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_TYPES = {"MONTHLY", "WEEKLY", "DAILY", "ALLDAY", "WEEKDAY", "WEEKEND", *files.WEEKDAYS}
+_TYPES = {"MONTHLY", "WEEKLY", "DAILY", "ALLDAY", "WEEKDAY", "WEEKEND", *WEEKDAYS}
 
 
 @dataclass(frozen=True)
@@ -67,51 +72,55 @@ class SmokeProfile:
         return weekdays
 
 
-def smoke_profiles(
-    sources: pd.DataFrame, settings: SmokeSettings, findings: Findings
+def profiles_by_tref(
+    tref: Path, sources: pd.DataFrame, scope: Scope
 ) -> tuple[pd.Series, Mapping[str, TimeProfile]]:
     """Name each source's combination of profiles, blank if it lacks any; and return those."""
-    assert settings.tref is not None
-    rules = read_tref(settings.tref, findings)
+    settings, findings = scope.case.smoke, scope.findings
+    rules = read_tref(tref, findings)
     odd = rules[~rules["type"].isin(_TYPES)]
-    message = "The profile type '" + odd["type"] + "' is not read."
+    message = tr_each("The profile type '{type}' is not read.", type=odd["type"])
     findings.error(
-        "bad-profile-type", message, f"The types are: {listing(sorted(_TYPES), 20)}.", rows=odd
+        "bad-profile-type",
+        message,
+        tr("The types are: {types}.", types=listing(sorted(_TYPES), 20)),
+        rows=odd,
     )
     lookup = Lookup(sources, rules, findings)
     chosen = pd.DataFrame(
         {
-            kind: lookup.by_kind(rules[rules["type"] == kind], f"{kind} profile")
+            kind: lookup.by_kind(rules[rules["type"] == kind], tr("{kind} profile", kind=kind))
             for kind in ("MONTHLY", "WEEKLY", "DAILY")
         }
     )
-    for number, day in enumerate(files.WEEKDAYS):
+    for number, day in enumerate(WEEKDAYS):
         # The more specific source key wins; on one key, a named day beats WEEKDAY beats ALLDAY.
         precedence = rules["type"].map(
             {"ALLDAY": 0, "WEEKDAY" if number < 5 else "WEEKEND": 1, day: 2}
         )
         chosen[day] = lookup.by_kind(
-            rules.assign(rank=3 * rules["rank"] + precedence)[precedence.notna()], "hourly profile"
+            rules.assign(rank=3 * rules["rank"] + precedence)[precedence.notna()],
+            tr("hourly profile"),
         )
     weights = {
-        "MONTHLY": files.read_tpro(settings.tpro_monthly, 12, findings),
-        "WEEKLY": files.read_tpro(settings.tpro_weekly, 7, findings),
-        "DAILY": files.read_tpro_daily(settings.tpro_daily, findings),
-    } | dict.fromkeys(files.WEEKDAYS, files.read_tpro(settings.tpro_hourly, 24, findings))
+        "MONTHLY": read_tpro(settings.tpro_monthly, 12, findings),
+        "WEEKLY": read_tpro(settings.tpro_weekly, 7, findings),
+        "DAILY": read_tpro_daily(settings.tpro_daily, findings),
+    } | dict.fromkeys(WEEKDAYS, read_tpro(settings.tpro_hourly, 24, findings))
     combination, first = distinct_rows(chosen, list(chosen))
-    holidays = files.read_holidays(settings.holidays, findings)
+    holidays = read_holidays(settings.holidays, findings)
     names, profiles = [], {}
     for number, ids in enumerate(chosen.iloc[first].to_dict("records")):
         if problem := _problem(ids, weights):
             lookup.report(
                 "no-temporal",
                 problem,
-                "Mend TREF or the TPRO files.",
+                tr("Mend TREF or the TPRO files."),
                 lookup.spread(pd.Series(combination == number)),
             )
         names.append("" if problem else _name(ids))
         if not problem:
-            hours = np.array([weights[day][ids[day]] for day in files.WEEKDAYS])
+            hours = np.array([weights[day][ids[day]] for day in WEEKDAYS])
             profiles[names[-1]] = SmokeProfile(
                 weights["MONTHLY"][ids["MONTHLY"]],
                 weights["WEEKLY"].get(ids["WEEKLY"], np.ones(7)),
@@ -123,7 +132,7 @@ def smoke_profiles(
 
 
 def _name(ids: Mapping[str, str]) -> str:
-    days = [ids[day] for day in files.WEEKDAYS]
+    days = [ids[day] for day in WEEKDAYS]
     hours = (
         days[:1]
         if len(set(days)) == 1
@@ -141,30 +150,38 @@ def _name(ids: Mapping[str, str]) -> str:
 
 
 def _problem(ids: Mapping[str, str], weights: Mapping[str, Mapping[str, Floats]]) -> str:
-    for kind in ("MONTHLY", "DAILY" if ids["DAILY"] else "WEEKLY", *files.WEEKDAYS):
+    for kind in ("MONTHLY", "DAILY" if ids["DAILY"] else "WEEKLY", *WEEKDAYS):
         label = (
-            f"hourly profile for {kind.title()}" if kind in files.WEEKDAYS else f"{kind} profile"
+            tr("hourly profile for {kind}", kind=kind.title())
+            if kind in WEEKDAYS
+            else tr("{kind} profile", kind=kind)
         )
         if not ids[kind]:
-            return f"TREF gives no {label}."
+            return tr("TREF gives no {label}.", label=label)
         if ids[kind] not in weights[kind]:
-            return f"TREF gives the {label} {ids[kind]!r}, which is not defined."
+            return tr(
+                "TREF gives the {label} {ids!r}, which is not defined.", label=label, ids=ids[kind]
+            )
         if not weights[kind][ids[kind]].sum() > 0:
-            return f"the {label} {ids[kind]!r} is all zeros or lacks a month."
+            return tr(
+                "the {label} {ids!r} is all zeros or lacks a month.", label=label, ids=ids[kind]
+            )
     return ""
 
 
-def costcy_zones(sources: pd.DataFrame, settings: SmokeSettings, findings: Findings) -> pd.Series:
+def zones_by_costcy(sources: pd.DataFrame, scope: Scope) -> pd.Series:
     """Return each source's zone by COSTCY. SMOKE would give an unknown county Eastern time."""
+    settings, findings = scope.case.smoke, scope.findings
     zones = map_distinct(sources["smoke_region"], read_costcy(settings.costcy, findings).zones.get)
     unknown = sources[zones.isna() & (sources["tonnes"] > 0)]
-    message = (
-        f"No COSTCY file gives a known time zone for {listing(unknown['smoke_region'].unique())}."
+    message = tr(
+        "No COSTCY file gives a known time zone for {smoke_region}.",
+        smoke_region=listing(unknown["smoke_region"].unique()),
     )
     findings.error(
         "no-time-zone",
         message,
-        "Add them to [smoke] costcy, or set [regions] timezone.",
+        tr("Add them to [smoke] costcy, or set [regions] timezone."),
         rows=unknown,
     )
     return zones.astype("str").fillna("UTC")

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gridder.arrays import Floats
+from gridder.quantities.arrays import Floats
 
 _STANDARD_K, _OPTIMUM_K, _GAS_CONSTANT = 303.0, 314.0, 8.314
 _EXTINCTION = 0.6

@@ -7,13 +7,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridder.estimate.areas import with_changes
+from gridder.accounts.findings import Findings
+from gridder.estimate.activity_tables import with_changes
 from gridder.estimate.engine import estimate
 from gridder.estimate.plants.controls import combined_controls
 from gridder.estimate.plants.leaks import leak_activity, site_correlations
 from gridder.estimate.plants.year import EQUIPMENT, STACK, Plants, looked_up
 from gridder.estimate.remainders import in_unit
-from gridder.findings import Findings
+from gridder.inventory.columns import column
+from gridder.language.messages import tr
 
 # The categories of the library's balances, and the column whose presence asks for each.
 _BALANCES = {
@@ -44,9 +46,7 @@ def calculated(plants: Plants, factors: pd.DataFrame, changes: Mapping[str, floa
     rows = rows.assign(category=category, equipment=rows["unit_id"])
     _warn_of_gaps(rows, plants)
     rows = rows.drop(columns=["unit_id", "own_category", "code", *rows.filter(like="_pct:")])
-    captured = (
-        rows.get("captured", pd.Series(1.0, rows.index)).where(rows["stack"] != "", 1.0).fillna(1.0)
-    )
+    captured = column(rows, "captured").where(rows["stack"] != "", 1.0).fillna(1.0)
     escaped = (rows["tonnes"] * (1 - captured) / (1 - rows["reduction"])).fillna(0.0)
     fugitive = rows.assign(stack="", tonnes=escaped, reduction=captured)[escaped > 0]
     ducted = rows.assign(
@@ -101,7 +101,9 @@ def _by_factors(
     found = Findings()
     yield estimate(rows[covered], factors, plants.ton, found)
     plants.findings.items += [
-        replace(item, severity="warning", remedy="Only what is measured or reported counts for it.")
+        replace(
+            item, severity="warning", remedy=tr("Only what is measured or reported counts for it.")
+        )
         if item.code == "no-factor"
         else item
         for item in found.items
@@ -115,7 +117,7 @@ def _by_balances(
         rows = activity[activity[asking].notna() & ("balance" in plants.settings.methods)]
         if asking == "sulfur_pct":  # it may be there for a factor's sake alone
             massless = in_unit(rows, "t", plants.ton).isna()
-            message = "The fuel has sulfur but no density, so no balance was made."
+            message = tr("The fuel has sulfur but no density, so no balance was made.")
             plants.findings.note("plant-no-balance", message, rows=rows[massless])
             rows = rows[~massless]
         if len(rows):
@@ -131,8 +133,10 @@ def _warn_of_gaps(rows: pd.DataFrame, plants: Plants) -> None:
         lacking = entries[~entries["entry"].isin(burning["entry"][burning["pollutant"] == name])]
         elsewhere = others[others["pollutant"] == name]
         lacking = lacking[looked_up(lacking, elsewhere, STACK)["pollutant"].isna()]
-        message = f"No factor gives {name} for this fuel and equipment, so the row has none."
-        remedy = "Add a factor, a test or a reported amount."
+        message = tr(
+            "No factor gives {name} for this fuel and equipment, so the row has none.", name=name
+        )
+        remedy = tr("Add a factor, a test or a reported amount.")
         plants.findings.warning(
             "plant-no-pollutant", message, remedy, rows=lacking[["file", "row"]]
         )

@@ -11,10 +11,11 @@ from gridder.estimate.plants.choice import KEYS, WHOLE_PLANT
 from gridder.estimate.plants.controls import PARTICLES, efficiency
 from gridder.estimate.plants.year import EQUIPMENT, STACK, Plants, hours_a_year, looked_up
 from gridder.estimate.remainders import in_unit
-from gridder.readers.terms import canonical
+from gridder.geometry.country import Country
+from gridder.inventory.terms import canonical
+from gridder.language.messages import mark, tr
 from gridder.register.schema import CARRIED_OVER
 
-_CODE_DIGITS = {"MX": ("SCIAN", 6), "CO": ("CIIU", 4)}
 # The guide's: SO2 should agree within 5 to 10 %, and the rest within 20 %.
 _SO2_CLOSE, _SO2_FAR, _OTHERS_FAR = 0.05, 0.10, 0.20
 _TYPING = 0.002
@@ -24,17 +25,17 @@ _TYPICAL_VALUE = 2.0  # how far a figure may be from one that rests on a fuel's 
 
 
 def _warn(
-    plants: Plants, code: str, rows: pd.DataFrame, wrong: pd.Series, text: str, **figures: pd.Series
+    plants: Plants, code: str, rows: pd.DataFrame, wrong: pd.Series, text: str, **figures: object
 ) -> None:
     """Warn of the rows that are ``wrong``; ``text`` may name their columns and ``figures``."""
     chosen = rows.assign(**figures)[wrong.fillna(False).astype(bool)]
-    messages = [text.format(**record) for record in chosen.to_dict("records")]
+    messages = [tr(text, **record) for record in chosen.to_dict("records")]
     plants.findings.warning(
         code, pd.Series(messages, chosen.index, "str"), rows=chosen[["file", "row"]]
     )
 
 
-def check_inputs(plants: Plants, country: str | None) -> None:
+def check_inputs(plants: Plants, country: Country | None) -> None:
     """Check what was entered against itself."""
     _check_facilities(plants, country)
     _check_stacks(plants)
@@ -42,14 +43,14 @@ def check_inputs(plants: Plants, country: str | None) -> None:
     _check_operation(plants)
 
 
-def _check_facilities(plants: Plants, country: str | None) -> None:
+def _check_facilities(plants: Plants, country: Country | None) -> None:
     rows = plants["facilities"]
     _warn(
         plants,
         "plant-incomplete",
         rows,
         rows["region"] == "",
-        "{facility!r} names no municipality.",
+        mark("{facility!r} names no municipality."),
     )
     silent = ~rows["facility"].isin(plants["reported"]["facility"])
     _warn(
@@ -57,17 +58,18 @@ def _check_facilities(plants: Plants, country: str | None) -> None:
         "plant-incomplete",
         rows,
         silent,
-        "{facility!r} reports no emissions to compare with.",
+        mark("{facility!r} reports no emissions to compare with."),
     )
-    scheme, digits = _CODE_DIGITS.get(country or "", ("SCIAN or CIIU", "4,6"))
+    own = country.about.activity_codes if country else None
+    scheme, digits = (own.scheme, str(own.digits)) if own else (tr("SCIAN or CIIU"), "4,6")
     odd = ~rows["activity_code"].str.fullmatch(rf"\d{{{digits}}}")
-    text = (
-        f"{{facility!r}} has the activity code {{activity_code!r}}, which is no class of {scheme}."
+    text = mark(
+        "{facility!r} has the activity code {activity_code!r}, which is no class of {scheme}."
     )
-    _warn(plants, "plant-activity-code", rows, odd, text)
+    _warn(plants, "plant-activity-code", rows, odd, text, scheme=scheme)
     twins = rows.duplicated("registry", keep=False) & (rows["registry"] != "")
     twins |= rows.duplicated(["longitude", "latitude"], keep=False) & rows["longitude"].notna()
-    text = (
+    text = mark(
         "{facility!r} has the registry number or the coordinates of another facility, and may "
         "count twice."
     )
@@ -82,7 +84,7 @@ def _check_stacks(plants: Plants) -> None:
         "plant-stack-height",
         rows,
         squat,
-        "Stack {stack} of {facility!r} is no taller than it is wide.",
+        mark("Stack {stack} of {facility!r} is no taller than it is wide."),
     )
     idle = looked_up(rows, plants.equipment, STACK)["equipment"].isna()
     _warn(
@@ -90,7 +92,7 @@ def _check_stacks(plants: Plants) -> None:
         "plant-stack-idle",
         rows,
         idle,
-        "No equipment of {facility!r} leads to stack {stack}.",
+        mark("No equipment of {facility!r} leads to stack {stack}."),
     )
     pressure, _ = plants.conditions(rows, pd.Series(False, rows.index))
     actual = 60 * rows["velocity_m_s"] * np.pi * rows["diameter_m"] ** 2 / 4
@@ -98,7 +100,7 @@ def _check_stacks(plants: Plants) -> None:
     wet = actual * flue_gas.reference_per_actual(rows["temperature_c"], pressure, standard)
     ratio = rows["flow_m3_min"] / wet / (rows["dry_pct"] / 100).fillna(1.0)
     lowest = np.where(rows["dry_pct"].isna(), _DRIEST_GUESS, 1 - _MEASURING)
-    text = (
+    text = mark(
         "The flow of stack {stack} of {facility!r} is {ratio:.2f} times what its velocity and "
         "diameter give."
     )
@@ -117,7 +119,7 @@ def _check_stacks(plants: Plants) -> None:
         rows["dry_gas_m3_gj"], heat / rows["hours"], rows["o2_pct"]
     )
     ratio = 60 * rows["flow_m3_min"] / by_fuel.where(by_fuel > 0)
-    text = (
+    text = mark(
         "The flow of stack {stack} of {facility!r} is {ratio:.2g} times what its fuel and oxygen "
         "give."
     )
@@ -139,20 +141,28 @@ def _check_fuels(plants: Plants) -> None:
     )
     sums = burned.groupby(keys, as_index=False)["quantity"].sum(min_count=1)
     for name, rows in (
-        ("the plant's total", fuels[fuels["equipment"] == ""]),
-        ("its materials", inputs),
+        (tr("the plant's total"), fuels[fuels["equipment"] == ""]),
+        (tr("its materials"), inputs),
     ):
         other = rows.groupby(keys)["quantity"].transform("sum")
         ratio = looked_up(rows, sums, keys)["quantity"] / other.where(other > 0)
-        text = f"The equipment of {{facility!r}} burns {{ratio:.4g}} times the {{fuel}} of {name}."
-        _warn(plants, "plant-fuel-total", rows, (ratio - 1).abs() > _TYPING, text, ratio=ratio)
+        text = mark("The equipment of {facility!r} burns {ratio:.4g} times the {fuel} of {whose}.")
+        _warn(
+            plants,
+            "plant-fuel-total",
+            rows,
+            (ratio - 1).abs() > _TYPING,
+            text,
+            ratio=ratio,
+            whose=name,
+        )
     rows = plants.equipment
     heat = looked_up(
         rows, burned.groupby(EQUIPMENT, as_index=False)["gigajoules"].sum(), EQUIPMENT
     )["gigajoules"]
     ratio = heat / (3.6 * rows["capacity_mw"] * rows["hours"].fillna(plants.hours_in_year))
     # A boiler's rating is often of its output, which is a fifth less than what it burns.
-    text = (
+    text = mark(
         "Equipment {equipment} of {facility!r} burns {ratio:.3g} times what its capacity and "
         "hours allow."
     )
@@ -162,25 +172,25 @@ def _check_fuels(plants: Plants) -> None:
 def _check_operation(plants: Plants) -> None:
     rows = plants["equipment"]
     allowed = hours_a_year(plants.schedule_of(rows)).fillna(np.inf) * (1 + _MEASURING)
-    text = (
-        "Equipment {equipment} of {facility!r} runs {hours:,.0f} hours, more than its schedule or "
-        "the year holds."
+    text = mark(
+        "Equipment {equipment} of {facility!r} runs {hours:,.0f} hours, more than its schedule "
+        "or the year holds."
     )
     _warn(
         plants, "plant-hours", rows, rows["hours"] > allowed.clip(upper=plants.hours_in_year), text
     )
     for name in ("fuels", "materials", "products"):
         copied = plants[name]["notes"].str.startswith(CARRIED_OVER)
-        text = (
-            f"The amount was copied from an earlier year. Once it is right, delete {CARRIED_OVER} "
+        text = mark(
+            "The amount was copied from an earlier year. Once it is right, delete {carried_over} "
             "from its notes."
         )
-        _warn(plants, "plant-copied", plants[name], copied, text)
+        _warn(plants, "plant-copied", plants[name], copied, text, carried_over=CARRIED_OVER)
     rows = plants["products"]
     by_power = in_unit(plants.as_activity("products"), "MWh", plants.ton)
     by_power /= plants.facility_of(rows)["electric_mw"].replace(0, np.nan) * plants.hours_in_year
     ratio = by_power.fillna(rows["amount"] / rows["capacity"].replace(0, np.nan))
-    text = (
+    text = mark(
         "{facility!r} makes {ratio:,.4g} times the {product} that its capacity allows. Check the "
         "unit."
     )
@@ -189,7 +199,7 @@ def _check_operation(plants: Plants) -> None:
     usual = shipped.read(shipped.PROFILES / "plants" / "devices.csv", "lowest", "highest")
     family = rows.assign(pollutant=rows["pollutant"].replace(dict.fromkeys(PARTICLES, "PM")))
     span = looked_up(family, usual, ["device", "pollutant"])[["lowest", "highest"]]
-    text = (
+    text = mark(
         "An efficiency of {found:.4g} % is outside the {lowest:g} to {highest:g} % usual for a "
         "{device}."
     )
@@ -220,16 +230,20 @@ def check_results(estimates: pd.DataFrame, plants: Plants) -> None:
     gap = (rows["best"] - rows["tonnes"]) / rows["tonnes"]
     is_so2, is_reported = rows["pollutant"] == "SO2", rows["method"] == "reported"
     far = gap.abs() > np.where(is_so2, _SO2_FAR, _OTHERS_FAR)
-    text = (
-        "{pollutant} at {facility!r}, stack {stack}: {best:,.4g} t estimated, {gap:+.1%} from the "
-        "{tonnes:,.4g} t "
+    text = mark(
+        "{pollutant} at {facility!r}, stack {stack}: {best:,.4g} t estimated, {gap:+.1%} from "
+        "the {tonnes:,.4g} t reported."
     )
-    _warn(plants, "plant-against-reported", rows, far & is_reported, text + "reported.", gap=gap)
+    _warn(plants, "plant-against-reported", rows, far & is_reported, text, gap=gap)
     doubtful = is_so2 & is_reported & ~far & (gap.abs() > _SO2_CLOSE)
-    _warn(plants, "plant-near-reported", rows, doubtful, text + "reported.", gap=gap)
+    _warn(plants, "plant-near-reported", rows, doubtful, text, gap=gap)
     tested = looked_up(rows, rows[rows["method"] == "measurement"], KEYS)["method"].notna()
     rival = far & ~is_reported & ~rows["chosen"] & tested
-    _warn(plants, "plant-second-method", rows, rival, text + "by {method}.", gap=gap)
+    text = mark(
+        "{pollutant} at {facility!r}, stack {stack}: {best:,.4g} t estimated, {gap:+.1%} from "
+        "the {tonnes:,.4g} t by {method}."
+    )
+    _warn(plants, "plant-second-method", rows, rival, text, gap=gap)
     _check_particles(estimates, plants)
     _check_carbon(estimates[estimates["method"] == "reported"], plants)
 
@@ -243,13 +257,20 @@ def _check_particles(estimates: pd.DataFrame, plants: Plants) -> None:
     for finer, coarser in (("PM25", "PM10"), ("PM10", "TSP")):
         own = rows[rows["pollutant"] == finer]
         whole = looked_up(own, rows[rows["pollutant"] == coarser], STACK)["tonnes"]
-        text = f"{finer} exceeds {coarser} at {{facility!r}}, stack {{stack}}."
-        _warn(plants, "plant-particles", own, own["tonnes"] > whole * (1 + _TYPING), text)
+        text = mark("{pollutant} exceeds {coarser} at {facility!r}, stack {stack}.")
+        _warn(
+            plants,
+            "plant-particles",
+            own,
+            own["tonnes"] > whole * (1 + _TYPING),
+            text,
+            coarser=coarser,
+        )
     total = rows[rows["pollutant"] == "TSP"]
     unsized = looked_up(total, rows[rows["pollutant"].isin(["PM10", "PM25"])], STACK)[
         "tonnes"
     ].isna()
-    text = (
+    text = mark(
         "{facility!r} has TSP and no size fractions, so the models get none of it. Add factors "
         "`of` TSP."
     )
@@ -267,7 +288,7 @@ def _check_carbon(reported: pd.DataFrame, plants: Plants) -> None:
     rows = reported[reported["pollutant"] == "CO2"]
     ratio = rows["tonnes"] / looked_up(rows, sums[sums["expected"] > 0], STACK)["expected"]
     # A kiln gives off more than its fuel holds, so only too little is a fault.
-    text = (
+    text = mark(
         "The CO2 reported at {facility!r}, stack {stack}, is {ratio:.2g} times what its fuel holds."
     )
     _warn(plants, "plant-carbon", rows, ratio < 1 / _TYPICAL_VALUE, text, ratio=ratio)

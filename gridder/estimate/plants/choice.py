@@ -8,7 +8,7 @@ import pandas as pd
 from gridder.estimate.engine import add_shares
 from gridder.estimate.plants.controls import ORGANICS, PARTICLES
 from gridder.estimate.plants.year import STACK, Plants, looked_up
-from gridder.matching import distinct_rows
+from gridder.quantities.arrays import distinct_rows
 
 KEYS = [*STACK, "pollutant"]
 WHOLE_PLANT = "(all)"

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
+from gridder.accounts.findings import Findings
 from gridder.estimate.plants.year import EQUIPMENT
-from gridder.findings import Findings
+from gridder.language.messages import tr
 
 PARTICLES = ("TSP", "PM10", "PM25", "BC")
 ORGANICS = ("VOC", "TOG")
@@ -26,9 +27,11 @@ def combined_controls(controls: pd.DataFrame, findings: Findings) -> pd.DataFram
     Devices that give a share of the flow are in parallel within their stage. All else is in series.
     """
     rows = controls.assign(efficiency=efficiency(controls))
-    message = "The device has no efficiency, or a test with more at its outlet than at its inlet."
+    message = tr(
+        "The device has no efficiency, or a test with more at its outlet than at its inlet."
+    )
     findings.error(
-        "plant-control", message, "Correct it.", rows=rows[~rows["efficiency"].between(0, 100)]
+        "plant-control", message, tr("Correct it."), rows=rows[~rows["efficiency"].between(0, 100)]
     )
     shared = rows.assign(pollutant=rows["pollutant"].map(_ALSO_SERVES)).dropna(subset="pollutant")
     rows = pd.concat(
@@ -44,8 +47,8 @@ def combined_controls(controls: pd.DataFrame, findings: Findings) -> pd.DataFram
     whole = flow.groupby([rows[key] for key in (*keys, "step")]).transform("sum")
     findings.error(
         "plant-control",
-        "The shares of the flow through parallel devices do not add up to 100 %.",
-        "Enter a bypass as a device of efficiency 0.",
+        tr("The shares of the flow through parallel devices do not add up to 100 %."),
+        tr("Enter a bypass as a device of efficiency 0."),
         rows=rows[(whole - 1).abs() > 0.005].drop(columns="pollutant"),
     )
     rows["removed"] = (
@@ -53,9 +56,9 @@ def combined_controls(controls: pd.DataFrame, findings: Findings) -> pd.DataFram
     )
     passing = (1 - rows.groupby([*keys, "step"])["removed"].sum()).groupby(keys).prod()
     capture = rows.groupby(keys)["capture_pct"]
-    message = "The devices of one piece of equipment give different captures for one pollutant."
+    message = tr("The devices of one piece of equipment give different captures for one pollutant.")
     rivals = rows[capture.transform("nunique") > 1].drop(columns="pollutant")
-    findings.error("plant-control", message, "Give it once: it is the hood's.", rows=rivals)
+    findings.error("plant-control", message, tr("Give it once: it is the hood's."), rows=rivals)
     parts = {"control_pct:": 100 * (1 - passing), "capture_pct:": capture.first()}
     return pd.concat(
         [part.unstack().add_prefix(name) for name, part in parts.items()], axis=1

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridder.estimate.factor_tables import standard
 from gridder.estimate.plants.year import EQUIPMENT, Plants, looked_up
+from gridder.language.messages import tr
 
 CATEGORY = "Fugas en equipos"
 _FEWEST_MEASURED = 4
@@ -37,12 +38,13 @@ def site_correlations(plants: Plants) -> pd.DataFrame:
         pairs = alike[["screening_ppm", "measured_kg_h"]]
         x, y = np.log(pairs[(pairs > 0).all(axis=1)].to_numpy().T)
         if len(set(x)) < _FEWEST_MEASURED:
-            message = (
-                f"A plant's own correlation needs {_FEWEST_MEASURED} measured leaks, at different "
-                "screening values."
+            message = tr(
+                "A plant's own correlation needs {fewest_measured} measured leaks, at different "
+                "screening values.",
+                fewest_measured=_FEWEST_MEASURED,
             )
             plants.findings.error(
-                "plant-leaks", message, "Add them, or use another method.", rows=alike
+                "plant-leaks", message, tr("Add them, or use another method."), rows=alike
             )
             continue
         exponent, intercept = np.polyfit(x, y, 1)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder import units
 from gridder.estimate.plants import flue_gas
 from gridder.estimate.plants.year import STACK, Plants, looked_up
+from gridder.language.messages import tr
+from gridder.quantities import units
 
 _FEWEST = {"manual": 3, "continuous": 15}  # runs and readings, by INECC's guide
 
@@ -17,7 +18,7 @@ def test_runs(plants: Plants) -> pd.DataFrame:
     runs, findings = plants["tests"], plants.findings
     stacks = looked_up(runs, plants.stacks, STACK)
     reference = runs["reference_c"].fillna(flue_gas.REFERENCE_C)
-    message = "The test states no reference conditions: taken as dry, at 25 °C and 1 atm."
+    message = tr("The test states no reference conditions: taken as dry, at 25 °C and 1 atm.")
     findings.note("plant-reference", message, rows=runs[runs["reference_c"].isna()])
     own_flow = runs["flow"] * _in(runs["flow_unit"], "m3/h")
     by_velocity = runs["flow"].isna() & stacks["flow_m3_min"].isna()
@@ -49,16 +50,17 @@ def test_runs(plants: Plants) -> pd.DataFrame:
     found = found.mask(runs["corrected_o2_pct"].notna(), undone)
     findings.error(
         "plant-test",
-        "The run gives no usable concentration.",
-        "Give it with its unit (mg/m3 for particles and organics), or the mass caught and the "
-        "volume. "
-        "A corrected one needs the oxygen measured.",
+        tr("The run gives no usable concentration."),
+        tr(
+            "Give it with its unit (mg/m3 for particles and organics), or the mass caught and "
+            "the volume. A corrected one needs the oxygen measured."
+        ),
         rows=runs[found.isna()],
     )
-    remedy = (
+    remedy = tr(
         "Give it with its unit, or the stack's flow, or its velocity, diameter and temperature."
     )
-    findings.error("plant-test", "The run has no usable flow.", remedy, rows=runs[flow.isna()])
+    findings.error("plant-test", tr("The run has no usable flow."), remedy, rows=runs[flow.isna()])
     return runs.assign(
         mg_m3=found, kg_h=found * flow / 1e6, sampling=runs["sampling"].replace("", "manual")
     )
@@ -83,16 +85,18 @@ def measured(runs: pd.DataFrame, plants: Plants) -> pd.DataFrame:
     displaced = monitored.astype(bool) & (runs["sampling"] == "manual")
     findings.note(
         "plant-runs",
-        "The stack is monitored, so its manual runs were not used.",
+        tr("The stack is monitored, so its manual runs were not used."),
         rows=runs[displaced],
     )
     runs = runs[~displaced]
     timed = runs.groupby(keys)["hours"].transform("count")
-    message = "Other runs of this stack and pollutant give their interval, and this one does not."
+    message = tr(
+        "Other runs of this stack and pollutant give their interval, and this one does not."
+    )
     findings.error(
         "plant-test",
         message,
-        "Give it for all or none.",
+        tr("Give it for all or none."),
         rows=runs[(timed > 0) & runs["hours"].isna()],
     )
     weight = runs["hours"].fillna(1.0)
@@ -107,15 +111,15 @@ def measured(runs: pd.DataFrame, plants: Plants) -> pd.DataFrame:
         )
     )
     hours = looked_up(sums, plants.stacks, STACK)["hours"]
-    remedy = "Give the hours of the equipment that it serves, or a schedule."
+    remedy = tr("Give the hours of the equipment that it serves, or a schedule.")
     findings.error(
         "plant-test",
-        "The stack has tests and no hours of operation.",
+        tr("The stack has tests and no hours of operation."),
         remedy,
         rows=sums[hours.isna()],
     )
     few = sums[sums["count"] < sums["sampling"].map(_FEWEST).astype(float)]
-    message = "The guide asks for 3 manual runs or 15 continuous readings, and there are fewer."
+    message = tr("The guide asks for 3 manual runs or 15 continuous readings, and there are fewer.")
     findings.warning("plant-runs", message, rows=few)
     # Monitoring that covers more than the stated hours is the better record of them.
     hours = hours.mask(sums["sampling"] == "continuous", np.fmax(hours, sums["covered"]))

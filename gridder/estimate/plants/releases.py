@@ -5,27 +5,27 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder.attachments import Schedule
 from gridder.estimate.plants import flue_gas
 from gridder.estimate.plants.choice import WHOLE_PLANT
 from gridder.estimate.plants.year import STACK, Plants, looked_up
-from gridder.readers.positions import check_positions
-from gridder.readers.region_codes import REGION_FIELDS, resolve_regions
-from gridder.readers.sources import Setting
+from gridder.inventory.attachments import Schedule
+from gridder.language.messages import tr
+from gridder.readers.context import Context
+from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regions
 
 _USUAL_START = 8.0  # our judgement
 
 
-def placed(rows: pd.DataFrame, plants: Plants, setting: Setting) -> pd.DataFrame:
+def placed(rows: pd.DataFrame, plants: Plants, context: Context) -> pd.DataFrame:
     """Give chosen rows their region, position, stack parameters and schedule."""
     release = pd.Series("stack", rows.index).mask(rows["stack"] == "", "fugitive")
     release = release.mask(rows["stack"] == WHOLE_PLANT, "")
     rows = rows.assign(stack=rows["stack"].replace(WHOLE_PLANT, ""), inventory=plants.settings.name)
-    points = looked_up(rows, _points(plants, setting), STACK).drop(columns=STACK)
-    message = "The emissions have no category."
-    remedy = "Give the equipment its SCC, or the facility its SCIAN or CIIU code."
+    points = looked_up(rows, _points(plants, context), STACK).drop(columns=STACK)
+    message = tr("The emissions have no category.")
+    remedy = tr("Give the equipment its SCC, or the facility its SCIAN or CIIU code.")
     plants.findings.error("no-category", message, remedy, rows=rows[rows["category"] == ""])
-    rows = rows.assign(**points, release=release, schedule=_schedules(rows, plants, setting))
+    rows = rows.assign(**points, release=release, schedule=_schedules(rows, plants, context))
     rows = rows[rows["region"].notna()].drop(columns="technique")
     blank = [
         name
@@ -35,9 +35,9 @@ def placed(rows: pd.DataFrame, plants: Plants, setting: Setting) -> pd.DataFrame
     return rows.drop(columns=blank)
 
 
-def _points(plants: Plants, setting: Setting) -> pd.DataFrame:
+def _points(plants: Plants, context: Context) -> pd.DataFrame:
     """Return each stack, and each plant itself under a blank stack, checked against its region."""
-    findings, regions, position = plants.findings, setting.regions, ["longitude", "latitude"]
+    findings, regions, position = plants.findings, context.regions, ["longitude", "latitude"]
     sites = plants["facilities"].assign(stack="", **dict.fromkeys(REGION_FIELDS[1:], ""))
     if len(regions):
         named = sites[sites["region"] != ""].assign(pollutant="", tonnes=0.0)
@@ -63,12 +63,12 @@ def _points(plants: Plants, setting: Setting) -> pd.DataFrame:
     ]
     points = points.assign(inventory=plants.settings.name, pollutant="", tonnes=0.0, in_utm=False)
     points = check_positions(
-        points, regions, setting.grid, plants.settings.repair_coordinates, findings
+        points, regions, context.grid, plants.settings.repair_coordinates, findings
     )
     # A plant with no position of its own is where its first stack is, and the other way round.
     by_plant = points.groupby("facility")
     borrowed = points["longitude"].isna() & by_plant["longitude"].transform("first").notna()
-    message = "The stack has no coordinates, so it stands at those of its plant."
+    message = tr("The stack has no coordinates, so it stands at those of its plant.")
     findings.note("plant-position", message, rows=points[borrowed & (points["stack"] != "")])
     points = points.fillna(by_plant[position].transform("first"))
     points["region"] = (
@@ -80,28 +80,30 @@ def _points(plants: Plants, setting: Setting) -> pd.DataFrame:
         .fillna("")
     )
     nowhere = points["longitude"].isna() & (points["region"] == "")
-    message = "The facility has neither a known municipality nor coordinates."
+    message = tr("The facility has neither a known municipality nor coordinates.")
     findings.error(
-        "no-place", message, "Fill them in.", rows=points[nowhere & (points["stack"] == "")]
+        "no-place", message, tr("Fill them in."), rows=points[nowhere & (points["stack"] == "")]
     )
     return points[~nowhere].drop(
         columns=["file", "row", "inventory", "pollutant", "tonnes", "in_utm"], errors="ignore"
     )
 
 
-def _schedules(rows: pd.DataFrame, plants: Plants, setting: Setting) -> pd.Series:
+def _schedules(rows: pd.DataFrame, plants: Plants, context: Context) -> pd.Series:
     """Attach each operating schedule as a time profile, and return its name for each row."""
     table, findings = plants["schedules"], plants.findings
     lengths = table[["weekday_h"] * 5 + ["saturday_h", "sunday_h"]].to_numpy()
-    message = f"The schedule has no starting hour: taken as {_USUAL_START:g}:00."
+    message = tr(
+        "The schedule has no starting hour: taken as {usual_start:g}:00.", usual_start=_USUAL_START
+    )
     findings.note(
         "plant-schedule",
         message,
         rows=table[table["start_hour"].isna() & (lengths % 24 > 0).any(axis=1)],
     )
-    message = "The schedule has no hours."
+    message = tr("The schedule has no hours.")
     findings.error(
-        "plant-schedule", message, "Give some, or delete it.", rows=table[~lengths.any(axis=1)]
+        "plant-schedule", message, tr("Give some, or delete it."), rows=table[~lengths.any(axis=1)]
     )
     # The share of each hour of the week that lies inside a shift, which may run past midnight.
     starts = 24 * np.arange(7) + table["start_hour"].fillna(_USUAL_START).to_numpy()[:, None]
@@ -112,11 +114,11 @@ def _schedules(rows: pd.DataFrame, plants: Plants, setting: Setting) -> pd.Serie
     weeks = inside.clip(0, 1).sum(axis=1).reshape(len(table), 2, 7, 24).sum(axis=1)
     months = table.filter(like="month_")
     total = months.sum(axis=1)
-    message = "The months' percentages do not add up to 100."
+    message = tr("The months' percentages do not add up to 100.")
     findings.error(
         "shares-not-one",
         message,
-        "Correct them.",
+        tr("Correct them."),
         rows=table[months.notna().any(axis=1) & ((total - 100).abs() > 1)],
     )
     names = (
@@ -125,5 +127,5 @@ def _schedules(rows: pd.DataFrame, plants: Plants, setting: Setting) -> pd.Serie
     for name, week, month, whole in zip(
         names, weeks, months.fillna(0.0).to_numpy(), total, strict=True
     ):
-        setting.attachments.schedules[name] = Schedule(week, month / whole if whole else None)
+        context.attachments.schedules[name] = Schedule(week, month / whole if whole else None)
     return plants.schedule_of(rows)["position"].map(names).astype("str").fillna("")

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from gridder import shipped, units
-from gridder.case.inventory import InventorySettings
+from gridder import shipped
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.estimate.plants import flue_gas
 from gridder.estimate.remainders import in_unit
-from gridder.findings import Findings
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.quantities import units
 from gridder.register.schema import Register
-from gridder.text import listing
 
 STACK, EQUIPMENT = ["facility", "stack"], ["facility", "equipment"]
 
@@ -43,24 +46,49 @@ def hours_a_year(schedules: pd.DataFrame) -> pd.Series:
     return week * schedules["weeks"].fillna(365 / 7)
 
 
+class PlantSettings(Protocol):
+    """What the estimates need to know of the case's entry."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def place(self) -> object: ...
+    @property
+    def year(self) -> int | None: ...
+    @property
+    def methods(self) -> Sequence[str]: ...
+    @property
+    def thresholds(self) -> Mapping[str, float]: ...
+    @property
+    def ton(self) -> units.Ton | None: ...
+    @property
+    def repair_coordinates(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Plants:
     """``plants["fuels"]`` is a table as it was entered; the properties are completed tables."""
 
     tables: Register
     year: int
-    settings: InventorySettings
+    settings: PlantSettings
     findings: Findings
 
     @classmethod
-    def of(cls, register: Register, settings: InventorySettings, findings: Findings) -> Plants:
+    def of(cls, register: Register, settings: PlantSettings, findings: Findings) -> Plants:
         """Take the year that the case names, or the only one."""
         years = sorted(map(int, register["facilities"]["year"].unique()))
         year = settings.year or (years[0] if len(years) == 1 else None)
         if year is None or year not in years:
-            message = f"The register has facilities for: {listing(years) or 'no year'}."
-            remedy = f"Choose one of them, as in year = {years[-1]}." if years else "Enter some."
-            raise InputError(message, remedy, file=getattr(settings.facility_register, "name", ""))
+            message = tr(
+                "The register has facilities for: {years}.", years=listing(years) or tr("no year")
+            )
+            remedy = (
+                tr("Choose one of them, as in year = {years}.", years=years[-1])
+                if years
+                else tr("Enter some.")
+            )
+            raise InputError(message, remedy, file=getattr(settings.place, "name", ""))
         tables = {
             name: rows[rows["year"] == year].reset_index(drop=True)
             for name, rows in register.items()
@@ -164,22 +192,22 @@ class Plants:
         pressure = stacks["pressure_mmhg"].fillna(flue_gas.pressure_at(altitude.fillna(0.0)))
         from_fuel = flue_gas.dry_fraction(stacks["hydrogen_per_carbon"], stacks["o2_pct"])
         assumptions = {
-            "pressure is that of the standard atmosphere at the plant's altitude": stacks[
+            tr("pressure is that of the standard atmosphere at the plant's altitude"): stacks[
                 "pressure_mmhg"
             ].isna()
             & altitude.notna(),
-            "pressure is taken as 1 atm, which at 2,240 m is 30 % too high": stacks[
+            tr("pressure is taken as 1 atm, which at 2,240 m is 30 % too high"): stacks[
                 "pressure_mmhg"
             ].isna()
             & altitude.isna(),
-            "moisture was worked out from the fuel and the oxygen": stacks["dry_pct"].isna()
+            tr("moisture was worked out from the fuel and the oxygen"): stacks["dry_pct"].isna()
             & from_fuel.notna(),
-            "gas is taken as dry": stacks["dry_pct"].isna() & from_fuel.isna(),
+            tr("gas is taken as dry"): stacks["dry_pct"].isna() & from_fuel.isna(),
         }
         for what, assumed in assumptions.items():
             message, remedy = (
-                f"To convert a flow, the stack's {what}.",
-                "Give its pressure and dry fraction.",
+                tr("To convert a flow, the stack's {what}.", what=what),
+                tr("Give its pressure and dry fraction."),
             )
             self.findings.warning(
                 "stack-conditions", message, remedy, rows=stacks[assumed & needed]

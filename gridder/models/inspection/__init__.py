@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from gridder.errors import InputError
+from gridder.language.messages import tr
+from gridder.machine.netcdf_access import NETCDF_MARKS, open_netcdf
 from gridder.models.inspection import camx, camx_binary, cmaq, wrfchem
-from gridder.models.inspection.contents import Contents
-from gridder.netcdf_files import open_netcdf
-from gridder.readers.grids import NETCDF_MARKS
-from gridder.readers.text import require_file
+from gridder.models.inspection.inspected import Contents
+from gridder.readers.opening import require_file
 
 __all__ = ["Contents", "inspect_file"]
 
@@ -34,7 +34,9 @@ def inspect_file(path: Path, model: str | None = None) -> Contents:
             return contents
     except OSError as error:
         raise InputError(
-            f"The file cannot be read ({error}).", "Get a fresh copy.", file=path.name
+            tr("The file cannot be read ({error}).", error=error),
+            tr("Get a fresh copy."),
+            file=path.name,
         ) from None
 
 
@@ -45,4 +47,4 @@ def _model_of(names: set[str], path: Path) -> str:
         return "cmaq"
     if "Times" in names or any(name.startswith("E_") for name in names):
         return "wrfchem"
-    raise InputError("This is not an emission file of CMAQ, CAMx or WRF-Chem.", file=path.name)
+    raise InputError(tr("This is not an emission file of CMAQ, CAMx or WRF-Chem."), file=path.name)

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.mechanisms import Phase
+from gridder.allocate.species.mechanisms import Phase
 from gridder.errors import InputError
-from gridder.grid import Grid
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import Kind, Projection
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
 from gridder.models.camx import CPROJ, NAME_LENGTH
-from gridder.models.inspection.contents import Contents, species_lists
-from gridder.projection import Kind, Projection
-from gridder.readers.meteorology import ioapi_times
-from gridder.text import listing
+from gridder.models.inspection.inspected import Contents, species_lists
+from gridder.readers.weather import ioapi_times
 
 _TIME = ("SDATE", "STIME", "TSTEP", "NVARS")
 _FRAME = ("XORIG", "YORIG", "XCELL", "YCELL")
@@ -49,16 +50,19 @@ def inspect(dataset: Any, contents: Contents) -> None:
         ("CAMx point", "PTSOURCE") if is_point else ("CAMx gridded", "EMISSIONS")
     )
     contents.fault(
-        not title.startswith(wanted), f"CAMx_NAME is {title.strip()!r}, and must be {wanted}."
+        not title.startswith(wanted),
+        tr("CAMx_NAME is {title!r}, and must be {wanted}.", title=title.strip(), wanted=wanted),
     )
     contents.fault(
-        len(title) > 10, "CAMx_NAME is padded beyond 10 characters, which crashes the reader."
+        len(title) > 10, tr("CAMx_NAME is padded beyond 10 characters, which crashes the reader.")
     )
     if contents.require_numbers(header, _TIME):
         _check_flags(dataset, contents)
     needed = ("COL",) if is_point else ("LAY", "ROW", "COL")
     missing = [name for name in needed if name not in dataset.dimensions]
-    if contents.fault(missing, f"These dimensions are missing: {listing(missing)}."):
+    if contents.fault(
+        missing, tr("These dimensions are missing: {missing}.", missing=listing(missing))
+    ):
         return
     shape = tuple(len(dataset.dimensions[name]) for name in needed)
     if set(_GRID) <= set(header) if is_point else contents.require_numbers(header, _GRID):
@@ -67,10 +71,11 @@ def inspect(dataset: Any, contents: Contents) -> None:
             _check_frame(header, contents)
     if is_point:
         absent = [name for name in STACK_FIELDS if name not in dataset.variables]
-        if not contents.fault(absent, f"The stacks lack {listing(absent)}."):
+        if not contents.fault(absent, tr("The stacks lack {absent}.", absent=listing(absent))):
             read_stacks([dataset[name][:].ravel() for name in STACK_FIELDS], contents)
         contents.doubt(
-            "pigflag" not in dataset.variables, "There is no pigflag, which plume-in-grid needs."
+            "pigflag" not in dataset.variables,
+            tr("There is no pigflag, which plume-in-grid needs."),
         )
     else:
         contents.layers = shape[0]
@@ -81,17 +86,24 @@ def inspect(dataset: Any, contents: Contents) -> None:
     ]
     misshapen = [name for name in timed if dataset[name].shape[1:] != shape]
     contents.fault(
-        misshapen, f"These are not of time by {', '.join(needed)}: {listing(misshapen)}."
+        misshapen,
+        tr(
+            "These are not of time by {needed}: {misshapen}.",
+            needed=", ".join(needed),
+            misshapen=listing(misshapen),
+        ),
     )
     phases = check_species(timed, contents)
     for name in (name for name in timed if name not in misshapen):
         variable = dataset[name]
         unit = str(variable.__dict__.get("units", "")).strip()
-        message = (
-            f"{name} is labelled {unit!r}, and CAMx takes every value as an amount for "
-            "each interval."
+        message = tr(
+            "{name} is labelled {unit!r}, and CAMx takes every value as an amount for each "
+            "interval.",
+            name=name,
+            unit=unit,
         )
-        contents.fault(unit.endswith(("/s", "s-1")), message, "Multiply rates by 3600.")
+        contents.fault(unit.endswith(("/s", "s-1")), message, tr("Multiply rates by 3600."))
         phase = phases.get(name, "particle" if unit.startswith("g") else "gas")
         contents.add_species(
             name, phase, (variable[n] for n in range(len(variable))), np.ones(len(variable))
@@ -101,10 +113,17 @@ def inspect(dataset: Any, contents: Contents) -> None:
 def check_species(names: Collection[str], contents: Contents) -> Mapping[str, Phase]:
     """Check the names, and return the phases of those that CAMx knows."""
     long = [name for name in names if len(name) > NAME_LENGTH]
-    contents.fault(long, f"These names are over {NAME_LENGTH} characters: {listing(long)}.")
+    contents.fault(
+        long,
+        tr(
+            "These names are over {name_length} characters: {long}.",
+            name_length=NAME_LENGTH,
+            long=listing(long),
+        ),
+    )
     sodium = "PNA" in names and "NA" not in names
     contents.fault(
-        sodium, "PNA is a gas in CAMx, peroxynitric acid.", "If it is sodium, call it NA."
+        sodium, tr("PNA is a gas in CAMx, peroxynitric acid."), tr("If it is sodium, call it NA.")
     )
     return contents.check_names(names, species_lists("camx"))
 
@@ -115,35 +134,43 @@ def _check_flags(dataset: Any, contents: Contents) -> None:
         for name in ("TFLAG", "ETFLAG")
         if name not in dataset.variables or dataset[name].ndim != 3
     ]
-    if contents.fault(missing, f"There is no {' and no '.join(missing)} of time by VAR by 2."):
+    if contents.fault(
+        missing,
+        tr("There is no {missing} of time by VAR by 2.", missing=tr(" and no ").join(missing)),
+    ):
         return
-    contents.fault(dataset["TFLAG"].shape[1] < dataset.NVARS, "NVARS exceeds the length of VAR.")
+    contents.fault(
+        dataset["TFLAG"].shape[1] < dataset.NVARS, tr("NVARS exceeds the length of VAR.")
+    )
     starts, ends = dataset["TFLAG"][:, 0], dataset["ETFLAG"][:, 0]
     short_dates = (
         min(starts[:, 0].min(initial=dataset.SDATE), ends[:, 0].min(initial=dataset.SDATE))
         < 1_000_000
     )
-    if not contents.fault(short_dates, "Dates must be YYYYDDD in a NetCDF file."):
+    if not contents.fault(short_dates, tr("Dates must be YYYYDDD in a NetCDF file.")):
         check_intervals(ioapi_times(starts), ioapi_times(ends), contents)
 
 
 def check_intervals(starts: pd.DatetimeIndex, ends: pd.DatetimeIndex, contents: Contents) -> None:
     """Check that the records follow one another and fill whole days."""
     if contents.fault(
-        not len(starts) or starts.hasnans or ends.hasnans, "There are no usable times."
+        not len(starts) or starts.hasnans or ends.hasnans, tr("There are no usable times.")
     ):
         return
     ends = ends.round("min")  # 235959 is a usual way to end a day
     contents.times, contents.hours = starts, (ends.max() - starts[0]) / pd.Timedelta("1h")
     broken = (ends <= starts) | np.append(ends[:-1] != starts[1:], False)
-    message = (
-        f"Record {broken.argmax() + 1} does not end where the next begins, or ends "
-        "before it starts."
+    message = tr(
+        "Record {argmax} does not end where the next begins, or ends before it starts.",
+        argmax=broken.argmax() + 1,
     )
     if not contents.fault(
-        broken.any(), message, "A day's last record ends at hour 0 of the next day."
+        broken.any(), message, tr("A day's last record ends at hour 0 of the next day.")
     ):
-        message = f"The records cover {contents.hours:g} hours, so a run of whole days stops early."
+        message = tr(
+            "The records cover {hours:g} hours, so a run of whole days stops early.",
+            hours=contents.hours,
+        )
         contents.fault(contents.hours % 24 > 1 or contents.hours < 24, message)
 
 
@@ -161,18 +188,23 @@ def read_grid(header: Mapping[str, Any], shape: tuple[int, ...], contents: Conte
         CPROJ[Kind.MERCATOR]: Projection.mercator(first, meridian),
     }.get(int(header["CPROJ"]))
     contents.doubt(
-        projection is None, f"gridder cannot place a grid with CPROJ = {header['CPROJ']}."
+        projection is None,
+        tr("gridder cannot place a grid with CPROJ = {cproj}.", cproj=header["CPROJ"]),
     )
     polar = projection and projection.kind is Kind.POLAR
     contents.fault(
-        polar and abs(first) == 1, "P_ALP must be the true latitude, not the I/O API's 1 or -1."
+        polar and abs(first) == 1, tr("P_ALP must be the true latitude, not the I/O API's 1 or -1.")
     )
     if projection:
         with contents.findings.collecting():
             west, south, dx, dy = (float(header[name]) for name in _FRAME)
             if projection.kind is not Kind.LATLON and dx < 100:
                 raise InputError(
-                    f"XCELL is {dx:g}: the file must be in metres, though the namelist is in km."
+                    tr(
+                        "XCELL is {dx:g}: the file must be in metres, though the namelist is in "
+                        "km.",
+                        dx=dx,
+                    )
                 )
             if projection.kind is Kind.MERCATOR or polar:
                 # CAMx puts x = y = 0 at XCENT, YCENT, wherever that is.
@@ -185,17 +217,19 @@ def read_grid(header: Mapping[str, Any], shape: tuple[int, ...], contents: Conte
 def _check_frame(header: Mapping[str, Any], contents: Contents) -> None:
     if contents.fault(
         header["CPROJ"] == 0,
-        "CAMx 7.20 rejects a NetCDF file on a lat-lon grid.",
-        "Use the binary format.",
+        tr("CAMx 7.20 rejects a NetCDF file on a lat-lon grid."),
+        tr("Use the binary format."),
     ):
         return
     metres = np.array([header[name] for name in _FRAME], float)
     as_read = (metres / 1000).astype(np.float32) * np.float32(1000)
     contents.fault(
         (np.abs(as_read - metres.astype(np.float32)) > 0.01).any(),
-        "The origin or cell differs by over 1 cm from the namelist's kilometres times "
-        "1000, in float32.",
-        f"Write {as_read.tolist()}.",
+        tr(
+            "The origin or cell differs by over 1 cm from the namelist's kilometres times 1000, "
+            "in float32."
+        ),
+        tr("Write {as_read}.", as_read=as_read.tolist()),
     )
 
 
@@ -205,7 +239,9 @@ def read_stacks(columns: list[Any], contents: Contents) -> None:
         dict(zip(STACK_FIELDS.values(), (np.asarray(c, float) for c in columns), strict=True))
     )
     slow = 0 < stacks["velocity_m_s"].max() < 200
-    contents.fault(slow, "Exit speeds look like metres a second, and CAMx reads metres an hour.")
+    contents.fault(
+        slow, tr("Exit speeds look like metres a second, and CAMx reads metres an hour.")
+    )
     contents.stacks = stacks.assign(
         velocity_m_s=stacks["velocity_m_s"] / 3600, diameter_m=stacks["diameter_m"].abs()
     )

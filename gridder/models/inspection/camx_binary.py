@@ -11,9 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridder.errors import InputError
+from gridder.language.messages import tr
 from gridder.models.inspection import camx
-from gridder.models.inspection.contents import Contents
-from gridder.readers.meteorology import ioapi_times
+from gridder.models.inspection.inspected import Contents
+from gridder.readers.weather import ioapi_times
 
 Record = NDArray[np.uint8]
 _FIRST_RECORD_BYTES = 304
@@ -42,15 +43,19 @@ def inspect(path: Path) -> Contents:
         mark = file.read(4)
     if contents.fault(
         mark == struct.pack("<i", _FIRST_RECORD_BYTES),
-        "The file is little-endian, and CAMx reads big-endian.",
+        tr("The file is little-endian, and CAMx reads big-endian."),
     ):
         return contents
     if mark != struct.pack(">i", _FIRST_RECORD_BYTES):
-        raise InputError("This is not an emission file of CMAQ, CAMx or WRF-Chem.", file=path.name)
+        raise InputError(
+            tr("This is not an emission file of CMAQ, CAMx or WRF-Chem."), file=path.name
+        )
     try:
         _read(list(_records(np.memmap(path, np.uint8, "r"))), contents)
     except (struct.error, ValueError, IndexError) as error:
-        contents.fault(True, f"The records are not laid out as CAMx reads them ({error}).")
+        contents.fault(
+            True, tr("The records are not laid out as CAMx reads them ({error}).", error=error)
+        )
     return contents
 
 
@@ -60,7 +65,9 @@ def _records(content: Record) -> Iterator[Record]:
         (length,) = struct.unpack(">I", content[start : start + 4].tobytes())
         end = start + 4 + length
         if content[end : end + 4].tobytes() != content[start : start + 4].tobytes():
-            raise ValueError(f"the record at byte {start} is cut short or has two lengths")
+            raise ValueError(
+                tr("the record at byte {start} is cut short or has two lengths", start=start)
+            )
         yield content[start + 4 : end]
         start = end + 4
 
@@ -75,7 +82,7 @@ def _read(records: list[Record], contents: Contents) -> None:
     contents.kind = f"CAMx {'point' if is_point else 'gridded'} (binary)"
     contents.fault(
         title not in ("EMISSIONS", "PTSOURCE"),
-        f"The file is called {title!r}, not EMISSIONS or PTSOURCE.",
+        tr("The file is called {title!r}, not EMISSIONS or PTSOURCE.", title=title),
     )
     zone, count = struct.unpack(">2i", records[0][280:288].tobytes())
     header = dict(zip(_FRAME, struct.unpack(">2fi4f5i2f", records[1][:56].tobytes()), strict=True))
@@ -89,17 +96,19 @@ def _read(records: list[Record], contents: Contents) -> None:
         shape = (columns.shape[1],)
     body, lead = (records[6:], 3) if is_point else (records[4:], 1)
     if len(body) % (lead + count):
-        raise ValueError("the last interval lacks some species")
+        raise ValueError(tr("the last interval lacks some species"))
     times = np.array(
         [struct.unpack(">ifif", record.tobytes()) for record in body[:: lead + count]]
     ).reshape(-1, 4)
-    if not contents.fault((times[:, ::2] > 99366).any(), "Dates must be YYDDD in a binary file."):
+    if not contents.fault(
+        (times[:, ::2] > 99366).any(), tr("Dates must be YYDDD in a binary file.")
+    ):
         camx.check_intervals(_times(times[:, :2]), _times(times[:, 2:]), contents)
     for position, name in enumerate(names):
         own = body[lead + position :: lead + count]
         contents.fault(
             any(_text(record[4:44]) != name for record in own),
-            f"The records of {name} are not in the header's order.",
+            tr("The records of {name} are not in the header's order.", name=name),
         )
         fields = (record[44:].view(">f4").reshape(shape) for record in own)
         contents.add_species(name, phases.get(name, "gas"), fields, np.ones(len(own)))

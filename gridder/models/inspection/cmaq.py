@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.machine.netcdf_access import open_netcdf
 from gridder.models import ioapi
-from gridder.models.inspection.contents import Contents, seconds_of, species_lists
-from gridder.netcdf_files import open_netcdf
+from gridder.models.inspection.inspected import Contents, seconds_of, species_lists
 from gridder.readers.grids import from_ioapi_header
-from gridder.readers.meteorology import ioapi_times
-from gridder.text import listing
+from gridder.readers.weather import ioapi_times
 
 _NUMBERS = (
     "FTYPE", "CDATE", "CTIME", "WDATE", "WTIME", "SDATE", "STIME", "TSTEP", "NTHIK",
@@ -35,16 +36,21 @@ def inspect(dataset: Any, contents: Contents) -> None:
     header = dataset.__dict__
     contents.kind = "CMAQ gridded"
     missing = [name for name in _TEXTS if name not in header]
-    contents.fault(missing, f"These global attributes are missing: {listing(missing)}.")
+    contents.fault(
+        missing, tr("These global attributes are missing: {missing}.", missing=listing(missing))
+    )
     _check_texts(dataset, contents)
     if not contents.require_numbers(header, _NUMBERS):
         return
-    contents.fault(header["FTYPE"] != 1, f"FTYPE is {header['FTYPE']}, and must be 1.")
     contents.fault(
-        header["GDTYP"] == 2 and header["P_ALP"] > header["P_BET"], "P_ALP must not exceed P_BET."
+        header["FTYPE"] != 1, tr("FTYPE is {ftype}, and must be 1.", ftype=header["FTYPE"])
     )
     contents.fault(
-        np.size(header["VGLVLS"]) != header["NLAYS"] + 1, "VGLVLS must have NLAYS + 1 values."
+        header["GDTYP"] == 2 and header["P_ALP"] > header["P_BET"],
+        tr("P_ALP must not exceed P_BET."),
+    )
+    contents.fault(
+        np.size(header["VGLVLS"]) != header["NLAYS"] + 1, tr("VGLVLS must have NLAYS + 1 values.")
     )
     with contents.findings.collecting():
         contents.grid = from_ioapi_header(header)
@@ -67,7 +73,12 @@ def _check_texts(dataset: Any, contents: Contents) -> None:
         if len(str(dataset.__dict__.get(name, ""))) > _LONGEST_TEXT
     ]
     contents.fault(
-        long, f"{listing(long)} is over {_LONGEST_TEXT} characters and overruns a buffer."
+        long,
+        tr(
+            "{long} is over {longest_text} characters and overruns a buffer.",
+            long=listing(long),
+            longest_text=_LONGEST_TEXT,
+        ),
     )
     if dataset.data_model == "NETCDF4":
         owners = [
@@ -82,9 +93,14 @@ def _check_texts(dataset: Any, contents: Contents) -> None:
         }
         contents.fault(
             strings,
-            f"These attributes have the type string, and must be char: {listing(sorted(strings))}.",
+            tr(
+                "These attributes have the type string, and must be char: {strings}.",
+                strings=listing(sorted(strings)),
+            ),
         )
-    message = "The file is NetCDF-4, which the model reads only if its NetCDF was built with HDF5."
+    message = tr(
+        "The file is NetCDF-4, which the model reads only if its NetCDF was built with HDF5."
+    )
     contents.doubt(dataset.data_model.startswith("NETCDF4"), message)
 
 
@@ -107,17 +123,33 @@ def _listed_names(dataset: Any, contents: Contents) -> list[str]:
     names = [name for name in names if name]
     contents.fault(
         len(text) < width * count or len(names) != count,
-        f"NVARS is {count}, and VAR-LIST has {len(text)} characters, with {len(names)} names.",
-        f"It must hold NVARS names, each padded to {width} characters, the last one too.",
+        tr(
+            "NVARS is {count}, and VAR-LIST has {length} characters, with {listed} names.",
+            count=count,
+            length=len(text),
+            listed=len(names),
+        ),
+        tr(
+            "It must hold NVARS names, each padded to {width} characters, the last one too.",
+            width=width,
+        ),
     )
     absent = [name for name in names if name not in dataset.variables]
     contents.fault(
-        absent, f"VAR-LIST names variables that the file lacks: {listing(map(repr, absent))}."
+        absent,
+        tr(
+            "VAR-LIST names variables that the file lacks: {absent}.",
+            absent=listing(map(repr, absent)),
+        ),
     )
     fields = [name for name, variable in dataset.variables.items() if variable.ndim == 4]
     unlisted = [name for name in fields if name not in names]
     contents.doubt(
-        unlisted, f"The model will not see these, which are not in VAR-LIST: {listing(unlisted)}."
+        unlisted,
+        tr(
+            "The model will not see these, which are not in VAR-LIST: {unlisted}.",
+            unlisted=listing(unlisted),
+        ),
     )
     with contents.findings.collecting():
         ioapi.require_names(
@@ -131,72 +163,90 @@ def _check_fields(dataset: Any, contents: Contents, names: list[str]) -> list[st
     shape = tuple(int(dataset.getncattr(name)) for name in ("NLAYS", "NROWS", "NCOLS"))
     misshapen = [name for name in names if dataset[name].shape[1:] != shape]
     contents.fault(
-        misshapen, f"These are not of time by NLAYS, NROWS, NCOLS = {shape}: {listing(misshapen)}."
+        misshapen,
+        tr(
+            "These are not of time by NLAYS, NROWS, NCOLS = {shape}: {misshapen}.",
+            shape=shape,
+            misshapen=listing(misshapen),
+        ),
     )
     bare = [name for name in names if {"units", "var_desc"} - set(dataset[name].ncattrs())]
-    contents.fault(bare, f"These lack units or var_desc: {listing(bare)}.")
+    contents.fault(bare, tr("These lack units or var_desc: {bare}.", bare=listing(bare)))
     whole_numbers = "XLOCA" in dataset.variables
     wide = [
         n
         for n in names
         if dataset[n].dtype != np.float32 and not (whole_numbers and dataset[n].dtype == np.int32)
     ]
-    contents.fault(wide, f"These are not float32, so CMAQ would read garbage: {listing(wide)}.")
+    contents.fault(
+        wide, tr("These are not float32, so CMAQ would read garbage: {wide}.", wide=listing(wide))
+    )
     return [name for name in names if name not in misshapen]
 
 
 def _check_times(dataset: Any, contents: Contents) -> None:
-    contents.fault("TSTEP" not in dataset.dimensions, "The time dimension must be named TSTEP.")
-    if contents.fault("TFLAG" not in dataset.variables, "There is no TFLAG."):
+    contents.fault("TSTEP" not in dataset.dimensions, tr("The time dimension must be named TSTEP."))
+    if contents.fault("TFLAG" not in dataset.variables, tr("There is no TFLAG.")):
         return
     flags, step = dataset["TFLAG"][:], seconds_of(dataset.TSTEP)
     if contents.fault(
         flags.shape[1:] != (dataset.NVARS, 2) or not len(flags),
-        "TFLAG must be of time by NVARS by 2.",
+        tr("TFLAG must be of time by NVARS by 2."),
     ):
         return
     if step == 0:
-        contents.fault(flags.any(), "TSTEP is 0, so TFLAG must be 0, 0.")
+        contents.fault(flags.any(), tr("TSTEP is 0, so TFLAG must be 0, 0."))
         return
     start = ioapi_times([[dataset.SDATE, dataset.STIME]])[0]
     if contents.fault(
-        pd.isna(start) or dataset.SDATE < 1_000_000, "SDATE is not a date as YYYYDDD."
+        pd.isna(start) or dataset.SDATE < 1_000_000, tr("SDATE is not a date as YYYYDDD.")
     ):
         return
     contents.times = pd.date_range(start, periods=len(flags), freq=f"{abs(step)}s")
     wrong = ioapi_times(flags.reshape(-1, 2)) != contents.times.repeat(flags.shape[1])
     if wrong.any():
         record, variable = divmod(int(wrong.argmax()), flags.shape[1])
-        message = (
-            f"TFLAG of record {record + 1}, variable {variable + 1} is "
-            f"{flags[record, variable].tolist()}"
-        )
         contents.fault(
-            True, f"{message}, and the header makes it {contents.times[record]:%Y%j, %H%M%S}."
+            True,
+            tr(
+                "TFLAG of record {record}, variable {variable} is {flag}, and the header makes "
+                "it {time:%Y%j, %H%M%S}.",
+                record=record + 1,
+                variable=variable + 1,
+                flag=flags[record, variable].tolist(),
+                time=contents.times[record],
+            ),
         )
     if "XLOCA" not in dataset.variables:
-        contents.fault(step < 60, f"TSTEP is {dataset.TSTEP}; one hour is 10000.")
+        contents.fault(step < 60, tr("TSTEP is {tstep}; one hour is 10000.", tstep=dataset.TSTEP))
         whole_days = len(flags) * step % 86400 == 0
         contents.fault(
-            whole_days, "The file ends a record early: a day of 24 hours needs 25 records."
+            whole_days, tr("The file ends a record early: a day of 24 hours needs 25 records.")
         )
 
 
 def _read_species(dataset: Any, contents: Contents, names: list[str]) -> None:
     known = contents.check_names(names, species_lists("cmaq"))
-    contents.doubt("HFLUX" in names, "HFLUX makes CMAQ treat the whole stream as fires.")
+    contents.doubt("HFLUX" in names, tr("HFLUX makes CMAQ treat the whole stream as fires."))
     step = seconds_of(dataset.TSTEP) or 3600
     for name in names:
         variable = dataset[name]
         text = str(variable.__dict__.get("units", "")).strip()
         unit = _UNIT.fullmatch(text)
         if unit is None:
-            message = f"{name} is in {text!r}, which CMAQ misreads or does not know."
-            contents.fault(name in known, message, "Use moles/s for gases and g/s for particles.")
+            message = tr(
+                "{name} is in {text!r}, which CMAQ misreads or does not know.", name=name, text=text
+            )
+            contents.fault(
+                name in known, message, tr("Use moles/s for gases and g/s for particles.")
+            )
             continue
         is_gas = unit["amount"].lower().startswith("mol")
-        message = (
-            f"{name} is in {text!r}, and CMAQ's rules take it as {'g/s' if is_gas else 'moles/s'}."
+        message = tr(
+            "{name} is in {text!r}, and CMAQ's rules take it as {unit}.",
+            name=name,
+            text=text,
+            unit="g/s" if is_gas else "moles/s",
         )
         contents.fault(name in known and is_gas != (known[name] == "gas"), message)
         # The last record is the first of the next file.
@@ -212,19 +262,24 @@ def _read_species(dataset: Any, contents: Contents, names: list[str]) -> None:
 
 def _stacks(dataset: Any, contents: Contents) -> pd.DataFrame | None:
     missing = [name for name in _STACK_FIELDS if name not in dataset.variables]
-    if contents.fault(missing, f"The stack groups lack {listing(missing)}."):
+    if contents.fault(missing, tr("The stack groups lack {missing}.", missing=listing(missing))):
         return None
-    contents.fault(dataset.NCOLS != 1, "Stacks run along the rows: NCOLS must be 1.")
+    contents.fault(dataset.NCOLS != 1, tr("Stacks run along the rows: NCOLS must be 1."))
     names = ("diameter_m", "height_m", "temperature_k", "velocity_m_s", "x", "y")
     stacks = pd.DataFrame(
         {name: dataset[own][0].ravel() for name, own in zip(names, _STACK_FIELDS[1:], strict=True)}
     )
     contents.fault(
-        not (stacks.iloc[:, :4] > 0).all(axis=None), "A stack parameter is zero, negative or NaN."
+        not (stacks.iloc[:, :4] > 0).all(axis=None),
+        tr("A stack parameter is zero, negative or NaN."),
     )
     outside = (stacks["x"] < dataset.XORIG) | (stacks["y"] < dataset.YORIG)
     contents.doubt(
-        outside.any(), f"{outside.sum()} stacks are west or south of the grid, and CMAQ drops them."
+        outside.any(),
+        tr(
+            "{outside} stacks are west or south of the grid, and CMAQ drops them.",
+            outside=outside.sum(),
+        ),
     )
     return stacks
 
@@ -234,10 +289,13 @@ def _pair_with_stacks(contents: Contents, count: int) -> None:
     label = re.fullmatch(r"points(.*)_\d{8}\.nc", contents.path.name)
     path = contents.path.with_name(f"stack_groups{label[1]}.nc") if label else None
     if path is None or not path.exists():
-        contents.doubt(True, f"The stack groups were not checked: they must have {count} rows too.")
+        contents.doubt(
+            True,
+            tr("The stack groups were not checked: they must have {count} rows too.", count=count),
+        )
         return
     with open_netcdf(path) as groups:
         stacks = _stacks(groups, Contents(path))
-    message = f"The file has {count} stacks, and {path.name} does not."
+    message = tr("The file has {count} stacks, and {file} does not.", count=count, file=path.name)
     if not contents.fault(stacks is None or len(stacks) != count, message):
         contents.stacks = stacks

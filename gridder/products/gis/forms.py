@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from pyproj import CRS
 
+from gridder.geometry.projection import LONLAT
 from gridder.products.gis import styles
 from gridder.products.gis.project import save_project, system
 from gridder.products.gis.styles import node
-from gridder.products.language import Words
-from gridder.projection import LONLAT
+from gridder.products.phrases import Words
 from gridder.register import sql
 from gridder.register.schema import Entity, Field, entities
 
@@ -25,7 +25,7 @@ _FIRST_VIEW = {
     "ymin": -0.5e6,
     "xmax": -7.4e6,
     "ymax": 3.9e6,
-}  # Mexico and Colombia
+}  # the shipped countries
 _MARKERS = {"facilities": ("square", "#14507a", 3.5), "stacks": ("circle", "#cc4c02", 2.2)}
 # QGIS's flags for a constraint, and for making it a hard one.
 _NOT_NULL, _EXPRESSION, _HARD = 1, 4, 1

@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gridder.allocate.allocation import Allocation
-from gridder.arrays import Floats
-from gridder.coverage import size_of
+from gridder.allocate.stages import Placed
 from gridder.errors import InputError
-from gridder.grid import Grid
-from gridder.inventory import STACK_PARAMETERS, has_coordinates
-from gridder.matching import distinct_rows
+from gridder.geometry.coverage import size_of
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import LONLAT
+from gridder.inventory.rows import STACK_PARAMETERS, has_coordinates
+from gridder.language.messages import tr
 from gridder.models.cf import variable_names
 from gridder.models.inspection import Contents
-from gridder.models.inspection.contents import AMOUNT_UNITS
-from gridder.products.language import Words
-from gridder.projection import LONLAT
+from gridder.models.inspection.inspected import AMOUNT_UNITS
+from gridder.products.phrases import Words
+from gridder.quantities.arrays import Floats, distinct_rows
 
 PER_KM2, PER_PERSON = "_per_km2", "_kg_per_person"
 
@@ -52,7 +52,7 @@ class Layers:
         )
 
 
-def layers_of(allocation: Allocation, title: str, language: str) -> Layers:
+def layers_of(allocation: Placed, title: str, language: str) -> Layers:
     """Return a run's tonnes a year."""
     names, words = variable_names(allocation.pollutants), Words(language)
     fields = {name: allocation.annual(pollutant).sum(axis=0) for pollutant, name in names.items()}
@@ -88,7 +88,7 @@ def _points(sources: pd.DataFrame) -> gpd.GeoDataFrame | None:
     )
 
 
-def _regions(sources: pd.DataFrame, allocation: Allocation) -> gpd.GeoDataFrame | None:
+def _regions(sources: pd.DataFrame, allocation: Placed) -> gpd.GeoDataFrame | None:
     regions = allocation.regions
     rows = sources[sources["region"].isin(regions.codes)]
     if rows.empty:
@@ -129,16 +129,18 @@ def layers_in(contents: Contents, language: str) -> Layers:
     file, stacks = contents.path.name, contents.stacks
     if contents.grid is None:
         raise InputError(
-            "The file does not say where its grid is.", "See `gridder inspect`.", file=file
+            tr("The file does not say where its grid is."), tr("See `gridder inspect`."), file=file
         )
     if "point" in contents.kind and stacks is None:
-        message = "A CMAQ point file has no positions of its own."
+        message = tr("A CMAQ point file has no positions of its own.")
         raise InputError(
-            message, "Name it points_YYYYMMDD.nc, beside its stack_groups.nc.", file=file
+            message, tr("Name it points_YYYYMMDD.nc, beside its stack_groups.nc."), file=file
         )
     emitting = {species: amounts for species, amounts in contents.amounts.items() if amounts.any()}
     if not emitting:
-        raise InputError("The file holds no emissions.", "See `gridder inspect`.", file=file)
+        raise InputError(
+            tr("The file holds no emissions."), tr("See `gridder inspect`."), file=file
+        )
     names = variable_names(emitting)
     units = {names[s]: f"{AMOUNT_UNITS[contents.phases[s]]}/{contents.hours:g} h" for s in emitting}
     amounts = {names[species]: values for species, values in emitting.items()}

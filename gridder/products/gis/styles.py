@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Floats
 from gridder.products.breaks import change_classes, class_breaks, class_colours
-from gridder.products.language import Words
+from gridder.products.phrases import Words
+from gridder.quantities.arrays import Floats
 
 QGIS_VERSION = "3.22.0"
 _BORDER = "#66555555"

@@ -10,10 +10,10 @@ import pandas as pd
 import shapely
 from pyproj import CRS, Geod
 
-from gridder.arrays import Floats, Shapes
-from gridder.grid import Grid
-from gridder.projection import LONLAT, reproject, transform
-from gridder.regions import Regions
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import LONLAT, reproject, transform
+from gridder.geometry.regions import Regions
+from gridder.quantities.arrays import Floats, Shapes
 
 Bounds = tuple[float, float, float, float]
 

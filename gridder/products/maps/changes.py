@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridder.arrays import Floats
 from gridder.products.breaks import change_classes
 from gridder.products.maps.classes import NO_DATA, Classes
 from gridder.products.maps.wording import Wording
+from gridder.quantities.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from gridder.arrays import Floats, Integers
 from gridder.products.breaks import class_breaks, class_colours
 from gridder.products.maps.wording import Wording
+from gridder.quantities.arrays import Floats, Integers
 
 ZERO, NO_DATA = "#ffffff", "#b4bac1"
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from gridder.case.base import describe
-from gridder.case.space import RegionSettings
+from gridder.geometry.country import in_language
 from gridder.products.maps.wording import Wording
-from gridder.version import __version__
+from gridder.settings.section import describe
+from gridder.settings.space import RegionSettings
+from gridder.shipped import __version__
 
 
 def boundaries_credit(settings: RegionSettings, words: Wording) -> str:
     """Say whose boundaries are drawn; blank if there are none."""
     if settings.file is not None:
         return describe(settings.file)
-    return words(f"map_boundaries_{settings.country}") if settings.country else ""
+    own = words.country.about.boundaries if words.country else None
+    return in_language(own.credit, words.language) if own else ""
 
 
 def source_line(source: str, settings: RegionSettings, words: Wording) -> str:

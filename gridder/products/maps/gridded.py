@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Floats
-from gridder.grid import Grid
+from gridder.geometry.grid import Grid
+from gridder.geometry.regions import Regions
 from gridder.products.maps.basemap import Basemap
 from gridder.products.maps.classes import Classes
 from gridder.products.maps.wording import Wording
-from gridder.regions import Regions
+from gridder.quantities.arrays import Floats
 
 if TYPE_CHECKING:
     from gridder.products.maps.sheet import Sheet

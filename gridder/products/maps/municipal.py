@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gridder.geometry.regions import Regions
 from gridder.products.maps.basemap import Basemap
 from gridder.products.maps.changes import Changes
 from gridder.products.maps.classes import Classes
 from gridder.products.maps.wording import Wording
-from gridder.regions import Regions
 
 if TYPE_CHECKING:
     from gridder.products.maps.sheet import Sheet

@@ -14,9 +14,9 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 
-from gridder.arrays import Floats, Shapes
 from gridder.products.maps.basemap import Basemap, rings_of
 from gridder.products.maps.wording import Wording
+from gridder.quantities.arrays import Floats, Shapes
 
 INK, GREY, ACCENT = "#1d2733", "#59636e", "#14507a"
 DOTS_PER_INCH = 150

@@ -6,19 +6,21 @@ import math
 import re
 from collections.abc import Iterable
 
-from gridder.products.language import Words
-from gridder.text import fold
+from gridder.geometry.country import Country
+from gridder.language.spelling import fold
+from gridder.products.phrases import Words
 
-# Mexico groups digits with commas and Colombia with points; a space misleads neither.
+# Some countries group digits with commas and others with points; a space misleads none.
 THOUSANDS = "\u202f"
 
 
 class Wording(Words):
     """Phrases in one language, with the decimal mark of one country."""
 
-    def __init__(self, language: str, country: str | None = None) -> None:
+    def __init__(self, language: str, country: Country | None = None) -> None:
         super().__init__(language)
-        self.decimal = "," if (language, country) == ("es", "CO") else "."
+        self.country = country
+        self.decimal = "," if country and language in country.about.decimal_comma else "."
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """Write a number, by default with at least three significant digits; NaN is a dash."""

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from functools import partial
 
-from gridder.allocate.allocation import Allocation
+from gridder.accounts.findings import Findings
+from gridder.allocate.stages import Placed, Speciated
 from gridder.case import Case
-from gridder.findings import Findings
-from gridder.outputs import OutputFile
+from gridder.machine.output_file import OutputFile
 from gridder.products.report.atlas import Atlas
+from gridder.products.report.chapters import Contents
 from gridder.products.report.confidential import warn_of_disclosure
-from gridder.products.report.contents import Contents
 from gridder.products.report.page import write_page
 from gridder.products.report.subject import Subject
 from gridder.products.report.workbook import write_workbook
 
 
-def plan(allocation: Allocation, case: Case, findings: Findings) -> list[OutputFile]:
+def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]:
     """Return the maps, the page and the workbook. Nothing is drawn until they are written."""
     subject = Subject(allocation, case, findings)
-    if allocation.speciation is not None:
+    if isinstance(allocation, Speciated):
         # A mechanism that lacks a profile must stop the run before any file is written.
         allocation.speciation.per_tonne(allocation.mechanism(case.output.mechanism))
     if case.output.confidential:

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 
 from gridder.errors import InputError
-from gridder.inventory import has_coordinates
-from gridder.outputs import OutputFile
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.rows import has_coordinates
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.machine.output_file import OutputFile
 from gridder.products.maps.credits import source_line
 from gridder.products.maps.gridded import GriddedMaps
 from gridder.products.maps.municipal import MunicipalMaps, area_covered
 from gridder.products.maps.wording import file_stems
 from gridder.products.report.subject import Subject
-from gridder.readers.vocabulary import pollutant_name
-from gridder.text import listing
 
 if TYPE_CHECKING:
     from gridder.products.maps.sheet import Sheet
@@ -42,8 +43,13 @@ class Atlas:
             pollutant_name(name) for name in self.subject.case.output.maps
         ] or self.subject.pollutants
         if unknown := [name for name in wanted if name not in self.subject.pollutants]:
-            message = f"[output] maps names {listing(unknown)}, which no source emits."
-            raise InputError(message, f"There are: {listing(self.subject.pollutants, 30)}.")
+            message = tr(
+                "[output] maps names {unknown}, which no source emits.", unknown=listing(unknown)
+            )
+            raise InputError(
+                message,
+                tr("There are: {pollutants}.", pollutants=listing(self.subject.pollutants, 30)),
+            )
         return [
             OutputFile(
                 f"maps/{stem}_{kind}.{format}", partial(self.save, kind, name, format), 300_000

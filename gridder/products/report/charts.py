@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gridder.arrays import Floats, ratio
+from gridder.allocate.stages import Timed
 from gridder.products.report.cycles import cycle_shares, step_labels
 from gridder.products.report.subject import Subject
+from gridder.quantities.arrays import Floats, ratio
 
 # Paul Tol's muted scheme, which colour-blind readers can tell apart, and whether each is dark.
 COLOURS = {
@@ -22,7 +23,11 @@ def charts(subject: Subject) -> dict[str, Any]:
     sector = subject.leading_sectors(len(COLOURS))
     sums = subject.sources.groupby(["pollutant", sector], observed=False)["tonnes"].sum()
     tonnes = sums.unstack().loc[subject.pollutants].to_numpy()
-    cycles = cycle_shares(subject, sector) if subject.allocation.timing is not None else {}
+    cycles = (
+        cycle_shares(subject, run.timing, sector)
+        if isinstance(run := subject.allocation, Timed)
+        else {}
+    )
     return {
         "sectors": [
             {"name": name, "colour": colour, "dark": COLOURS[colour]}

@@ -9,10 +9,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Integers
-from gridder.findings import Findings
-from gridder.inventory import has_coordinates
-from gridder.matching import distinct_rows
+from gridder.accounts.findings import Findings
+from gridder.inventory.columns import filled
+from gridder.inventory.rows import has_coordinates
+from gridder.language.messages import tr
+from gridder.quantities.arrays import Integers, distinct_rows
 
 FEW = 3
 # Users choose these names freely, and often after the plant.
@@ -34,7 +35,7 @@ def conceal(rows: pd.DataFrame, other: str) -> pd.DataFrame:
     return rows.assign(
         category=rows["category"].mask(_few(rows, "state", "category"), other),
         sector=rows["sector"].mask(_few(rows, "sector") & only_plants, other),
-        **{name: rows[name].mask(is_plant, "") for name in _FREE_TEXT if name in rows},
+        **{name: rows[name].mask(is_plant, "") for name in filled(rows, _FREE_TEXT)},
     )
 
 
@@ -44,10 +45,14 @@ def warn_of_disclosure(rows: pd.DataFrame, findings: Findings) -> None:
     if count := rows.loc[exposed & (rows["tonnes"] > 0), "plant"].nunique():
         findings.warning(
             "few-plants",
-            f"The report names no plant, but the emissions of {count:,} may be inferred: even "
-            f"after merging, their category, or their sector in a municipality, has {FEW} or "
-            "fewer.",
-            "Review the report before publishing it.",
+            tr(
+                "The report names no plant, but the emissions of {count:,} may be inferred: even "
+                "after merging, their category, or their sector in a municipality, has {few} or "
+                "fewer.",
+                count=count,
+                few=FEW,
+            ),
+            tr("Review the report before publishing it."),
         )
 
 

@@ -5,20 +5,19 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.temporal import Clock, Timing
-from gridder.arrays import Floats, ratio, sum_by
+from gridder.allocate.time.clock import Clock
+from gridder.allocate.time.timing import Timing
 from gridder.products.maps.wording import Wording
+from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
-from gridder.products.report.table import Table
+from gridder.quantities.arrays import Floats, ratio, sum_by
 
 STEPS = {"hour": 24, "weekday": 7, "month": 12}
 
 
-def cycle_shares(subject: Subject, sector: pd.Series) -> dict[str, Floats]:
+def cycle_shares(subject: Subject, timing: Timing, sector: pd.Series) -> dict[str, Floats]:
     """Return for each cycle the percentage of a pollutant, as pollutants by sectors by steps."""
-    timing, period = subject.allocation.timing, subject.case.period
-    assert timing is not None and period is not None
-    sources = subject.sources
+    sources, period = subject.sources, subject.case.hourly_period
     tonnes = np.zeros((len(subject.pollutants), len(sector.cat.categories), len(timing.groups)))
     pollutant = pd.Index(subject.pollutants).get_indexer(sources["pollutant"])
     np.add.at(tonnes, (pollutant, sector.cat.codes, timing.group), sources["tonnes"].to_numpy())
@@ -53,10 +52,10 @@ def step_labels(cycle: str, words: Wording) -> list[str]:
     return words(f"report_steps_{cycle}").split()
 
 
-def cycle_table(subject: Subject) -> Table:
+def cycle_table(subject: Subject, timing: Timing) -> Table:
     """Return the curves of every pollutant, all sectors together."""
     words, parts, labels = subject.words, [], []
-    for cycle, shares in cycle_shares(subject, subject.leading_sectors(1)).items():
+    for cycle, shares in cycle_shares(subject, timing, subject.leading_sectors(1)).items():
         parts.append(pd.DataFrame(shares.sum(axis=1).T, columns=subject.pollutants))
         labels += [(words(f"report_cycle_{cycle}"), step) for step in step_labels(cycle, words)]
     steps = pd.DataFrame(labels, columns=["cycle", "step"])

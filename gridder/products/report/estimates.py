@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from gridder.inventory.terms import terms
+from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
-from gridder.products.report.table import Table
-from gridder.readers.terms import terms
 
 _LEADING_INPUTS = 3
 _INTERVAL = ["low", "median", "high"]

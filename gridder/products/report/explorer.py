@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Floats, Shapes
 from gridder.products.maps.basemap import Bounds, rings_of
 from gridder.products.maps.classes import Classes
 from gridder.products.maps.municipal import MunicipalMaps
 from gridder.products.maps.wording import Wording
 from gridder.products.report.subject import Subject
+from gridder.quantities.arrays import Floats, Shapes
 
 WIDTH = 3000
 # Keeps a national page small enough to send by mail; the workbook has every sector's total.

@@ -8,11 +8,13 @@ from importlib import metadata
 
 import pandas as pd
 
+from gridder.allocate.assignments import assigned_by
+from gridder.inventory.columns import filled
 from gridder.products.maps.credits import boundaries_credit
 from gridder.products.maps.gridded import cell_size
+from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
-from gridder.products.report.table import Table
-from gridder.version import __version__
+from gridder.shipped import __version__
 
 _LIBRARIES = ("numpy", "pandas", "shapely", "pyproj", "exactextract", "matplotlib", "tzdata")
 
@@ -26,7 +28,7 @@ def scope_table(subject: Subject) -> Table:
     plants = sources.loc[sources["plant"] >= 0, "plant"].nunique()
     facts = {
         "name": case.name,
-        "country": case.regions.country and words(f"map_country_{case.regions.country}"),
+        "country": words.country and words.country.name_in(words.language),
         "regions": allocation.regions.codes.isin(sources["region"].unique()).sum(),
         "boundaries": boundaries_credit(case.regions, words),
         "pollutants": ", ".join(map(words.symbol, subject.pollutants)),
@@ -37,7 +39,7 @@ def scope_table(subject: Subject) -> Table:
         "projection": projection,
         "period": case.period
         and " – ".join(map(str, sorted({case.period.start, case.period.end}))),
-        "mechanism": allocation.speciation and case.output.mechanism,
+        "mechanism": subject.is_speciated and case.output.mechanism,
     }
     rows = [(words(f"report_scope_{key}"), str(value)) for key, value in facts.items() if value]
     return Table.of("scope", words, pd.DataFrame(rows, columns=["item", "value"]))
@@ -47,11 +49,8 @@ def method_tables(subject: Subject) -> Iterator[Table]:
     """Yield what each category was assigned, where the figures came from, and what made them."""
     words = subject.words
     emitting = subject.sources[subject.sources["tonnes"] > 0]
-    keys = ["sector", "category"]
-    given = emitting.filter([*keys, "surrogate", "temporal", "speciation"]).drop_duplicates()
-    assigned = given.groupby(keys).agg(lambda names: ", ".join(sorted(set(names) - {""})))
-    yield Table.of("assignments", words, assigned.reset_index())
-    cited = emitting.filter(["sector", "file", "source"]).drop_duplicates()
+    yield Table.of("assignments", words, assigned_by(subject.sources, "sector"))
+    cited = emitting[filled(emitting, ["sector", "file", "source"])].drop_duplicates()
     yield Table.of("references", words, cited[cited["file"] != ""])
     versions = {"gridder": __version__, "Python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in _LIBRARIES}

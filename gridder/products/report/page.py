@@ -12,11 +12,11 @@ import pandas as pd
 
 from gridder.products.maps.wording import Wording
 from gridder.products.report.atlas import Atlas
+from gridder.products.report.chapters import Contents
 from gridder.products.report.charts import charts
-from gridder.products.report.contents import Contents
 from gridder.products.report.explorer import explorer
-from gridder.products.report.table import Table
-from gridder.version import __version__
+from gridder.products.report.shown_table import Table
+from gridder.shipped import __version__
 
 # Enough for every municipality of Mexico. Longer tables are whole only in the workbook.
 MOST_ROWS = 2500

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridder.findings import Finding
-from gridder.ledger import FATES
+from gridder.accounts.findings import Finding
+from gridder.accounts.ledger import FATES
+from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
-from gridder.products.report.table import Table
 
 
 def quality_tables(subject: Subject) -> Iterator[Table]:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import sum_by
+from gridder.allocate.species.speciation import Speciation
+from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
-from gridder.products.report.table import Table
+from gridder.quantities.arrays import sum_by
 
 
-def species_table(subject: Subject) -> Table:
+def species_table(subject: Subject, speciation: Speciation) -> Table:
     """Return a year's amount of each species, and its share of the mass that it is split from."""
-    speciation, words = subject.allocation.speciation, subject.words
-    assert speciation is not None
+    words = subject.words
     mechanism = speciation.mechanism(subject.case.output.mechanism)
     chosen = speciation.choice >= 0
     tonnes = sum_by(speciation.choice[chosen], speciation.tonnes[chosen], len(speciation.profiles))

@@ -7,26 +7,30 @@ from functools import cached_property
 
 import pandas as pd
 
-from gridder.allocate.allocation import Allocation
+from gridder.accounts.findings import Findings
+from gridder.allocate.stages import Placed, Speciated
 from gridder.case import Case
-from gridder.findings import Findings
+from gridder.inventory.pollutants import known_pollutants
 from gridder.products.maps.municipal import with_municipalities
 from gridder.products.maps.wording import Wording
 from gridder.products.report.confidential import conceal, plant_numbers
-from gridder.readers.vocabulary import spellings
 
 
 @dataclass(frozen=True)
 class Subject:
     """A run. Every name that is printed comes from ``sources``, never from the allocation's."""
 
-    allocation: Allocation
+    allocation: Placed
     case: Case
     findings: Findings
 
     @cached_property
     def words(self) -> Wording:
-        return Wording(self.case.output.language, self.case.regions.country)
+        return Wording(self.case.output.language, self.allocation.regions.country)
+
+    @property
+    def is_speciated(self) -> bool:
+        return isinstance(self.allocation, Speciated)
 
     @property
     def confidential(self) -> bool:
@@ -45,9 +49,7 @@ class Subject:
     def pollutants(self) -> list[str]:
         """The usual pollutants first, in their usual order."""
         present = self.allocation.pollutants
-        return list(
-            dict.fromkeys([*(p for p in spellings("pollutants") if p in present), *present])
-        )
+        return list(dict.fromkeys([*(p for p in known_pollutants() if p in present), *present]))
 
     @cached_property
     def totals(self) -> pd.Series:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
-from gridder.products.report.table import Table
 
 LARGEST = 10
 

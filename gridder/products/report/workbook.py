@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gridder.products.report.contents import Contents
-from gridder.products.report.table import Table
+from gridder.products.report.chapters import Contents
+from gridder.products.report.shown_table import Table
 
 _HEADER_ROW = 3
 _HEADER = {"bold": True, "font_color": "white", "bg_color": "#14507a", "text_wrap": True}

@@ -10,19 +10,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridder import inventory
-from gridder.case.inventory import InventorySettings
-from gridder.case.smoke import SmokeSettings
 from gridder.errors import InputError
-from gridder.readers.positions import check_positions
-from gridder.readers.region_codes import REGION_FIELDS, resolve_regions
+from gridder.inventory.columns import column
+from gridder.inventory.rows import standardise
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import map_distinct
+from gridder.quantities.units import TONNES_PER_SHORT_TON
+from gridder.readers.context import Context
+from gridder.readers.opening import read_text, require_file
+from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regions
 from gridder.readers.smoke.names import canonical, read_costcy, read_invtable
 from gridder.readers.smoke.own_hours import read_own_hours
 from gridder.readers.smoke.syntax import Lines
-from gridder.readers.sources import Setting
-from gridder.readers.text import read_text, require_file
-from gridder.text import listing, map_distinct
-from gridder.units import TONNES_PER_SHORT_TON
+from gridder.settings.entry import EntrySettings
+from gridder.settings.smoke import SmokeSettings
 
 METRES_PER_FOOT = 0.3048
 # The fields of the category, the pollutant, the annual value and January, by kind of source.
@@ -48,25 +50,31 @@ def is_smoke_inventory(path: Path) -> bool:
 
 def read_ff10(
     path: Path,
-    settings: InventorySettings,
+    settings: EntrySettings,
     smoke: SmokeSettings,
-    setting: Setting,
+    context: Context,
     listed_in: tuple[Path, ...] = (),
 ) -> Iterator[pd.DataFrame]:
     """Yield the inventory rows of an FF10 file, or of each file of a ``#LIST``."""
-    findings = setting.findings
+    findings = context.findings
     lines = Lines(require_file(path), findings)
     if lines.headers.str.match(r"(?i)#\s*LIST\b").any():
         if path in listed_in:
-            raise InputError("The list names itself.", "Remove that line.", file=path.name)
+            raise InputError(tr("The list names itself."), tr("Remove that line."), file=path.name)
         for name in re.findall(r"(?m)^\s*([^#\s].*?)\s*$", read_text(path, findings)):
-            yield from read_ff10(path.parent / name, settings, smoke, setting, (*listed_in, path))
+            yield from read_ff10(path.parent / name, settings, smoke, context, (*listed_in, path))
         return
     if extra := settings.model_fields_set - {"name", "file", "repair_coordinates", "unit"}:
-        message = f"An FF10 file's layout is fixed, so {listing(sorted(extra))} cannot apply to it."
-        raise InputError(message, "Remove those settings.", file=path.name)
+        message = tr(
+            "An FF10 file's layout is fixed, so {extra} cannot apply to it.",
+            extra=listing(sorted(extra)),
+        )
+        raise InputError(message, tr("Remove those settings."), file=path.name)
     if settings.unit:
-        message = f"FF10 amounts are short tons; the case's unit {settings.unit!r} was not used."
+        message = tr(
+            "FF10 amounts are short tons; the case's unit {unit!r} was not used.",
+            unit=settings.unit,
+        )
         findings.warning("unit-from-file", message, file=path.name)
     kind = _format(lines)
     lines.keep(~lines.text(2).str.contains("(?i)region|fips"))  # the row of column names
@@ -75,19 +83,21 @@ def read_ff10(
         rows = _annual(rows, lines, kind, smoke.monthly_values)
     else:
         rows = read_own_hours(rows, lines, hourly="HOURLY" in kind)
-    rows = _named(rows.reset_index(drop=True), smoke, setting)
-    yield _placed(inventory.standardise(rows), settings, smoke, setting)
+    rows = _named(rows.reset_index(drop=True), smoke, context)
+    yield _placed(standardise(rows), settings, smoke, context)
 
 
 def _format(lines: Lines) -> str:
     kinds = lines.headers.str.upper().str.extract(r"^#\s*(?:FORMAT[\s=]+)?(FF10\w+)")[0].dropna()
     kind = kinds.iloc[0] if len(kinds) else ""
     if kind == "FF10_ACTIVITY":
-        message = "The file holds traffic activity, not emissions, and needs emission factors."
-        raise InputError(message, "Give the emissions that MOVES makes of it.", file=lines.file)
+        message = tr("The file holds traffic activity, not emissions, and needs emission factors.")
+        raise InputError(message, tr("Give the emissions that MOVES makes of it."), file=lines.file)
     if kind not in _ANNUAL and not re.fullmatch(r"FF10_(DAILY|HOURLY)_\w+", kind):
         raise InputError(
-            "Of SMOKE's inventory formats, only FF10 is read.", "Convert it.", file=lines.file
+            tr("Of SMOKE's inventory formats, only FF10 is read."),
+            tr("Convert it."),
+            file=lines.file,
         )
     return kind
 
@@ -101,11 +111,14 @@ def _sources(lines: Lines, kind: str, smoke: SmokeSettings) -> pd.DataFrame:
     unknown = digit.isna() & bool(smoke.gref or smoke.tref or smoke.gsref)
     lines.findings.error(
         "unknown-country",
-        "The #COUNTRY above the line is '" + country[unknown] + "', which is not in COSTCY.",
-        f"Use one of: {listing(countries)}.",
+        tr_each(
+            "The #COUNTRY above the line is '{country}', which is not in COSTCY.",
+            country=country[unknown],
+        ),
+        tr("Use one of: {countries}.", countries=listing(countries)),
         rows=lines.rows(unknown),
     )
-    message = "Field 2 must be a region's code of up to five digits."
+    message = tr("Field 2 must be a region's code of up to five digits.")
     lines.findings.error(
         "unknown-region", message, rows=lines.rows(~code.str.fullmatch(r"0?\d{1,5}"))
     )
@@ -133,12 +146,12 @@ def _annual(rows: pd.DataFrame, lines: Lines, kind: str, monthly_values: bool) -
     findings = lines.findings
     findings.error(
         "negative-amount",
-        "The amount is negative.",
+        tr("The amount is negative."),
         rows=rows[(rows["tonnes"] < 0) | (months < 0).any(axis=1)],
     )
     findings.warning(
         "no-value",
-        "The annual value is empty: taken as not reported.",
+        tr("The annual value is empty: taken as not reported."),
         rows=rows[rows["tonnes"].isna() & ~by_month],
     )
     if kind == "FF10_POINT":
@@ -146,11 +159,11 @@ def _annual(rows: pd.DataFrame, lines: Lines, kind: str, monthly_values: bool) -
     if not by_month.any():
         return rows.dropna(subset="tonnes")
     differing = by_month & ~np.isclose(months.sum(axis=1), rows["tonnes"], rtol=1e-3)
-    message = "The monthly values were used, and they do not add up to this annual value."
+    message = tr("The monthly values were used, and they do not add up to this annual value.")
     findings.warning(
         "months-differ",
         message,
-        "To use it instead, set [smoke] monthly_values = false.",
+        tr("To use it instead, set [smoke] monthly_values = false."),
         rows=rows[differing],
     )
     row, month = np.nonzero(months * by_month[:, None])
@@ -178,27 +191,27 @@ def _stack(lines: Lines) -> dict[str, pd.Series]:
     }
 
 
-def _named(rows: pd.DataFrame, smoke: SmokeSettings, setting: Setting) -> pd.DataFrame:
+def _named(rows: pd.DataFrame, smoke: SmokeSettings, context: Context) -> pd.DataFrame:
     """Turn inventory codes into pollutants, through INVTABLE if there is one."""
     names = canonical(rows["pollutant"])
     if smoke.invtable:
-        table = read_invtable(smoke.invtable, setting.findings)
+        table = read_invtable(smoke.invtable, context.findings)
         rows = rows.assign(code=rows["pollutant"].str.upper(), own=names).merge(
             table, how="left", on="code"
         )
         rows["excluded"] = rows["name"].isna()
         rows["tonnes"] *= rows["factor"].fillna(1.0)
-        if "own_hours" in rows:
+        if column(rows, "own_hours").notna().any():
             rows["own_hours"] = [
                 own.times(factor)
                 for own, factor in zip(rows["own_hours"], rows["factor"].fillna(1.0), strict=True)
             ]
         names = rows["name"].fillna(rows["own"])
-        message = (
-            f"{smoke.invtable.name} does not keep these pollutants, so the ledger has them "
-            "as excluded."
+        message = tr(
+            "{invtable} does not keep these pollutants, so the ledger has them as excluded.",
+            invtable=smoke.invtable.name,
         )
-        setting.findings.warning("not-in-invtable", message, rows=rows[rows["excluded"]])
+        context.findings.warning("not-in-invtable", message, rows=rows[rows["excluded"]])
         rows = rows.drop(columns=["code", "own", "name", "factor"])
     if not names.str.contains("__").any():
         return rows.assign(pollutant=names)
@@ -207,9 +220,9 @@ def _named(rows: pd.DataFrame, smoke: SmokeSettings, setting: Setting) -> pd.Dat
 
 
 def _placed(
-    rows: pd.DataFrame, settings: InventorySettings, smoke: SmokeSettings, setting: Setting
+    rows: pd.DataFrame, settings: EntrySettings, smoke: SmokeSettings, context: Context
 ) -> pd.DataFrame:
-    regions, findings = setting.regions, setting.findings
+    regions, findings = context.regions, context.findings
     # With SMOKE's surrogates, and for points without boundaries, a region is only a code.
     is_point = rows["facility"] != ""
     needed = ~rows["excluded"] & np.where(is_point, len(regions) > 0, smoke.gref is None)
@@ -217,5 +230,5 @@ def _placed(
         named = rows[needed].assign(**dict.fromkeys(REGION_FIELDS[1:-1], ""))
         rows.loc[needed, "region"] = resolve_regions(named, regions, findings)
         rows = rows[is_point | (rows["region"] != "")]
-    rows = check_positions(rows, regions, setting.grid, settings.repair_coordinates, findings)
+    rows = check_positions(rows, regions, context.grid, settings.repair_coordinates, findings)
     return rows.drop(columns="country")

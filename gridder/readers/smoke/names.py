@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridder.findings import Findings
+from gridder.accounts.findings import Findings
+from gridder.inventory.pollutants import pollutant_name
+from gridder.language.messages import tr
+from gridder.quantities.arrays import map_distinct
 from gridder.readers.smoke.syntax import fixed_lines
-from gridder.readers.vocabulary import pollutant_name
-from gridder.text import map_distinct
 
 # Hours west of UTC, and the zone that keeps US daylight time with it.
 _ZONES = {
@@ -39,8 +40,8 @@ def read_invtable(path: Path, findings: Findings) -> pd.DataFrame:
     keep, factor = lines.str[41:42].str.upper(), pd.to_numeric(lines.str[43:49], errors="coerce")
     findings.error(
         "bad-invtable",
-        "Position 42 must be Y or N, and positions 44-49 a factor.",
-        "The file is fixed-width: check its spacing.",
+        tr("Position 42 must be Y or N, and positions 44-49 a factor."),
+        tr("The file is fixed-width: check its spacing."),
         rows=pd.DataFrame(
             {"file": path.name, "row": lines.index[~keep.isin(["Y", "N"]) | factor.isna()]}
         ),

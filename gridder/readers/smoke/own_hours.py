@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from gridder.findings import Findings
-from gridder.matching import distinct_rows
+from gridder.accounts.findings import Findings
+from gridder.inventory.columns import column, filled
+from gridder.language.messages import tr
+from gridder.quantities.arrays import distinct_rows
+from gridder.quantities.units import TONNES_PER_SHORT_TON
 from gridder.readers.smoke.syntax import Lines
-from gridder.units import TONNES_PER_SHORT_TON
 
 _SOURCE = [
     "inventory",
@@ -62,16 +64,18 @@ def read_own_hours(rows: pd.DataFrame, lines: Lines, hourly: bool) -> pd.DataFra
             year + lines.text(13).str.rjust(2, "0"), format="%Y%m", errors="coerce"
         )
     message = (
-        "Field 13 is not a date." if hourly else "Field 13 is not a month, or no #YEAR is above it."
+        tr("Field 13 is not a date.")
+        if hourly
+        else tr("Field 13 is not a month, or no #YEAR is above it.")
     )
-    lines.findings.error("bad-date", message, "Correct it.", rows=lines.rows(start.isna()))
+    lines.findings.error("bad-date", message, tr("Correct it."), rows=lines.rows(start.isna()))
     count = 24 if hourly else 31
     values = (
         np.column_stack([lines.numbers(15 + n, required=False) for n in range(count)])
         * TONNES_PER_SHORT_TON
     )
     lines.findings.error(
-        "negative-amount", "An amount is negative.", rows=lines.rows((values < 0).any(axis=1))
+        "negative-amount", tr("An amount is negative."), rows=lines.rows((values < 0).any(axis=1))
     )
     if not hourly:
         values[np.arange(count) >= start.dt.days_in_month.to_numpy(float)[:, None]] = np.nan
@@ -86,12 +90,10 @@ def read_own_hours(rows: pd.DataFrame, lines: Lines, hourly: bool) -> pd.DataFra
 
 def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Move daily and hourly lines onto their annual rows, as fractions of the annual amount."""
-    if "own_hours" not in rows:
+    is_series = column(rows, "own_hours").notna()
+    if not is_series.any():
         return rows
-    source = pd.Series(
-        distinct_rows(rows, [name for name in _SOURCE if name in rows])[0], rows.index
-    )
-    is_series = rows["own_hours"].notna()
+    source = pd.Series(distinct_rows(rows, filled(rows, _SOURCE))[0], rows.index)
     annual, series = rows[~is_series], rows[is_series & ~rows["excluded"]]
     tonnes = annual["tonnes"].groupby(source).sum()
     own = {key: OwnHours.total(list(parts)) for key, parts in series["own_hours"].groupby(source)}
@@ -100,15 +102,15 @@ def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     ]
     findings.error(
         "no-annual-source",
-        "The line has no source with an annual amount above zero in the same inventory.",
-        "List the annual file in the same [[inventory]], with the same codes.",
+        tr("The line has no source with an annual amount above zero in the same inventory."),
+        tr("List the annual file in the same [[inventory]], with the same codes."),
         rows=series[source[series.index].isin(set(emitting) - set(tonnes.index[tonnes > 0]))],
     )
     fractions = {
         key: one.times(1 / tonnes[key]) for key, one in own.items() if tonnes.get(key, 0) > 0
     }
     annual = annual.assign(own_hours=source[annual.index].map(fractions).astype(object))
-    message = (
+    message = tr(
         "Daily or hourly values replace the profile where they are given, so the hours need not "
         "add up to the annual amount."
     )

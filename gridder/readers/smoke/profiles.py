@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridder.arrays import Floats
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.findings import Findings
-from gridder.grid import Grid
+from gridder.geometry.grid import Grid
+from gridder.language.messages import tr
+from gridder.quantities.arrays import Floats
 from gridder.readers.smoke.names import canonical
 from gridder.readers.smoke.syntax import Lines, any_if_zero
 
@@ -24,7 +25,7 @@ def read_gspro(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     for path in paths:
         lines = Lines(path, findings)
         split, divisor, mass = lines.weights(4, 3).to_numpy().T
-        findings.error("bad-divisor", "The divisor is zero.", rows=lines.rows(divisor == 0))
+        findings.error("bad-divisor", tr("The divisor is zero."), rows=lines.rows(divisor == 0))
         names = {
             "profile": lines.text(1),
             "basis": canonical(lines.text(2)),
@@ -38,8 +39,8 @@ def read_gspro(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     repeated = table[table.duplicated(["profile", "basis", "species"])]
     findings.error(
         "profile-repeated",
-        "The profile gives this species a second, different split.",
-        "Keep one.",
+        tr("The profile gives this species a second, different split."),
+        tr("Keep one."),
         rows=repeated,
     )
     return table.drop(columns=["file", "row"])
@@ -53,7 +54,9 @@ def read_gscnv(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
         lines = Lines(path, findings)
         if not lines.headers.str.contains("(?i)BY PROFILE").any():
             raise InputError(
-                "Only a GSCNV by profile is read.", "It needs a #BY PROFILE line.", file=path.name
+                tr("Only a GSCNV by profile is read."),
+                tr("It needs a #BY PROFILE line."),
+                file=path.name,
             )
         values = canonical(lines.text(1)), canonical(lines.text(2)), lines.text(3), lines.numbers(4)
         tables.append(pd.DataFrame(dict(zip(columns, values, strict=True))))
@@ -85,15 +88,15 @@ def read_tpro(path: Path | None, count: int, findings: Findings) -> dict[str, Fl
         return {}
     lines = Lines(path, findings)
     if lines.headers.str.startswith("/").any():
-        message = "This is SMOKE's older temporal format, with /MONTHLY/ packets."
+        message = tr("This is SMOKE's older temporal format, with /MONTHLY/ packets.")
         raise InputError(
-            message, "Convert it to the TPRO files of SMOKE 4 and later.", file=path.name
+            message, tr("Convert it to the TPRO files of SMOKE 4 and later."), file=path.name
         )
     names = lines.text(1)
     findings.error(
         "profile-repeated",
-        "The profile is defined twice.",
-        "Keep one.",
+        tr("The profile is defined twice."),
+        tr("Keep one."),
         rows=lines.rows(names.duplicated()),
     )
     return dict(zip(names, lines.weights(2, count).to_numpy(), strict=True))
@@ -105,7 +108,9 @@ def read_tpro_daily(path: Path | None, findings: Findings) -> dict[str, Floats]:
         return {}
     lines = Lines(path, findings)
     months = lines.numbers(2)
-    findings.error("bad-date", "Field 2 is not a month.", rows=lines.rows(~months.between(1, 12)))
+    findings.error(
+        "bad-date", tr("Field 2 is not a month."), rows=lines.rows(~months.between(1, 12))
+    )
     weights = np.nan_to_num(
         np.column_stack([lines.numbers(3 + n, required=False) for n in range(31)])
     )
@@ -127,8 +132,10 @@ def read_holidays(path: Path | None, findings: Findings) -> dict[int, int]:
     )
     weekday = lines.text(5).str.upper().map({name: n for n, name in enumerate(WEEKDAYS)})
     wrong = dates.isna() | weekday.isna() | (any_if_zero(lines.text(1)) != "")
-    message = "A holiday is the region 00000, a month, a day, a year and a weekday's English name."
-    findings.error("bad-date", message, "Correct the line.", rows=lines.rows(wrong))
+    message = tr(
+        "A holiday is the region 00000, a month, a day, a year and a weekday's English name."
+    )
+    findings.error("bad-date", message, tr("Correct the line."), rows=lines.rows(wrong))
     days = dates[~wrong].to_numpy("datetime64[D]").astype(np.int64)
     return dict(zip(days.tolist(), weekday[~wrong].astype(int), strict=True))
 
@@ -169,7 +176,7 @@ def _offset(lines: Lines, grid: Grid) -> tuple[int, int]:
         angles = [float(word) for word in words[0][11:16]]
     except (IndexError, ValueError):
         raise InputError(
-            "The file has no usable #GRID line.", "Copy SRGDESC's.", file=lines.file
+            tr("The file has no usable #GRID line."), tr("Copy SRGDESC's."), file=lines.file
         ) from None
     grid, projection = grid.for_models()
     shift = np.array([(west - grid.west) / grid.dx, (south - grid.south) / grid.dy])
@@ -180,6 +187,8 @@ def _offset(lines: Lines, grid: Grid) -> tuple[int, int]:
         and np.allclose([dx, dy], [grid.dx, grid.dy])
         and np.allclose(shift, shift.round(), atol=1e-3)
     ):
-        message = f"The surrogate was made for another grid ({' '.join(words[0][1:])})."
-        raise InputError(message, "Use surrogates of the case's grid.", file=lines.file)
+        message = tr(
+            "The surrogate was made for another grid ({words}).", words=" ".join(words[0][1:])
+        )
+        raise InputError(message, tr("Use surrogates of the case's grid."), file=lines.file)
     return round(shift[0]), round(shift[1])

@@ -12,9 +12,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gridder.arrays import Mask
-from gridder.findings import Findings
-from gridder.readers.text import read_text
+from gridder.accounts.findings import Findings
+from gridder.language.messages import tr, tr_each
+from gridder.quantities.arrays import Mask
+from gridder.readers.opening import read_text
 
 _SEPARATOR = "\x1f"
 _QUOTED_SEPARATOR = r"""'|^(?:[^"]*"[^"]*")*[^"]*"[^"]*[,; \t]"""
@@ -75,8 +76,10 @@ class Lines:
         text = self.text(number)
         valid = text.str.fullmatch(_NUMBER)
         wrong = ~valid & ((text != "") | required)
-        message = f"Field {number} is '" + text[wrong] + "', where a number is needed."
-        self.findings.error("not-a-number", message, "Correct it.", rows=self.rows(wrong))
+        message = tr_each(
+            "Field {number} is '{text}', where a number is needed.", number=number, text=text[wrong]
+        )
+        self.findings.error("not-a-number", message, tr("Correct it."), rows=self.rows(wrong))
         plain = text.where(valid).str.upper().str.replace("D", "E").str.removeprefix("+")
         return pd.Series(_floats(pa.array(plain)).to_numpy(zero_copy_only=False), self.index)
 
@@ -84,7 +87,7 @@ class Lines:
         """Return a run of fields as floats, recording an error for any that is negative."""
         table = pd.DataFrame({n: self.numbers(first + n) for n in range(count)})
         self.findings.error(
-            "negative-weight", "A weight is negative.", rows=self.rows((table < 0).any(axis=1))
+            "negative-weight", tr("A weight is negative."), rows=self.rows((table < 0).any(axis=1))
         )
         return table.fillna(0.0)
 

@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridder.findings import Findings
+from gridder.accounts.findings import Findings
+from gridder.inventory.columns import column
+from gridder.language.messages import tr
+from gridder.quantities.arrays import map_distinct
 from gridder.readers.smoke.names import canonical
 from gridder.readers.smoke.syntax import Lines, any_if_zero
-from gridder.text import map_distinct
 
 POINT_KEYS = ("facility", "smoke_unit", "stack", "smoke_process")
 # The columns of a source that a cross-reference can select; ``keys_of`` makes them.
@@ -21,18 +23,20 @@ KEYS = ("county", "state", "scc", "short_scc", "sic", "short_sic", "name", *POIN
 
 def keys_of(sources: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
     """Return each source's ``wanted`` keys and ``name``, beside the columns that findings use."""
-    blank = pd.Series("", sources.index, "str")
-    region, sic = sources["smoke_region"], sources.get("smoke_sic", blank)
+    region, sic = sources["smoke_region"], column(sources, "smoke_sic")
     scc, is_point = (
         map_distinct(sources["category"], lambda code: code.rjust(10, "0")),
         sources["facility"] != "",
     )
+
+    mode = column(sources, "mode")
 
     def short_scc() -> pd.Series:
         area, point = (map_distinct(scc, partial(_shortened, digits=n)) for n in (7, 5))
         return area.mask(is_point, point)
 
     makers: dict[str, Callable[[], pd.Series]] = {
+        "name": lambda: (mode + "__").where(mode != "", "") + sources["pollutant"],
         "county": lambda: region,
         "state": lambda: map_distinct(region, lambda code: code[:3] + "000"),
         "scc": lambda: scc,
@@ -40,15 +44,10 @@ def keys_of(sources: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
         "sic": lambda: sic,
         "short_sic": lambda: sic.str[:2] + "00",
     }
-    keys = {key: makers[key]() if key in makers else sources.get(key, blank) for key in wanted}
-    keys["name"] = sources["pollutant"]
-    if "mode" in sources:
-        keys["name"] = (sources["mode"] + "__").where(sources["mode"] != "", "") + sources[
-            "pollutant"
-        ]
-    return sources.filter(["inventory", "file", "row", "category", "pollutant", "tonnes"]).assign(
-        **keys
-    )
+    keys = {
+        key: makers[key]() if key in makers else column(sources, key) for key in {*wanted, "name"}
+    }
+    return sources[["inventory", "file", "row", "category", "pollutant", "tonnes"]].assign(**keys)
 
 
 def _shortened(scc: str, digits: int) -> str:
@@ -85,9 +84,9 @@ def _table(lines: Lines, **fields: int) -> pd.DataFrame:
         table["name"] = canonical(any_if_zero(table["name"]))
     table = table.assign(file=lines.file, row=lines.index)
     countrywide = table["region"].str.fullmatch(r"0*[1-9]00000")
-    message = "SMOKE has no rung for a whole country, so the line matches nothing."
+    message = tr("SMOKE has no rung for a whole country, so the line matches nothing.")
     lines.findings.warning(
-        "rule-idle", message, "Repeat it for each state.", rows=table[countrywide]
+        "rule-idle", message, tr("Repeat it for each state."), rows=table[countrywide]
     )
     return table
 
@@ -109,7 +108,7 @@ def read_tref(path: Path, findings: Findings) -> pd.DataFrame:
     rules = ladder(lines.assign(type=lines["type"].str.upper()))
     has_scc, has_pollutant = rules["rank"] > 3, rules["name"] != ""
     idle = has_pollutant & ~has_scc
-    message = "SMOKE uses a pollutant only beside an SCC, so the line matches nothing."
+    message = tr("SMOKE uses a pollutant only beside an SCC, so the line matches nothing.")
     findings.warning("rule-idle", message, rows=rules[idle])
     for_points = 100 + 20 * has_scc + 10 * has_pollutant + _depth(rules)
     rules["rank"] = for_points.where(rules["facility"] != "", rules["rank"] + 10 * has_pollutant)

@@ -1,0 +1,1 @@
+"""What a run answers for: every finding, and every tonne."""

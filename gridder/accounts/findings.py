@@ -1,0 +1,171 @@
+"""The record of every fault, warning, fallback, default and repair of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from functools import partialmethod
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import Fault, InputError
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import sum_by
+
+Severity = Literal["error", "warning", "note"]
+COLUMNS = [
+    "severity", "code", "message", "remedy", "file", "row", "more_rows",
+    "inventory", "pollutant", "tonnes",
+]  # fmt: skip
+
+# Past this, one mistake repeated down a table would bury all the others.
+MOST_FAULTS_OF_A_KIND = 200
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One message, with the place in the input and the tonnes a year that it concerns."""
+
+    severity: Severity
+    code: str
+    message: str
+    remedy: str = ""
+    file: str = ""
+    row: int | None = None
+    more_rows: str = ""
+    inventory: str = ""
+    tonnes: dict[str, float] = field(default_factory=dict)
+
+    def as_fault(self) -> Fault:
+        """Return the finding as it is shown to the user, tonnes included."""
+        amounts = listing((f"{name} {value:,.6g}" for name, value in self.tonnes.items()), most=8)
+        message = f"{self.message} [t/yr: {amounts}]" if amounts else self.message
+        return Fault(message, self.remedy, self.file, self.row, self.more_rows, self.code)
+
+
+class Findings:
+    """Collects findings, so that a run can report all its faults at once."""
+
+    def __init__(self) -> None:
+        self.items: list[Finding] = []
+
+    def add(
+        self,
+        severity: Severity,
+        code: str,
+        message: str | pd.Series,
+        remedy: str | pd.Series = "",
+        *,
+        rows: pd.DataFrame | None = None,
+        file: str = "",
+        row: int | None = None,
+    ) -> None:
+        """Record a finding, or with ``rows`` one for each distinct message and file.
+
+        Parameters
+        ----------
+        code
+            A stable name for this kind of finding.
+        message, remedy
+            Whole sentences; with ``rows``, either may be a column that holds one for each row.
+        rows
+            The rows concerned, of which the columns ``file``, ``row``, ``inventory``,
+            ``pollutant`` and ``tonnes`` are used where present. No rows, no finding.
+        """
+        if rows is None:
+            self.items.append(Finding(severity, code, str(message), str(remedy), file, row))
+        elif len(rows):
+            self.items += _describe_rows(severity, code, message, remedy, rows)
+
+    error = partialmethod(add, "error")
+    warning = partialmethod(add, "warning")
+    note = partialmethod(add, "note")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record an ``InputError`` raised in the block, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.items += [Finding("error", **asdict(fault)) for fault in error.faults]
+
+    def of(self, severity: Severity) -> list[Finding]:
+        """Return the findings of one severity, each once."""
+        return list({repr(item): item for item in self.items if item.severity == severity}.values())
+
+    def raise_errors(self) -> None:
+        """Raise one ``InputError`` that lists every error recorded, if there is any."""
+        if self.of("error"):
+            raise self.as_error()
+
+    def as_error(self) -> InputError:
+        """Return the error that lists every error recorded."""
+        by_code: dict[str, list[Fault]] = {}
+        # An error that was raised and then collected is here twice.
+        for fault in {str(f): f for f in map(Finding.as_fault, self.of("error"))}.values():
+            by_code.setdefault(fault.code, []).append(fault)
+        faults = []
+        for kind in by_code.values():
+            faults += kind[:MOST_FAULTS_OF_A_KIND]
+            if rest := kind[MOST_FAULTS_OF_A_KIND:]:
+                faults.append(
+                    replace(
+                        rest[0], remedy=tr("{count:,} more are like this one.", count=len(rest) - 1)
+                    )
+                )
+        return InputError(faults=faults)
+
+    def table(self) -> pd.DataFrame:
+        """Return a row for each finding and pollutant, worst first."""
+        records = [
+            vars(finding) | {"pollutant": pollutant, "tonnes": tonnes}
+            for finding in (*self.of("error"), *self.of("warning"), *self.of("note"))
+            for pollutant, tonnes in (finding.tonnes or {"": np.nan}).items()
+        ]
+        types = dict.fromkeys(COLUMNS, "str") | {"row": "Int64", "tonnes": float}
+        return pd.DataFrame(records, columns=COLUMNS).astype(types)
+
+
+def _describe_rows(
+    severity: Severity,
+    code: str,
+    message: str | pd.Series,
+    remedy: str | pd.Series,
+    rows: pd.DataFrame,
+) -> Iterator[Finding]:
+    keys = ["message", "remedy", "file", "inventory"]
+    table = rows.filter([*keys[2:], "row", "pollutant", "tonnes"])
+    absent = {"file": "", "inventory": "", "row": 0, "pollutant": "", "tonnes": 0.0}
+    table = table.assign(message=message, remedy=remedy).assign(
+        **{name: value for name, value in absent.items() if name not in table}
+    )
+    group = table.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    order = np.argsort(group, kind="stable")
+    starts = np.flatnonzero(np.diff(group[order], prepend=-1))
+    pollutant, names = pd.factorize(table["pollutant"])
+    numbers, tonnes = table["row"].to_numpy(), np.nan_to_num(table["tonnes"].to_numpy(float))
+    heads = table[keys].iloc[order[starts]].itertuples(index=False)
+    for head, members in zip(heads, np.split(order, starts[1:]), strict=True):
+        lines = np.unique(numbers[members])
+        lines = lines[lines > 0]
+        sums = sum_by(pollutant[members], tonnes[members], len(names))
+        amounts = {name: float(t) for name, t in zip(names, sums, strict=True) if name and t}
+        more = listing(lines[1:9]) + (
+            tr(" and {count:,} more", count=len(lines) - 9) if len(lines) > 9 else ""
+        )
+        first = int(lines[0]) if len(lines) else None
+        yield Finding(
+            severity,
+            code,
+            head.message,
+            head.remedy,
+            head.file,
+            first,
+            more,
+            head.inventory,
+            amounts,
+        )

@@ -1,0 +1,57 @@
+"""The account of where every tonne went."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import CheckError
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+
+KEYS = ["inventory", "pollutant"]
+FATES = ["on_grid", "off_grid", "excluded"]
+TOLERANCE = 1e-9
+
+
+def close(given: pd.DataFrame, fates: pd.DataFrame) -> pd.DataFrame:
+    """Return the ledger, having checked that the fates add up to what was given.
+
+    Parameters
+    ----------
+    given
+        The inventory as it was read.
+    fates
+        Columns ``inventory, pollutant, fate, tonnes, period_tonnes``, measured on the results.
+    """
+    entered = given.groupby(KEYS, sort=False)["tonnes"].sum()
+    require_equal(entered, fates.groupby(KEYS)["tonnes"].sum(), tr("The ledger"))
+    lines = pd.MultiIndex.from_tuples(
+        [(*key, fate) for key in entered.index for fate in FATES], names=[*KEYS, "fate"]
+    )
+    sums = fates.groupby([*KEYS, "fate"])[["tonnes", "period_tonnes"]].sum(min_count=1)
+    ledger = sums.reindex(lines).fillna({"tonnes": 0.0})
+    ledger.loc[ledger["tonnes"] == 0, "period_tonnes"] = 0.0
+    if fates["period_tonnes"].isna().all():
+        ledger["period_tonnes"] = np.nan
+    return ledger.reset_index()
+
+
+def require_equal(
+    expected: pd.Series, found: pd.Series, stage: str, tolerance: float = TOLERANCE
+) -> None:
+    """Raise a ``CheckError`` that names the stage and each label whose two amounts differ."""
+    labels = expected.index.union(found.index)
+    expected, found = (side.reindex(labels, fill_value=0.0) for side in (expected, found))
+    wrong = ~((found - expected).abs() <= tolerance * expected.abs())
+    if wrong.any():
+        gaps = (
+            tr(
+                "{key}: {found:.12g} for {expected:.12g}",
+                key=key,
+                found=found[key],
+                expected=expected[key],
+            )
+            for key in labels[wrong]
+        )
+        raise CheckError(tr("{stage} does not add up. {gaps}.", stage=stage, gaps=listing(gaps)))

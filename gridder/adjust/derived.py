@@ -1,0 +1,119 @@
+"""Pollutants worked out from others: parts of a speciation profile, and CO2 equivalent."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridder import shipped
+from gridder.accounts.findings import Findings
+from gridder.allocate.four_factors import allocate_to_species
+from gridder.allocate.space.placement import Placement
+from gridder.allocate.species.mechanisms import FOLDER
+from gridder.allocate.stages import Placed
+from gridder.case import Case
+from gridder.errors import InputError
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.rows import combine, source_numbers
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+
+CO2E = "CO2E"
+
+
+def with_derived(allocation: Placed, case: Case, findings: Findings) -> Placed:
+    """Add the case's ``[derive]`` pollutants to each source that does not have them already."""
+    wanted = list(dict.fromkeys(map(pollutant_name, case.derive.pollutants)))
+    parts = shipped.read(FOLDER / "parts.csv", "share")
+    known = [CO2E, *parts["pollutant"].unique()]
+    if unknown := [name for name in wanted if name not in known]:
+        raise InputError(
+            tr("[derive] cannot give {unknown}.", unknown=listing(unknown)),
+            tr("It has: {known}.", known=listing(known)),
+            file=case.label,
+        )
+    for name in sorted(wanted, key=lambda name: name == CO2E):  # CO2e counts derived methane too
+        if name == CO2E:
+            share, source = _warming(allocation.sources, case, findings)
+        else:
+            share, source = _in_profiles(allocation, name, parts, case, findings)
+        allocation = _extended(allocation, name, share, source)
+        if name not in allocation.pollutants:
+            findings.warning(
+                "not-derived",
+                tr("No source has anything that {name} is derived from.", name=name),
+                file=case.label,
+            )
+    return allocation
+
+
+def _warming(sources: pd.DataFrame, case: Case, findings: Findings) -> tuple[pd.Series, str]:
+    table = shipped.read(shipped.PROFILES / "warming_potentials.csv").set_index("set")
+    chosen = table.loc[case.derive.warming_potentials]
+    potential = (
+        sources["pollutant"]
+        .map(chosen.drop("source").replace("", None).astype(float))
+        .astype(float)
+    )
+    unknown = sources["pollutant"].isin(["HFC", *table]) & potential.isna()
+    message = tr("These gases have no warming potential in the set, and are not in CO2E.")
+    findings.warning(
+        "not-derived",
+        message,
+        tr("Name the compound, as in HFC-134a, or choose another set."),
+        rows=sources[unknown],
+    )
+    identity = source_numbers(sources)
+    burning = sources["pollutant"].isin(["CO", "SO2"]) & (sources["tonnes"] > 0)
+    burning &= ~np.isin(identity, identity[sources["pollutant"].isin(["CO2", CO2E])])
+    message = tr("These sources seem to burn fuel and have no CO2, so their CO2E leaves it out.")
+    findings.warning(
+        "not-derived", message, tr("Give them a factor for CO2."), rows=sources[burning]
+    )
+    return potential, chosen["source"]
+
+
+def _in_profiles(
+    allocation: Placed, name: str, parts: pd.DataFrame, case: Case, findings: Findings
+) -> tuple[pd.Series, str]:
+    found, sources = Findings(), allocation.sources
+    speciation = allocate_to_species(allocation, case, found).speciation
+    findings.items += found.of("error")
+    own = parts[parts["pollutant"] == name]
+    profiles = speciation.profiles.merge(own, on=["profile", "basis"], how="left")
+    fraction = np.append(profiles["share"].mask(profiles["name"].isin(case.speciation)), np.nan)[
+        speciation.choice
+    ]
+    related = np.append(profiles["basis"].isin(own["basis"]), False)[speciation.choice]
+    message = tr(
+        "The source's profile is not a shipped one, so no {name} was derived from it.", name=name
+    )
+    findings.warning(
+        "not-derived",
+        message,
+        tr("Give a factor `of` it."),
+        rows=sources[related & np.isnan(fraction)],
+    )
+    return fraction * speciation.tonnes / sources["tonnes"], "The source's speciation profile"
+
+
+def _extended(allocation: Placed, name: str, share: pd.Series, source: str) -> Placed:
+    sources, placement = allocation.sources, allocation.placement
+    identity = source_numbers(sources)
+    parents = (share > 0) & ~np.isin(identity, identity[sources["pollutant"] == name])
+    rows, share = sources[parents], share[parents]
+    rows = rows.assign(
+        pollutant=name,
+        tonnes=rows["tonnes"] * share,
+        of=rows["pollutant"],
+        of_share=share,
+        of_source=source,
+    )
+    place = np.append(placement.place, placement.place[parents])
+    return replace(
+        allocation,
+        sources=combine([sources, rows]),
+        placement=Placement(placement.shares, place),
+    )

@@ -1,0 +1,97 @@
+"""From an inventory to a stream's factors: where, then when, then as what, then how high.
+
+Faults are recorded and not raised, so that a run can list those of every step at once.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.allocate.height.stacks import complete_stacks
+from gridder.allocate.height.vertical import choose_heights
+from gridder.allocate.methods import Methods
+from gridder.allocate.scope import Scope
+from gridder.allocate.smoke.space import with_smoke_stacks
+from gridder.allocate.space.placement import place, split_outlines
+from gridder.allocate.stages import Placed, Speciated, Timed
+from gridder.allocate.time.timing import FLAT, HOURLY, Cycle, Timing
+from gridder.case import Case
+from gridder.inventory.attachments import Attachments
+from gridder.inventory.columns import column
+from gridder.inventory.rows import has_field
+from gridder.language.messages import tr
+from gridder.machine.progress import Progress
+from gridder.machine.workers import Workers
+
+# Less than this off the grid is the rounding of someone's surrogate file, and only in the ledger.
+_WORTH_A_WARNING = 1e-4
+
+
+def allocate_in_space(
+    inventory: pd.DataFrame,
+    attachments: Attachments,
+    scope: Scope,
+    workers: Workers,
+    progress: Progress,
+) -> Placed:
+    """Give each source its sector and its place."""
+    regions, grid, findings = scope.regions, scope.grid, scope.findings
+    methods, assignments = Methods.of(scope.case, regions), scope.assignments
+    sources, by_surrogate = methods.surrogates(inventory, scope, workers, progress)
+    sources = methods.keys(split_outlines(sources, regions, grid), scope)
+    sources["sector"] = assignments.sectors(sources, findings)
+    assignments.report_idle([sources, inventory], findings)
+    placement = place(sources, grid, by_surrogate, attachments.fields, findings)
+    lost = sources.assign(tonnes=sources["tonnes"] * placement.off_grid)
+    lost = lost[(placement.off_grid > _WORTH_A_WARNING) & (lost["tonnes"] > 0)]
+    findings.warning("off-grid", tr("These emissions lie off the grid."), rows=lost)
+    return Placed(
+        sources=sources,
+        grid=grid,
+        regions=regions,
+        placement=placement,
+        attachments=attachments,
+        methods=methods,
+    )
+
+
+def allocate_in_time(placed: Placed, case: Case, findings: Findings) -> Timed:
+    """Give each source its time profile and its zone."""
+    sources, scope = placed.sources, Scope(case, placed.regions, placed.grid, findings)
+    # A schedule or an hourly field is the source's own knowledge, so no rule replaces it.
+    own = column(sources, "schedule").mask(has_field(sources), HOURLY)
+    chosen, profiles = placed.methods.hours(sources[own == ""], scope)
+    chosen = own.mask(own == "", chosen)
+    schedules = {
+        name: Cycle(one.month, one.week) for name, one in placed.attachments.schedules.items()
+    }
+    # Only rows without tonnes, or with an error already recorded, are left without a profile.
+    flat = dict.fromkeys([FLAT, HOURLY], Cycle(None, np.ones((7, 24)) / 24))
+    profiles = {**flat, **profiles, **schedules}
+    sources = sources.assign(
+        temporal=chosen.where(chosen.isin(profiles), FLAT),
+        timezone=case.regions.timezone or placed.methods.zones(sources, scope),
+    )
+    return placed.with_timing(sources, Timing.of(sources, profiles))
+
+
+def allocate_to_species(placed: Placed, case: Case, findings: Findings) -> Speciated:
+    """Give each source its speciation profile."""
+    speciation = placed.methods.species(
+        placed.sources, Scope(case, placed.regions, placed.grid, findings)
+    )
+    names = pd.array(np.append(speciation.profiles["name"], ""), "str").take(speciation.choice)
+    return placed.with_speciation(placed.sources.assign(speciation=names), speciation)
+
+
+def allocate_in_height(placed: Placed, case: Case, findings: Findings) -> Placed:
+    """Complete the stacks and, for a case with layers, give each source its vertical profile."""
+    sources = complete_stacks(with_smoke_stacks(placed.sources, case.smoke, findings), findings)
+    placed = replace(placed, sources=sources)
+    if case.layers is None:
+        return placed
+    return replace(placed, sources=sources.assign(vertical=choose_heights(placed, case, findings)))

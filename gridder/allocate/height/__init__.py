@@ -1,0 +1,1 @@
+"""How high: stacks, plumes and layers."""

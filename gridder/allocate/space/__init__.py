@@ -1,0 +1,1 @@
+"""Where: surrogates, and each source's share of each cell."""

@@ -1,0 +1,252 @@
+"""Where each source is: totals shared out to regions, then every source put on the grid."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from gridder.accounts import ledger
+from gridder.accounts.findings import Findings
+from gridder.allocate.space.surrogates import Surrogates
+from gridder.errors import CheckError
+from gridder.geometry import coverage
+from gridder.geometry.coverage import Shares
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import LONLAT
+from gridder.geometry.regions import Regions
+from gridder.inventory.attachments import AttachedField
+from gridder.inventory.columns import column, select
+from gridder.inventory.rows import has_coordinates, has_geometry, needs_surrogate
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import Floats, Integers, Shapes, distinct_rows, ratio, sum_by
+
+# Takes a surrogate's name and the rows that use it; returns places, and each row's among them.
+BySurrogate = Callable[[str, pd.DataFrame], tuple[Shares, Integers]]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The distinct places that sources emit from, and the ``place`` of each source."""
+
+    shares: Shares
+    place: Integers
+
+    @property
+    def on_grid(self) -> Floats:
+        """The share of each source that falls on the grid."""
+        return self.shares.on_grid[self.place]
+
+    @property
+    def off_grid(self) -> Floats:
+        """The share of each source that falls off the grid."""
+        return self.shares.off_grid[self.place]
+
+    def fields(self, amounts: Floats, group: Integers, count: int) -> sparse.csr_array:
+        """Sum the sources' amounts into a field of cells for each of ``count`` groups."""
+        by_place = sparse.csr_array(
+            (amounts, (group, self.place)), (count, len(self.shares.off_grid))
+        )
+        return by_place @ self.shares.cells
+
+
+def share_out(
+    sources: pd.DataFrame, regions: Regions, surrogates: Surrogates, findings: Findings
+) -> pd.DataFrame:
+    """Replace each row for a state, a group or the country by a row for each of its regions."""
+    totals = sources[needs_surrogate(sources) & sources["region"].isin(regions.aggregates)]
+    if totals.empty:
+        return sources
+    parts = [sources.drop(totals.index)[["region"]].assign(share=np.nan, reported_region="")]
+    for (code, name), rows in totals.groupby(["region", "surrogate"]):
+        members = np.array(regions.members(code))
+        shares, used = (
+            surrogates.region_shares(name, list(members)) if name else (np.zeros(0), name)
+        )
+        if not shares.any():
+            message = tr(
+                "The surrogate {name!r} is zero throughout {code}, so its total cannot be shared "
+                "out.",
+                name=name,
+                code=code,
+            )
+            remedy = tr('Add fallback = "area" to [surrogates.{name}].', name=name)
+            findings.error(
+                "surrogate-empty", message, remedy, rows=rows[(rows["tonnes"] > 0) & bool(name)]
+            )
+            continue
+        fields = {
+            "code": code,
+            "count": np.count_nonzero(shares),
+            "members": len(members),
+            "used": used,
+        }
+        if used == name:
+            message = tr(
+                "The total for {code} was shared among {count:,} of its {members:,} regions by "
+                "{used!r}.",
+                **fields,
+            )
+            findings.note("shared-out", message, rows=rows)
+        else:
+            message = tr(
+                "The total for {code} was shared among {count:,} of its {members:,} regions by "
+                "{used!r}, since {name!r} is zero there.",
+                name=name,
+                **fields,
+            )
+            findings.warning("surrogate-fallback", message, rows=rows)
+        row, member = np.meshgrid(
+            rows.index[rows["tonnes"] > 0], np.flatnonzero(shares), indexing="ij"
+        )
+        columns = {"region": members[member.ravel()], "share": shares[member.ravel()]}
+        parts.append(pd.DataFrame(columns, row.ravel()).assign(reported_region=code))
+    # The sources have many columns, so they are copied once, already in order.
+    plan = pd.concat(parts).sort_index(kind="stable")
+    rows = sources.loc[plan.index].reset_index(drop=True)
+    plan = plan.reset_index(drop=True)
+    shared, earlier = plan["share"].notna(), column(rows, "share")
+    return rows.assign(
+        region=plan["region"].astype("str"),
+        tonnes=rows["tonnes"] * plan["share"].fillna(1.0),
+        reported_region=plan["reported_region"].where(shared, column(rows, "reported_region")),
+        share=plan["share"].mul(earlier, fill_value=1.0),
+    )
+
+
+def split_outlines(sources: pd.DataFrame, regions: Regions, grid: Grid) -> pd.DataFrame:
+    """Cut each line or outline that names no region at the borders, and give each part its own."""
+    rows = sources[has_geometry(sources) & (sources["region"] == "")]
+    if rows.empty or not len(regions):
+        return sources
+    which, wkb = pd.factorize(rows["geometry"])
+    shape, region, pieces = _with_remainders(
+        shapely.from_wkb(np.asarray(wkb)), regions.lonlat_shapes
+    )
+    size = coverage.size_of(grid.project_shapes(pieces, LONLAT), grid.crs.is_geographic)
+    size = np.where(np.bincount(shape)[shape] == 1, 1.0, size)
+    parts = pd.DataFrame({"shape": shape, "share": ratio(size, sum_by(shape, size)[shape])})
+    parts = parts.assign(
+        region=np.append(regions.codes, "")[region], geometry=shapely.to_wkb(pieces)
+    )
+    parts = pd.DataFrame({"shape": which, "row": np.arange(len(rows))}).merge(
+        parts[parts["share"] > 0]
+    )
+    divided = _divided(
+        rows,
+        parts["row"],
+        parts["share"].to_numpy(),
+        **{key: parts[key].to_numpy() for key in ("region", "geometry")},
+    )
+    table = pd.concat([sources.drop(rows.index), divided]).sort_index(kind="stable")
+    return table.reset_index(drop=True).fillna(dict.fromkeys(table.select_dtypes("str"), ""))
+
+
+def _with_remainders(shapes: Shapes, regions: Shapes) -> tuple[Integers, Integers, Shapes]:
+    """Cut shapes by regions; whatever lies in no region is one more piece, in region -1."""
+    shape, region, pieces = coverage.cut_by_regions(shapes, regions)
+    inside = sum_by(shape, coverage.size_of(pieces, False), len(shapes))
+    leaving = ~(inside > coverage.size_of(shapes, False) * (1 - 1e-9))
+    rest, rank = shapes.copy(), pd.Series(shape).groupby(shape).cumcount().to_numpy()
+    for turn in range(rank.max(initial=-1) + 1):
+        now = (rank == turn) & leaving[shape]
+        rest[shape[now]] = shapely.difference(rest[shape[now]], regions[region[now]])
+    left = np.flatnonzero(leaving)
+    return (
+        np.append(shape, left),
+        np.append(region, np.full(len(left), -1)),
+        np.append(pieces, rest[left]),
+    )
+
+
+def _divided(rows: pd.DataFrame, row: Integers, share: Floats, **columns: Shapes) -> pd.DataFrame:
+    parts = rows.iloc[row].assign(**columns).astype({"region": "str"})
+    return parts.assign(
+        tonnes=parts["tonnes"] * share,
+        share=column(parts, "share").fillna(1.0) * share,
+    )
+
+
+def place(
+    sources: pd.DataFrame,
+    grid: Grid,
+    by_surrogate: BySurrogate,
+    fields: Mapping[str, AttachedField],
+    findings: Findings,
+) -> Placement:
+    """Put every source on the grid: by its coordinates, its own geometry, or its surrogate."""
+    nowhere = Shares(sparse.csr_array((1, grid.size)), np.ones(1))
+    parts, place = [nowhere], pd.Series(0, sources.index)
+
+    def add(rows: pd.DataFrame, shares: Shares, which: Integers) -> None:
+        place[rows.index] = which + sum(len(part.off_grid) for part in parts)
+        parts.append(shares)
+
+    points = sources[has_coordinates(sources)]
+    which, first = distinct_rows(points, ["longitude", "latitude"])
+    x, y = grid.project(points["longitude"].iloc[first], points["latitude"].iloc[first])
+    add(points, coverage.cover_coordinates(x, y, grid), which)
+
+    outlines = sources[has_geometry(sources)]
+    which, wkb = pd.factorize(outlines["geometry"])
+    shapes = shapely.from_wkb(np.asarray(wkb, object))
+    add(outlines, coverage.cover(grid.project_shapes(shapes, LONLAT), grid), which)
+    message = tr("The feature has no geometry, so its emissions are counted as off the grid.")
+    findings.warning(
+        "no-geometry",
+        message,
+        rows=outlines[shapely.is_empty(shapes)[which] & (outlines["row"] > 0)],
+    )
+
+    for name, field in fields.items():
+        rows, count = sources[sources["field"] == name], field.part.max() + 1
+        cells = sparse.csr_array(
+            (field.totals, (field.part, field.hourly.cells)), (count, grid.size)
+        )
+        add(rows, Shares(cells, np.zeros(count)).normalised(), rows["field_part"].to_numpy(int))
+
+    needed = [
+        "surrogate",
+        "region",
+        "smoke_region",
+        "facility",
+        "inventory",
+        "file",
+        "row",
+        "pollutant",
+        "tonnes",
+    ]
+    spread = select(sources, needed)[needs_surrogate(sources)]
+    for name, rows in spread[spread["surrogate"] != ""].groupby("surrogate"):
+        add(rows, *by_surrogate(name, rows))
+    plants = spread[spread["facility"] != ""]
+    message = tr_each(
+        "'{facility}' has no coordinates, so it is spread over its region by '{surrogate}'.",
+        facility=plants["facility"],
+        surrogate=plants["surrogate"],
+    )
+    findings.warning("plant-without-coordinates", message, tr("Give its coordinates."), rows=plants)
+    return _balanced(Placement(Shares.stack(parts), place.to_numpy()), sources)
+
+
+def _balanced(placement: Placement, sources: pd.DataFrame) -> Placement:
+    wrong = ~(np.abs(placement.on_grid + placement.off_grid - 1) <= ledger.TOLERANCE)
+    if wrong.any():
+        gaps = sources[wrong].drop_duplicates(["region", "pollutant"]).itertuples()
+        places = (
+            tr(
+                "{pollutant} in {region}",
+                pollutant=row.pollutant,
+                region=row.region or row.facility or row.file,
+            )
+            for row in gaps
+        )
+        raise CheckError(
+            tr("Gridding: the shares do not add up to 1 for {places}.", places=listing(places))
+        )
+    return placement

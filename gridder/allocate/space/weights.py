@@ -1,0 +1,244 @@
+"""Measuring a surrogate: how much of it each region has in each cell, and off the grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from gridder.accounts.findings import Findings
+from gridder.allocate.space.remembered import Arrays
+from gridder.errors import InputError
+from gridder.geometry import coverage
+from gridder.geometry.coverage import Shares
+from gridder.geometry.grid import Grid, Lattice
+from gridder.geometry.projection import reproject
+from gridder.inventory.matching import best_match
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import Floats, Integers, Shapes, ratio, sum_by
+from gridder.readers.geodata import Layer, Raster, is_raster, open_raster, read_layer
+from gridder.readers.tables import Table, selected_rows
+from gridder.settings.space import SurrogateSettings
+
+# The extent of a handful of features says nothing about what a layer set out to cover.
+_FEATURES_WITH_AN_EXTENT = 50
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A surrogate's amount by region and cell, and the share of each region that it covers."""
+
+    amounts: Shares
+    covered: Floats
+
+    def to_arrays(self) -> Arrays:
+        """Return plain arrays, for the cache."""
+        cells = self.amounts.cells
+        matrix = {
+            "data": cells.data,
+            "indices": cells.indices,
+            "indptr": cells.indptr,
+            "shape": np.array(cells.shape),
+        }
+        return matrix | {"off_grid": self.amounts.off_grid, "covered": self.covered}
+
+    @classmethod
+    def from_arrays(cls, saved: Arrays) -> Weights:
+        cells = sparse.csr_array(
+            (saved["data"], saved["indices"], saved["indptr"]), tuple(saved["shape"])
+        )
+        return cls(Shares(cells, saved["off_grid"]), saved["covered"])
+
+
+class Outlines:
+    """Regions in the grid's plane, ready to be measured against surrogates."""
+
+    def __init__(self, shapes: Shapes, grid: Grid) -> None:
+        self.shapes, self.grid = shapes, grid
+
+    def measure(self, settings: SurrogateSettings | None, findings: Findings) -> Weights:
+        """Measure a layer or a raster; with no settings, plain area."""
+        if settings is None or settings.file is None:
+            return self._area()
+        if isinstance(settings.file, Path) and is_raster(settings.file):
+            band = settings.band or (None if settings.layer else 1)
+            with open_raster(settings.file, settings.layer, band, settings.crs, findings) as bands:
+                return self._raster(bands[0], settings, findings)
+        return self._layer(read_layer(settings.file, {}, settings, findings), settings)
+
+    def _area(self) -> Weights:
+        areas = coverage.size_of(self.shapes, self.grid.crs.is_geographic)
+        amounts = coverage.cover(self.shapes, self.grid).combined(sparse.diags_array(areas))
+        return Weights(amounts, np.ones(len(areas)))
+
+    def _layer(self, layer: Layer, settings: SurrogateSettings) -> Weights:
+        spherical = self.grid.crs.is_geographic
+        layer = layer.subset(selected_rows(layer.table))
+        table, shapes = layer.table, self.grid.project_shapes(layer.shapes, layer.crs)
+        usable = np.isfinite(shapely.bounds(shapes)).all(axis=1)
+        message = tr("The feature has no position, so it weighs nothing.")
+        table.findings.warning(
+            "no-geometry", message, rows=table.rows(pd.Series(~usable, table.index))
+        )
+        table, shapes = table.subset(pd.Series(usable, table.index)), _valid(shapes[usable])
+        if len(set(shapely.get_dimensions(shapes))) > 1 and (
+            settings.density or not settings.weight
+        ):
+            message = tr("The layer mixes points, lines and polygons, whose sizes cannot be added.")
+            raise InputError(message, tr("Give a weight, or keep one kind."), file=table.file)
+        weights = _feature_weights(table, settings, shapes, spherical)
+        feature, region, pieces = coverage.cut_by_regions(shapes[weights > 0], self.shapes)
+        feature = np.flatnonzero(weights > 0)[feature]
+        inside = ratio(
+            coverage.size_of(pieces, spherical), coverage.size_of(shapes, spherical)[feature]
+        )
+        by_region = sparse.csr_array(
+            (weights[feature] * inside, (region, np.arange(len(region)))),
+            (len(self.shapes), len(region)),
+        )
+        return Weights(
+            coverage.cover(pieces, self.grid).combined(by_region), self._within_extent(shapes)
+        )
+
+    def _within_extent(self, features: Shapes) -> Floats:
+        if len(features) < _FEATURES_WITH_AN_EXTENT:
+            return np.ones(len(self.shapes))
+        west, south, east, north = shapely.total_bounds(features)
+        beyond = coverage.parts_off_grid(
+            self.shapes, Lattice(west, south, east - west, north - south, 1, 1)
+        )
+        return 1 - ratio(shapely.area(beyond), shapely.area(self.shapes))
+
+    @cached_property
+    def _pieces(self) -> tuple[Integers, Integers, Shapes]:
+        """Each region cut by the cells; its part off the grid is one more piece, in cell -1."""
+        region, cell, pieces = coverage.cut_by_cells(self.shapes, self.grid)
+        beyond = coverage.only_dimension(coverage.parts_off_grid(self.shapes, self.grid), 2)
+        leaving = np.flatnonzero(~shapely.is_empty(beyond))
+        # The grid's edge is a curve in the raster's system, so long edges need more vertices.
+        step = 0.1 if self.grid.crs.is_geographic else 10_000.0
+        shapes = np.append(pieces, beyond[leaving])
+        long = (np.append(cell, np.full(len(leaving), -1)) < 0) | (self.grid.dx > step)
+        shapes[long] = shapely.segmentize(shapes[long], step)
+        return np.append(region, leaving), np.append(cell, np.full(len(leaving), -1)), shapes
+
+    def _raster(self, raster: Raster, settings: SurrogateSettings, findings: Findings) -> Weights:
+        region, cell, pieces = self._pieces
+        pieces = reproject(pieces, self.grid.crs, raster.crs)
+        tree = shapely.STRtree(pieces)
+        amount, known_area = np.zeros((2, len(pieces)))
+        for pixels, window in raster.tiles():
+            near = tree.query(shapely.box(*pixels.bounds))
+            if not len(near):
+                continue
+            values = raster.read(window)
+            weights = _pixel_weights(values, raster, pixels, settings)
+            piece, pixel, fraction = _pixel_fractions(pieces[near], pixels)
+            amount[near] += sum_by(piece, fraction * weights[pixel], len(near))
+            known = sum_by(piece, fraction * ~np.isnan(values[pixel]), len(near))
+            known_area[near] += known * pixels.dx * pixels.dy
+        count, on = len(self.shapes), (cell >= 0) & (amount > 0)
+        cells = sparse.csr_array((amount[on], (region[on], cell[on])), (count, self.grid.size))
+        off_grid = sum_by(region[cell < 0], amount[cell < 0], count).astype(float)
+        area = sum_by(region, shapely.area(pieces), count)
+        return Weights(Shares(cells, off_grid), ratio(sum_by(region, known_area, count), area))
+
+
+def _valid(shapes: Shapes) -> Shapes:
+    """Mend the rare outline that crosses itself only once it has been projected."""
+    broken = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def _pixel_fractions(pieces: Shapes, pixels: Lattice) -> coverage.Entries:
+    west, south, east, north = shapely.bounds(pieces).T
+    corner = pixels.cell_at(west, south)
+    small = (corner >= 0) & (corner == pixels.cell_at(east, north))
+    piece, pixel, fraction = coverage.cell_fractions(pieces[~small], pixels)
+    return (
+        np.append(np.flatnonzero(~small)[piece], np.flatnonzero(small)),
+        np.append(pixel, corner[small]),
+        np.append(fraction, shapely.area(pieces[small]) / (pixels.dx * pixels.dy)),
+    )
+
+
+def _pixel_weights(
+    values: Floats, raster: Raster, pixels: Lattice, settings: SurrogateSettings
+) -> Floats:
+    if settings.classes:
+        try:
+            classes = {float(code): weight for code, weight in settings.classes.items()}
+        except ValueError:
+            message = tr(
+                "A raster's classes are numbers, not {classes}.", classes=listing(settings.classes)
+            )
+            raise InputError(
+                message, tr("Write them as in classes = {{ 12 = 1.0 }}."), file=raster.file
+            ) from None
+        weights = np.select([values == code for code in classes], list(classes.values()))
+    else:
+        weights = np.nan_to_num(values, posinf=-1, neginf=-1)
+    if (weights < 0).any():
+        message = tr(
+            "The raster has negative or infinite values, such as {values:g}.",
+            values=values[weights < 0][0],
+        )
+        raise InputError(
+            message, tr("If they mean no data, declare that in the file."), file=raster.file
+        )
+    return weights * raster.pixel_areas(pixels) if settings.classes or settings.density else weights
+
+
+def _feature_weights(
+    table: Table, settings: SurrogateSettings, shapes: Shapes, spherical: bool
+) -> Floats:
+    weights = np.ones(len(table))
+    if settings.weight:
+        given = table.numbers(settings.weight)
+        header = table.header(settings.weight)
+        message = tr("{header!r} is empty, so the feature weighs nothing.", header=header)
+        table.findings.warning("no-weight", message, rows=table.rows(table.text(header) == ""))
+        table.findings.error(
+            "negative-weight",
+            tr(
+                "{header!r} is negative, which is often a code for a withheld value.", header=header
+            ),
+            tr(
+                'Leave such rows out, as in exclude = {{ "{header}" = {given:g} }}.',
+                header=header,
+                given=given.min(),
+            ),
+            rows=table.rows(given < 0),
+        )
+        weights = given.fillna(0).clip(lower=0).to_numpy()
+    if settings.density or not settings.weight:
+        weights = weights * coverage.size_of(shapes, spherical)
+    return weights * _class_weights(table, settings) if settings.classes else weights
+
+
+def _class_weights(table: Table, settings: SurrogateSettings) -> Floats:
+    if not settings.class_column:
+        message = tr("The surrogate has classes but does not say which column holds them.")
+        raise InputError(message, tr('Add class_column = "its header".'), file=table.file)
+    names = table.text(settings.class_column)
+    rules = pd.DataFrame(settings.classes.items(), columns=["category", "value"])
+    rules["origin"] = tr_each("The class '{category}'", category=rules["category"])
+    features = pd.DataFrame({"category": names, "file": table.file, "row": table.index})
+    winner = best_match(rules, features, "weight", table.findings)
+    table.findings.warning(
+        "class-not-listed",
+        tr(
+            "These classes are not listed, so they weigh nothing: {names}.",
+            names=listing(names[winner < 0].unique()),
+        ),
+        tr('List them, or give the rest a weight with "*" = 1.'),
+        rows=features[winner < 0],
+    )
+    return np.append(rules["value"], 0.0)[winner]

@@ -1,0 +1,1 @@
+"""As what: mechanisms and speciation profiles."""

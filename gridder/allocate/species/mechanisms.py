@@ -1,0 +1,109 @@
+"""Chemical mechanisms, and the profiles that split pollutants into their species."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from gridder import shipped
+from gridder.errors import InputError
+from gridder.language.messages import tr
+from gridder.language.spelling import listing, suggest
+
+Phase = Literal["gas", "particle"]
+
+FOLDER = shipped.PROFILES / "speciation"
+# The pollutant that a profile is written for, where it is not the inventory's own.
+BASIS = {"VOC": "TOG", "PM10": "PMC"}
+SPLIT_COLUMNS = ["profile", "basis", "species", "per_gram", "mass_fraction"]
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A model's species, and how each profile splits into them.
+
+    Attributes
+    ----------
+    species
+        Indexed by name: ``phase`` (gas or particle) and ``role`` (expected, optional, tracer or
+        ignored). A species that is not listed is one that the model ignores.
+    splits
+        Of ``SPLIT_COLUMNS``. The basis is the pollutant that a profile splits (TOG, PM25, NOX ...)
+        and ``per_gram`` the moles of a gas, or grams of a particle, in a gram of it.
+    """
+
+    name: str
+    model: str
+    species: pd.DataFrame
+    splits: pd.DataFrame
+
+    @classmethod
+    def named(cls, name: str, splits: pd.DataFrame, has_library: bool = False) -> Mechanism:
+        """Join splits to what gridder knows of a mechanism; ``model`` is blank if nothing."""
+        known = shipped_mechanisms()
+        if not has_library and not (FOLDER / f"{name}.csv").exists():
+            usable = [other for other in known.index if (FOLDER / f"{other}.csv").exists()]
+            remedy = tr(
+                "{hint}Add a [[library]] for it, or use one of: {usable}.",
+                hint=suggest(name, usable),
+                usable=listing(usable),
+            )
+            raise InputError(
+                tr("No profiles are shipped for the mechanism {name!r}.", name=name), remedy
+            )
+        species = shipped_species()
+        species = species[species["mechanism"] == name].set_index("species")[["phase", "role"]]
+        return cls(name, known["model"].get(name, ""), species, splits)
+
+    def phases(self, names: Iterable[str]) -> dict[str, Phase]:
+        """Tell gases from particles. Where no list says, a divisor of 1 marks a particle."""
+        rows = self.splits[self.splits["per_gram"] > 0]
+        in_grams = set(rows["species"][np.isclose(rows["per_gram"], rows["mass_fraction"], atol=0)])
+        listed = self.species["phase"].to_dict()
+        return {name: listed.get(name, "particle" if name in in_grams else "gas") for name in names}
+
+
+@cache
+def shipped_profiles() -> pd.DataFrame:
+    """Return the shipped profiles: ``profile``, ``name``, ``basis``, ``tog_per_voc``."""
+    table = shipped.read(FOLDER / "profiles.csv", "tog_per_voc")
+    return table.rename(columns={"pollutant": "basis"})
+
+
+@cache
+def shipped_mechanisms() -> pd.DataFrame:
+    """Return the mechanisms that gridder knows, by name."""
+    return shipped.read(FOLDER / "mechanisms.csv").set_index("mechanism")
+
+
+@cache
+def shipped_species() -> pd.DataFrame:
+    """Return the species of every mechanism that gridder knows."""
+    return shipped.read(FOLDER / "species.csv")
+
+
+@cache
+def shipped_splits(name: str) -> pd.DataFrame:
+    """Return the shipped splits of a mechanism: for one without profiles, the inorganic ones."""
+    inorganic = shipped.read(FOLDER / "inorganic.csv", "split", "divisor")
+    like = name if name in shipped_mechanisms().index else "cb6r5_ae7"
+    tables = [
+        inorganic[inorganic["mechanism"] == like].assign(mass_fraction=lambda rows: rows["split"])
+    ]
+    if name in shipped_mechanisms().index and (FOLDER / f"{name}.csv").exists():
+        tables.append(shipped.read(FOLDER / f"{name}.csv", "split", "divisor", "mass_fraction"))
+    rows = pd.concat(tables).merge(shipped_profiles())
+    return rows.assign(per_gram=rows["split"] / rows["divisor"])[SPLIT_COLUMNS]
+
+
+def renamed(splits: pd.DataFrame, mechanism: str) -> pd.DataFrame:
+    """Give a library's species the names that the model expects, and drop its summary rows."""
+    table = shipped.read(FOLDER / "renames.csv")
+    table = table[table["mechanism"] == mechanism].set_index("library_species")
+    names = splits["species"].replace({"NMOG": ""} | table["species"].to_dict())
+    return splits.assign(species=names)[names != ""]

@@ -1,0 +1,1 @@
+"""When: time profiles and time zones."""

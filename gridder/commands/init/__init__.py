@@ -1,0 +1,1 @@
+"""``gridder init``: telling what files are, and writing a case for them."""

@@ -1,0 +1,196 @@
+"""Writing a first, commented case for the files that a user has."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import get_args
+
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.allocate.assignments import default_assignments
+from gridder.allocate.species.speciation import GENERIC_PROFILES
+from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
+from gridder.errors import InputError
+from gridder.geometry.country import Country
+from gridder.inventory.matching import matches_any
+from gridder.language.messages import tr
+from gridder.language.spelling import fold, listing
+from gridder.readers.places import read_country, shipped_countries
+from gridder.settings.output import HOURLY_FORMATS, Format
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The outputs that the user has asked for, and their first and last days."""
+
+    formats: Sequence[str]
+    start: date | None
+    end: date | None
+
+    def __post_init__(self) -> None:
+        if unknown := [name for name in self.formats if name not in get_args(Format)]:
+            remedy = tr("Choose among: {get_args}.", get_args=listing(get_args(Format)))
+            raise InputError(tr("There is no format {unknown}.", unknown=listing(unknown)), remedy)
+        if self.start is None and (self.end or HOURLY_FORMATS.intersection(self.formats)):
+            raise InputError(
+                tr("Hourly files need a first day."), tr("Add --start 2018-04-11, in UTC.")
+            )
+
+
+def write_starter(
+    files: Sequence[Path], case: Path, country: str | Path | None, wanted: Wanted
+) -> list[Survey]:
+    """Look at the files and write a case for them; return what each was taken for."""
+    if case.exists():
+        raise InputError(
+            tr("The file exists."), tr("Name another with --case, or delete it."), file=case
+        )
+    findings, surveys = Findings(), []
+    for path in files:
+        with findings.collecting():
+            surveys += survey_sheets(path)
+    for role in ("grid", "regions"):
+        if len(rivals := [found.path.name for found in surveys if found.role == role]) > 1:
+            findings.error(
+                "bad-input",
+                tr("{rivals} both give the {role}.", rivals=tr(" and ").join(rivals), role=role),
+                tr("Keep one."),
+            )
+    findings.raise_errors()
+    votes = Counter(found.country for found in surveys if found.country)
+    country = country or next((code for code, _ in votes.most_common(1)), None)
+    try:
+        case.parent.mkdir(parents=True, exist_ok=True)
+        case.write_text(
+            "\n".join(_lines(surveys, case.absolute().parent, country, wanted)), "utf-8"
+        )
+    except OSError as error:
+        raise InputError(
+            tr("The case cannot be written ({error}).", error=error),
+            tr("Name another with --case."),
+        ) from None
+    return surveys
+
+
+def _lines(
+    surveys: list[Survey], folder: Path, country: str | Path | None, wanted: Wanted
+) -> Iterator[str]:
+    def lines_of(role: str) -> list[list[CaseLine]]:
+        chosen = (found for found in surveys if found.role == role)
+        return [
+            [CaseLine(found.key, _relative(found.path, folder)), *found.lines] for found in chosen
+        ]
+
+    yield tr("# Written by `gridder init`. See to the lines marked CHECK or NEEDED, then run")
+    yield tr("# `gridder check` on this file. File names are relative to it.\n")
+    yield f"name = {_toml(folder.name or 'case')}\n"
+    fitted = [
+        CaseLine(
+            "cell",
+            9000,
+            tr("metres; alone, it fits a grid to the inventory. Or name a model's file"),
+        )
+    ]
+    yield from _section("[grid]", (lines_of("grid") or [fitted])[0])
+    yield tr("# Model files need a period, in UTC days, both included:")
+    if wanted.start:
+        yield f"[period]\nstart = {wanted.start}\nend = {wanted.end or wanted.start}\n"
+    else:
+        yield "# [period]\n# start = 2018-04-11\n# end = 2018-04-17\n"
+    codes = [one.code for one in shipped_countries()]
+    choices = tr(" or ").join(codes)
+    needed = (
+        tr("NEEDED: {choices}", choices=choices)
+        if any(found.has_regions for found in surveys)
+        else choices
+    )
+    named_as = _relative(country, folder) if isinstance(country, Path) else country
+    own = CaseLine(
+        "country",
+        named_as,
+        tr("inferred from the codes and names") if country else needed,
+        codes[0],
+    )
+    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0]])
+    for role, head in (("inventory", "[[inventory]]"), ("surrogate", "[surrogates.{}]")):
+        names = _names(found.path for found in surveys if found.role == role)
+        for name, lines in zip(names, lines_of(role), strict=True):
+            named = [CaseLine("name", name)] if role == "inventory" else []
+            yield from _section(head.format(name), [*named, *lines])
+            if role == "surrogate":
+                yield tr(
+                    '# To use it:\n# [[assign]]\n# category = "..."\n# surrogate = "{name}"\n',
+                    name=name,
+                )
+    yield from _placeholder_rule(
+        [name for found in surveys for name in found.categories],
+        read_country(country, Findings()) if country else None,
+    )
+    formats = CaseLine(
+        "formats",
+        list(wanted.formats) or ["netcdf"],
+        tr("among: {formats}", formats=listing(get_args(Format))),
+    )
+    yield from _section("[output]", [CaseLine("folder", "out"), formats])
+
+
+def _placeholder_rule(categories: list[str], country: Country | None) -> Iterator[str]:
+    names, defaults = (
+        pd.Series(categories, dtype="str").drop_duplicates(),
+        default_assignments(country),
+    )
+    unknown = names[~matches_any(names, defaults["category"].tolist())].tolist()
+    if unknown:
+        yield tr(
+            "# CHECK: gridder has no defaults for these categories; this rule is a placeholder."
+        )
+        choices = {
+            "surrogate": "population",
+            "temporal": "flat",
+            "speciation": list(GENERIC_PROFILES.values()),
+        }
+        rule = {"category": unknown} | choices
+        yield from _section("[[assign]]", [CaseLine(key, value) for key, value in rule.items()])
+
+
+def _section(head: str, lines: Iterable[CaseLine]) -> Iterator[str]:
+    yield head
+    for entry in lines:
+        known = entry.value is not None
+        line = (
+            f"{'' if known else '# '}{entry.key} = {_toml(entry.value if known else entry.example)}"
+        )
+        yield f"{line}  # {' '.join(entry.comment.split())}" if entry.comment else line
+    yield ""
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return (
+            "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+        )
+    long_list = isinstance(value, list) and len(str(value)) > 70
+    return json.dumps(value, ensure_ascii=False, indent=4 if long_list else None)
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.absolute(), folder)).as_posix()
+    except ValueError:  # another drive, on Windows
+        return path.absolute().as_posix()
+
+
+def _names(paths: Iterable[Path]) -> list[str]:
+    names: list[str] = []
+    for path in paths:
+        name = re.sub(r"[^a-z0-9]+", "_", fold(path.name.split(".")[0])).strip("_") or "table"
+        names.append(f"{name}_{len(names) + 1}" if name in names else name)
+    return names

@@ -1,0 +1,1 @@
+"""``gridder map``: municipal maps straight from a table."""

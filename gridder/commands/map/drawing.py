@@ -1,0 +1,160 @@
+"""Maps straight from a municipal table, with no case and no grid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.commands.map.municipal_table import MunicipalTable, TableRequest, read_municipal_table
+from gridder.errors import InputError
+from gridder.geometry.regions import Regions
+from gridder.inventory.pollutants import pollutant_name
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.machine.progress import Progress, silent
+from gridder.machine.whole_files import whole_file, write_csv
+from gridder.products.maps.credits import source_line
+from gridder.products.maps.municipal import MunicipalMaps, area_covered
+from gridder.products.maps.wording import Wording, file_stems
+from gridder.readers.places import RegionFinder
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """What to draw and where. ``area`` holds states or municipalities, by code or name."""
+
+    folder: Path
+    area: Sequence[str] = ()
+    per_km2: bool = False
+    language: str = "es"
+    formats: Sequence[str] = ("png", "svg")
+    title: str | None = None
+    source: str | None = None
+
+
+def map_table(
+    request: TableRequest, options: MapOptions, findings: Findings, progress: Progress = silent
+) -> pd.DataFrame:
+    """Write a map of each pollutant, and return how many of its tonnes are drawn and not."""
+    progress(tr("Reading"), 0, 1)
+    table = read_municipal_table(request, findings)
+    regions, words = table.regions, Wording(options.language, table.regions.country)
+    pollutants = _pollutants(table, request)
+    asked = _find_area(options.area, regions, findings)
+    members = [member for code in asked for member in regions.members(code)]
+    covered = area_covered(regions, table.rows["region"])
+    codes = regions.codes[regions.codes.isin(members)] if asked else covered
+    tonnes = table.rows.pivot_table("tonnes", "region", "pollutant", "sum")
+    tonnes = tonnes.reindex(columns=pollutants)
+    if not tonnes.index.isin(codes).any():
+        raise InputError(
+            tr("No row is for a municipality of the area.")
+            if asked
+            else tr("No row is for a municipality."),
+            tr(
+                "Check --area and --country. To share states' totals out, run a case: gridder init."
+            ),
+            file=request.path.name,
+        )
+    findings.warning(
+        "not-municipal",
+        tr("These rows belong to no single municipality, and are not drawn."),
+        tr("To share them out among municipalities, run a case: gridder init."),
+        rows=table.rows[~table.rows["region"].isin(regions.codes)],
+    )
+    balance = _balance(tonnes, codes, table)
+    place = options.title or _place_name(asked, codes, regions, words, request.boundaries is None)
+    source = source_line(options.source or request.path.name, table.boundaries, words)
+    maps = MunicipalMaps(regions, codes, words, place, source, options.per_km2)
+    try:
+        for done, (pollutant, stem) in enumerate(file_stems(pollutants).items()):
+            progress(tr("Drawing"), done, len(pollutants))
+            notes = list(_notes(balance.loc[pollutant], table, request, words))
+            sheet = maps.draw(pollutant, tonnes[pollutant], notes)
+            for format in dict.fromkeys(options.formats):
+                name = f"{stem}{'_per_km2' * options.per_km2}.{format}"
+                with whole_file(options.folder / name) as scratch:
+                    sheet.save(scratch, format)
+        drawn = pd.concat([maps.names, tonnes.reindex(codes)], axis=1).rename_axis("region")
+        for name, content in (("tonnes", drawn.reset_index()), ("findings", findings.table())):
+            with whole_file(options.folder / f"map_{name}.csv") as scratch:
+                write_csv(content, scratch)
+    except OSError as error:
+        message = tr("Writing in {folder} failed ({error}).", folder=options.folder, error=error)
+        raise InputError(message, tr("Choose another --out.")) from None
+    return balance
+
+
+def _pollutants(table: MunicipalTable, request: TableRequest) -> list[str]:
+    unmatched = [name for finding in table.unmatched for name in finding.tonnes]
+    present = list(dict.fromkeys([*table.rows["pollutant"].unique(), *unmatched]))
+    asked = list(dict.fromkeys(map(pollutant_name, request.pollutants)))
+    if present and (absent := [name for name in asked if name not in present]):
+        message = tr("The table has no {absent}.", absent=listing(absent))
+        raise InputError(
+            message, tr("It has: {present}.", present=listing(present)), file=request.path.name
+        )
+    return asked or present
+
+
+def _find_area(names: Sequence[str], regions: Regions, findings: Findings) -> list[str]:
+    finder, codes = RegionFinder(regions), []
+    for name in names:
+        match = finder.find(name)
+        # Many states have a municipality of their own name, which takes "Puebla, Puebla".
+        state = finder.find("", name).code if match.kind == "ambiguous-region" else ""
+        if state:
+            message = tr("--area {name!r} was read as the state {state}.", name=name, state=state)
+            findings.warning("state-code", message, tr('For a municipality, write "NAME, STATE".'))
+        elif not match.code:
+            near = match.remedy.partition("? ")[0] + "? " if "? " in match.remedy else ""
+            remedy = tr('{near}Give a code, a state\'s name or "MUNICIPALITY, STATE".', near=near)
+            findings.error(match.kind, f"--area: {match.remark}", remedy)
+        codes.append(match.code or state)
+    findings.raise_errors()
+    return list(dict.fromkeys(codes))
+
+
+def _place_name(
+    asked: list[str], codes: pd.Index, regions: Regions, words: Wording, national: bool
+) -> str:
+    if national and regions.country and len(codes) == len(regions):
+        return regions.country.name_in(words.language)
+    table = regions.table.loc[codes]
+    states = table.drop_duplicates("state").set_index("state")["state_name"]
+    if 0 < len(asked) <= 3:
+        return ", ".join(table["name"].get(code) or states.get(code) or code for code in asked)
+    count = words("map_some_regions", count=len(codes))
+    return f"{', '.join(states)} ({count})" if len(states) <= 3 and all(states) else count
+
+
+def _balance(tonnes: pd.DataFrame, codes: pd.Index, table: MunicipalTable) -> pd.DataFrame:
+    drawn, municipal = tonnes.index.isin(codes), tonnes.index.isin(table.regions.codes)
+    unmatched = pd.DataFrame([item.tonnes for item in table.unmatched], columns=tonnes.columns)
+    fates = {
+        "drawn": tonnes[drawn],
+        "outside_area": tonnes[municipal & ~drawn],
+        "not_municipal": tonnes[~municipal],
+        "unmatched": unmatched,
+    }
+    return pd.DataFrame({fate: part.sum() for fate, part in fates.items()}, dtype=float)
+
+
+def _notes(
+    balance: pd.Series, table: MunicipalTable, request: TableRequest, words: Wording
+) -> Iterator[str]:
+    if request.categories:
+        yield words("map_categories", names=", ".join(request.categories))
+    if table.unit_assumed:
+        yield words(
+            "map_unit_assumed", unit=table.unit_assumed.replace("t/yr", words("tonnes_a_year"))
+        )
+    if balance["unmatched"]:
+        tonnes = words.number(balance["unmatched"])
+        yield words("map_unmatched", tonnes=tonnes, count=len(table.unmatched))
+    if balance["not_municipal"]:
+        yield words("map_not_municipal", tonnes=words.number(balance["not_municipal"]))

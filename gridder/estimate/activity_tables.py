@@ -1,0 +1,188 @@
+"""Reading a table of activity: where, how much, and all that chooses or changes a factor."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gridder.errors import InputError
+from gridder.estimate.conversion import DISTANCES, DURATIONS, PROPERTIES
+from gridder.estimate.selection import WORDS
+from gridder.geometry.coverage import size_of
+from gridder.inventory.columns import column
+from gridder.inventory.pollutants import known_pollutant
+from gridder.inventory.terms import canonical
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import squeeze
+from gridder.readers.context import Context
+from gridder.readers.sources import (
+    any_says_total,
+    place_sources,
+    read_gsd,
+    read_sources,
+    report_unused,
+)
+from gridder.readers.tables import Table, Vocabulary, fields, recognise
+from gridder.settings.entry import EntrySettings
+
+ANY_VEHICLE = "*"
+
+# The columns whose header may state another unit, and the highest value of those that have one.
+_UNITS = PROPERTIES | {
+    "capacity_mw": "MW",
+    "power_hp": "hp",
+    "speed_kmh": "km/h",
+    "length_km": "km",
+}
+_HIGHEST = {"sulfur_pct": 15.0, "hours_per_year": 8784.0, "days_per_year": 366.0, "months": 12.0}
+_ALWAYS = ("sulfur_pct", "control_pct", "capture_pct", *PROPERTIES, *DISTANCES, *DURATIONS)
+
+
+def vocabulary(parameters: Collection[str]) -> Vocabulary:
+    """Return the columns that describe an activity, beside its place and its category."""
+    named = fields(
+        "unit", "gsd", "source", "link", "mix", "subtract", *WORDS[1:], *_ALWAYS, *parameters
+    )
+    return {**named, "amount": fields("activity")["activity"]}
+
+
+def read_activity(
+    data: Path | pd.DataFrame,
+    parameters: Collection[str],
+    settings: EntrySettings,
+    context: Context,
+) -> pd.DataFrame:
+    """Return placed rows for the engine. ``parameters`` are the numbers that factors may need."""
+    table, sources = read_sources(data, vocabulary(parameters), settings, context.findings)
+    table.require("amount")
+    labels = sources[["region", "state", "municipality", "facility", "category"]]
+    is_total = any_says_total(labels)
+    message = tr("The row is labelled as a total, and was left out.")
+    context.findings.warning("total-row", message, rows=table.rows(is_total))
+    table = table.subset(~is_total)
+    rows = sources[~is_total].assign(**amounts(table, settings), **details(table, parameters))
+    rows = rows[rows["activity"].notna() & (rows["activity_unit"] != "")]
+    if (length := drawn_length(rows)).notna().any():
+        rows["length_km"] = column(rows, "length_km").fillna(length)
+    return placed(rows, table, settings, context)
+
+
+def placed(
+    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context
+) -> pd.DataFrame:
+    """Settle the place of rows that have no tonnes yet; their activity tells totals from parts."""
+    rows = place_sources(
+        rows.assign(pollutant="", tonnes=rows["activity"]), table, settings, context
+    )
+    return rows.drop(columns=["pollutant", "tonnes"]).reset_index(drop=True)
+
+
+def of_any_vehicle(settings: EntrySettings) -> EntrySettings:
+    """Return settings under which a row may leave its category to a fleet or to its counts."""
+    return settings.model_copy(update={"category": settings.category or ANY_VEHICLE})
+
+
+def drawn_length(rows: pd.DataFrame) -> pd.Series:
+    """Return the kilometres of each row's own line; NaN if it has none."""
+    shapes = shapely.from_wkb(rows["geometry"].to_numpy(object))
+    lines = shapely.get_dimensions(shapes) == 1
+    km = pd.Series(size_of(shapes[lines], spherical=True) / 1000, rows.index[lines])
+    return km.reindex(rows.index)
+
+
+def amounts(table: Table, settings: EntrySettings) -> dict[str, pd.Series]:
+    """Return each row's ``activity`` and ``activity_unit``."""
+    findings, amount = table.findings, table.numbers("amount")
+    unit = table.text_or("unit", table.unit("amount") or settings.unit or "")
+    message = tr("The amount is empty: taken as not reported.")
+    findings.warning("no-value", message, rows=table.rows(table.text("amount") == ""))
+    message = tr("The amount is negative.")
+    findings.error("negative-amount", message, tr("Correct it."), rows=table.rows(amount < 0))
+    remedy = tr('Give it in a unit column, or as in unit = "m3/yr".')
+    findings.error("no-unit", tr("The amount has no unit."), remedy, rows=table.rows(unit == ""))
+    return {"activity": amount, "activity_unit": unit}
+
+
+def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series]:
+    """Return the columns that the table has of those that choose or change a factor."""
+    headers = {
+        name: table.header(name) for name in (*_ALWAYS, "subtract", *parameters) if name in table
+    }
+    headers |= _per_pollutant(table)
+    report_unused(table, set(headers.values()))
+    found = {
+        name: canonical(name, table.codes(name))
+        for name in (*WORDS[1:], "link", "mix")
+        if name in table
+    }
+    found |= {name: _number(table, name, header) for name, header in headers.items()}
+    if "gsd" in table:
+        found["gsd"] = read_gsd(table)
+    if "source" in table:
+        found["activity_source"] = table.text("source")
+    return found
+
+
+def _per_pollutant(table: Table) -> dict[str, str]:
+    """Find the columns such as ``control_pct_NOX`` and ``PM10 captura``."""
+    found = {}
+    for header in table.cells.columns.difference(list(table.fields.values())):
+        for gap in re.finditer(r"[\s_:(]+", header):
+            before, after = header[: gap.start()], header[gap.end() :]
+            for pollutant, rest in ((before, after), (after, before)):
+                field = recognise(rest, fields("control_pct", "capture_pct"))
+                if field and (name := known_pollutant(re.sub(r"\(%\)|%", "", pollutant))):
+                    found[f"{field[0]}:{name}"] = header
+    return found
+
+
+def _number(table: Table, name: str, header: str) -> pd.Series:
+    kind, unit = name.split(":")[0], table.unit(header)
+    is_percent, own_name = kind.endswith("_pct"), squeeze(header) == squeeze(name)
+    if kind in _UNITS and not unit and name not in table.options.columns and not own_name:
+        remedy = tr(
+            'State it, as in units = {{ "{header}" = "{units}" }}.',
+            header=header,
+            units=_UNITS[kind],
+        )
+        raise InputError(tr("{header!r} states no unit.", header=header), remedy, file=table.file)
+    if is_percent and squeeze(unit) not in ("", "pct", "percent"):
+        raise InputError(
+            tr("{header!r} must be in percent, not {unit}.", header=header, unit=unit),
+            tr("Convert it."),
+            file=table.file,
+        )
+    values = (
+        table.quantity(name, _UNITS[kind])
+        if kind in _UNITS
+        else table.numbers(header, small=is_percent, per_cent=1.0 if is_percent else None)
+    )
+    highest = _HIGHEST.get(kind, 100.0 if is_percent else np.inf)
+    # Only a temperature may be below zero.
+    wrong = (values > highest) | ((values < 0) & (not kind.endswith(("_c", "_f"))))
+    wrong |= (values == 0) & (kind in (*PROPERTIES, "speed_kmh"))
+    fault = (
+        tr("outside 0 to {highest:g}", highest=highest)
+        if np.isfinite(highest)
+        else tr("and must be above zero")
+    )
+    message = tr_each(
+        "{header!r} is {text}, {fault}.", header=header, text=table.text(header)[wrong], fault=fault
+    )
+    table.findings.error("out-of-range", message, tr("Correct it."), rows=table.rows(wrong))
+    if kind in ("control_pct", "capture_pct"):
+        message = tr("{header!r} is 1 or less, and was read as a percentage.", header=header)
+        rows = table.rows((values > 0) & (values <= 1))
+        table.findings.warning("looks-like-fraction", message, tr("Write 90 % as 90."), rows=rows)
+    return values.mask(wrong)
+
+
+def with_changes(activity: pd.DataFrame, changes: Mapping[str, float]) -> pd.DataFrame:
+    """Give every row the inputs that a scenario sets."""
+    replaced = [name for name in activity if name.split(":")[0] in changes]
+    return activity.drop(columns=replaced).assign(**changes)

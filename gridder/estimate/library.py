@@ -1,0 +1,100 @@
+"""The factors that an inventory can use: the shipped library, under the user's own tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from gridder import shipped
+from gridder.accounts.findings import Findings
+from gridder.estimate.factor_tables import LIMITS, linear_in_sulfur, read_factors, standard
+from gridder.estimate.formulas import arguments
+from gridder.estimate.selection import RANGES, WORDS
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.terms import terms
+from gridder.language.spelling import fold
+from gridder.quantities.arrays import map_distinct
+from gridder.settings.table_options import TableOptions
+
+FactorSet = Literal["ap42", "sedema", "unam"]
+
+# Where several sets fit one piece of equipment. UNAM's is from one plant, and must be asked for.
+_SET_ORDER = {"sedema": 1, "ap42": 2}
+_SHOWN = ["pollutant", "process", "factor", "unit", "rating", "description", "source"]
+
+
+def on_offer(
+    files: Sequence[Path | pd.DataFrame],
+    settings: TableOptions,
+    findings: Findings,
+    prefer: FactorSet | None = None,
+) -> pd.DataFrame:
+    """Return the factors of ``files`` and of the library, ranked by ``tier`` and ``set_score``."""
+    own = [read_factors(file, settings.for_side_table(), findings).assign(tier=2) for file in files]
+    ours = shipped_factors()
+    ours = ours.assign(tier=(ours["set"] == prefer).astype(int))
+    return pd.concat([*own, ours[(ours["set"] != "unam") | (ours["tier"] > 0)]], ignore_index=True)
+
+
+@cache
+def _published() -> pd.DataFrame:
+    tables = []
+    for path in sorted((shipped.PROFILES / "factors").glob("*.csv")):
+        table = shipped.read(path)
+        origin = f"{path.name}, row " + (table.index + 2).astype("str")
+        tables.append(table.assign(set=path.stem.split("_")[0], origin=origin))
+    return pd.concat(tables, ignore_index=True).fillna("")
+
+
+@cache
+def shipped_factors() -> pd.DataFrame:
+    """Return the shipped factors, as ``read_factors`` gives a user's."""
+    table = _published().copy()
+    table[LIMITS] = table.reindex(columns=LIMITS).replace("", None).astype(float)
+    table[["per_sulfur", "constant"]] = [linear_in_sulfur(text) for text in table["factor"]]
+    table["set_score"] = table["set"].map(_SET_ORDER).fillna(0)
+    # An SCC or a key of the publisher's says all that the equipment, its fuel and its size do.
+    coded = table[table["codes"] != ""].assign(category=table["codes"].str.split("|"))
+    implied = dict.fromkeys(["equipment", "fuel", "burner"], "")
+    coded = coded.explode("category").assign(**implied).astype({"category": "str"})
+    coded[["capacity_mw_min", "capacity_mw_max"]] = float("nan")
+    named = table[(table[["category", "equipment"]] != "").any(axis=1)]
+    return standard(pd.concat([named, coded], ignore_index=True))
+
+
+def search(words: list[str]) -> pd.DataFrame:
+    """Return the shipped factors that have every word somewhere in their row."""
+    table = _published()
+    said = pd.Series("", table.index)
+    for name in table.columns.intersection([*WORDS[1:], *LIMITS]):
+        said += (f"{name} = " + table[name] + "; ").where(table[name] != "", "")
+    factor = table["factor"] + (" of " + table["of"]).where(table["of"] != "", "")
+    needs = map_distinct(table["formula"], lambda formula: ", ".join(arguments(formula) or []))
+    needs += (" (by default " + table["parameters"] + ")").where(table["parameters"] != "", "")
+    shown = table[_SHOWN].assign(factor=factor, needs=needs)
+    shown.insert(0, "for", said.str.removesuffix("; "))
+    shown.insert(0, "category", table["category"] + table["codes"].str.replace("|", " "))
+    spanish = [
+        table[name].map(terms(name)["es"]).astype("str").fillna("")
+        for name in WORDS
+        if name in table
+    ]
+    text = pd.concat([shown, *spanish], axis=1).astype("str").agg(" ".join, axis=1).map(fold)
+    for word in words:
+        is_pollutant = table["pollutant"] == pollutant_name(word)
+        # CO is a pollutant, and not the start of "combustión".
+        text = text[
+            is_pollutant if is_pollutant.any() else text.str.contains(fold(word), regex=False)
+        ]
+        table = table.loc[text.index]
+    return shown.loc[text.index]
+
+
+def parameters_of(factors: pd.DataFrame) -> list[str]:
+    """Return the numbers that an activity table may give: ranges and the formulas' arguments."""
+    needed = (name for formula in factors["formula"].unique() for name in arguments(formula) or [])
+    return list(dict.fromkeys([*RANGES, "load_pct", *needed]))

@@ -1,0 +1,1 @@
+"""Grids, projections and regions, and how much of a shape lies in each cell."""

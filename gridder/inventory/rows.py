@@ -1,0 +1,76 @@
+"""The inventory table: a row for each source and pollutant, in tonnes a year.
+
+Every reader and every estimation method ends in it. A row is placed by its ``longitude`` and
+``latitude`` if it has them, else by its ``geometry`` (WKB, in degrees), else by its ``region``.
+``columns.csv`` declares those columns and all the others.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from gridder.inventory.columns import column, declarations, filled
+from gridder.quantities.arrays import Integers, distinct_rows
+
+IDENTITY = ["inventory", "region", "facility", "stack", "category"]
+STACK_PARAMETERS = ["height_m", "diameter_m", "temperature_k", "velocity_m_s", "flow_m3_s"]
+
+
+def standardise(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return rows with the columns of every reader first, typed and in order, and a fresh index."""
+    rows = rows.reset_index(drop=True)
+    standard = {
+        name: pd.Series(column(rows, name), dtype=one.dtype)
+        for name, one in declarations().items()
+        if one.filled_by == "every reader"
+    }
+    return pd.DataFrame(
+        standard | {name: rows[name] for name in rows if name not in standard}, copy=False
+    )
+
+
+def combine(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Join inventories into one table."""
+    tables = [standardise(part) for part in parts if len(part)] or [standardise(pd.DataFrame())]
+    table = pd.concat(tables, ignore_index=True)
+    return table.fillna(dict.fromkeys(table.select_dtypes("str"), ""))
+
+
+def source_columns(rows: pd.DataFrame) -> list[str]:
+    """Return the columns that tell one source from another, whatever the pollutant."""
+    of_smoke = ("smoke_region", "smoke_unit", "smoke_process", "mode", "month")
+    estimated = ("item", "fuel", "equipment", "process", "link")
+    return [
+        *IDENTITY,
+        "longitude",
+        "latitude",
+        "geometry",
+        *filled(rows, (*of_smoke, *estimated)),
+    ]
+
+
+def has_coordinates(rows: pd.DataFrame) -> pd.Series:
+    """Return which rows are at a point."""
+    return rows["longitude"].notna()
+
+
+def has_geometry(rows: pd.DataFrame) -> pd.Series:
+    """Return which rows bring a line or an outline of their own."""
+    return rows["geometry"].notna() & ~has_coordinates(rows)
+
+
+def needs_surrogate(rows: pd.DataFrame) -> pd.Series:
+    """Return which rows are placed by their region alone."""
+    return ~has_coordinates(rows) & rows["geometry"].isna() & ~has_field(rows)
+
+
+def source_numbers(rows: pd.DataFrame) -> Integers:
+    """Number the rows so that those of one source, whatever their pollutant, are alike."""
+    return distinct_rows(rows, source_columns(rows))[0]
+
+
+def has_field(rows: pd.DataFrame) -> pd.Series:
+    """Return which rows stand for an hourly field, and so bring their own cells and hours."""
+    return column(rows, "field") != ""

@@ -1,0 +1,62 @@
+"""What a kind of ``[[inventory]]`` must say and do."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import ClassVar
+
+import pandas as pd
+
+from gridder.inventory.attachments import Attachments
+from gridder.readers.context import Context
+from gridder.settings.entry import EntrySettings
+
+# The common keys that some kinds have no use for.
+ABOUT_ROWS = frozenset({"where", "exclude", "category", "region"})
+ABOUT_LAYOUT = frozenset(
+    {"unit", "units", "columns", "lookup", "sheet", "layer", "header_row", "zone"}
+)
+
+
+class Kind(EntrySettings):
+    """An entry of the case. A subclass's fields are its own keys, and ``read`` gives its rows.
+
+    Attributes
+    ----------
+    key
+        The key that makes an entry one of this kind.
+    needs, unused
+        The other keys that it must have, and the common ones that it must not.
+    is_estimated
+        Its emissions come from activity, whose inputs a scenario can set.
+    is_hourly_field
+        Its emissions are by cell and real hour, not by year and profile.
+    needs_period
+        It is worked out for the case's period alone.
+    """
+
+    key: ClassVar[str] = ""
+    needs: ClassVar[tuple[str, ...]] = ()
+    unused: ClassVar[frozenset[str]] = frozenset()
+    is_estimated: ClassVar[bool] = False
+    is_hourly_field: ClassVar[bool] = False
+    needs_period: ClassVar[bool] = False
+
+    def read(self, context: Context) -> list[pd.DataFrame]:
+        """Return tables of inventory rows. A fault may be recorded, or raised."""
+        raise NotImplementedError
+
+    @property
+    def subtracts(self) -> list[str]:
+        """The inventories that it is net of."""
+        return []
+
+    @property
+    def listed_files(self) -> list[Path]:
+        """The files under its own key, if that takes several."""
+        listed = getattr(self, self.key, None)
+        return [one for one in listed if isinstance(one, Path)] if isinstance(listed, list) else []
+
+    @classmethod
+    def attach_tables(cls, sources: pd.DataFrame, attachments: Attachments) -> None:
+        """Add any table that must be made from the sources as the case's rules leave them."""

@@ -1,0 +1,1 @@
+"""Words: the messages that users read, and comparing what they type."""

@@ -1,0 +1,1 @@
+"""The computer that a run is on: its files, its cache, its limits and its workers."""

@@ -1,0 +1,116 @@
+"""Writing files whole or not at all, and telling whether a file has changed."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from gridder.errors import InputError
+from gridder.language.messages import tr
+from gridder.quantities.arrays import map_distinct
+
+# A spreadsheet runs a cell that begins with one of these.
+_ACTIVE = ("=", "+", "-", "@", "\t", "\r")
+PARTIAL_SUFFIX = ".gridder-partial"
+
+
+def scratch_for(path: Path) -> Path:
+    """Return a new name beside ``path``, under which to write it until it is whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the name ``path`` only if the block ends without error."""
+    scratch = scratch_for(path)
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def require_new(path: Path, suffix: str) -> None:
+    """Refuse a name that is taken, or that would hide the file's format."""
+    if path.suffix.lower() != suffix:
+        raise InputError(tr("The name must end in {suffix}.", suffix=suffix), file=path.name)
+    if path.exists():
+        raise InputError(
+            tr("The file exists already."), tr("Move it, or choose another name."), file=path.name
+        )
+
+
+def write_new(path: Path, write: Callable[[Path], object], suffix: str) -> None:
+    """Write one file that the user has named: whole, and never over another."""
+    require_new(path, suffix)
+    try:
+        with whole_file(path) as scratch:
+            write(scratch)
+    except OSError as error:
+        raise InputError(
+            tr("The file cannot be written ({error}).", error=error), file=path.name
+        ) from None
+
+
+def checksum(path: Path) -> str:
+    """Return the SHA-256 of a file's content."""
+    status = path.stat()
+    return _checksum(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=256)
+def _checksum(path: Path, *stamp: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table that Excel opens with its accents intact and without running any text."""
+    text = table.select_dtypes(["str", "object", "category"])
+    risky = [
+        name
+        for name in text
+        if text[name].dtype != "str" or text[name].str.startswith(_ACTIVE).any()
+    ]
+    safe = {name: map_distinct(text[name], _inert) for name in risky}
+    body = pa.BufferOutputStream()
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    # Given an empty chunk, Arrow's writer emits whatever its buffer held, so it gets none.
+    if len(table):
+        columns = pa.table(dict(table.assign(**safe).items())).combine_chunks()
+        pyarrow.csv.write_csv(columns, body, options)
+    header = pd.DataFrame(columns=[_inert(name) for name in table]).to_csv(
+        index=False, lineterminator="\n"
+    )
+    content = header.encode() + body.getvalue().to_pybytes()
+    path.write_bytes(content if content.isascii() else codecs.BOM_UTF8 + content)
+
+
+def read_own_csv(path: Path, *numbers: str) -> pd.DataFrame:
+    """Read back what ``write_csv`` wrote: text throughout, but for the columns named."""
+    try:
+        table = pd.read_csv(path, dtype="str", keep_default_na=False, encoding="utf-8-sig")
+        table = table.astype(dict.fromkeys(numbers, float))
+    except (OSError, ValueError, KeyError) as error:
+        message = tr("The file is missing or was changed ({error}).", error=error)
+        raise InputError(message, tr("Run its case again."), file=path) from None
+    texts = table.select_dtypes("str")
+    return table.assign(
+        **{name: text.str.replace(r"^'([=+@-])", r"\1", regex=True) for name, text in texts.items()}
+    )
+
+
+def _inert(text: object) -> str | None:
+    if not isinstance(text, str) or not text:
+        return None
+    return "'" + text if text.startswith(_ACTIVE) else text

@@ -1,0 +1,104 @@
+"""Writing an hourly NetCDF file from a description of it, for every model's writer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridder.allocate.stream import Piece
+from gridder.errors import CheckError
+from gridder.language.messages import tr
+from gridder.machine.netcdf_access import open_netcdf
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable and its values: an array, or the pieces of a stream, made on demand."""
+
+    name: str
+    dimensions: tuple[str, ...]
+    values: NDArray[Any] | Iterable[Piece]
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    dtype: type[Any] | np.dtype[Any] = np.float32
+
+
+def write_netcdf(
+    path: Path,
+    dimensions: Mapping[str, int],
+    variables: Sequence[Variable],
+    attributes: Mapping[str, Any],
+    compress: bool = False,
+) -> None:
+    """Write 64-bit-offset NetCDF-3, or compressed NetCDF-4. The first dimension is unlimited."""
+    with open_netcdf(
+        path, "w", format="NETCDF4_CLASSIC" if compress else "NETCDF3_64BIT_OFFSET"
+    ) as dataset:
+        dataset.set_fill_off()
+        for position, (name, length) in enumerate(dimensions.items()):
+            dataset.createDimension(name, length if position else None)
+        for variable in variables:
+            packing = (
+                _packing([dimensions[name] for name in variable.dimensions]) if compress else {}
+            )
+            dataset.createVariable(
+                variable.name, variable.dtype, variable.dimensions, **packing
+            ).setncatts(variable.attributes)
+        dataset.setncatts(attributes)
+        dataset.set_auto_maskandscale(False)
+        for variable in variables:
+            if isinstance(variable.values, np.ndarray):
+                dataset[variable.name][...] = variable.values
+            elif compress:
+                stored = dataset[variable.name]
+                for step, values in (hour for piece in variable.values for hour in piece.fields()):
+                    stored[step] = values.reshape(stored.shape[1:])
+    if not compress:
+        _fill_records(path, dimensions, variables)
+
+
+def _packing(shape: list[int]) -> dict[str, Any]:
+    if len(shape) < 3:
+        return {}
+    chunks = [1] * (len(shape) - 2) + shape[-2:]
+    return {"compression": "zlib", "complevel": 1, "chunksizes": chunks, "chunk_cache": 1}
+
+
+def _fill_records(path: Path, dimensions: Mapping[str, int], variables: Sequence[Variable]) -> None:
+    """Put the large fields straight into the file that the library has laid out.
+
+    The library writes them more slowly, and from one thread only. A NetCDF-3 file ends
+    with its records, each holding one time of every variable in order, big-endian.
+    """
+    time, steps = next(iter(dimensions.items()))
+    timed = [variable for variable in variables if variable.dimensions[:1] == (time,)]
+    sizes = [
+        np.dtype(v.dtype).itemsize * math.prod(dimensions[name] for name in v.dimensions[1:])
+        for v in timed
+    ]
+    *offsets, record = accumulate((size + -size % 4 for size in sizes), initial=0)
+    start, checked = path.stat().st_size - steps * record, False
+    with path.open("r+b") as file:
+        for variable, offset in zip(timed, offsets, strict=True):
+            for piece in () if isinstance(variable.values, np.ndarray) else variable.values:
+                for step, values in piece.fields(">f4"):
+                    file.seek(start + step * record + offset)
+                    file.write(values.data)
+                if not checked and piece.values[-1].any():
+                    file.flush()
+                    _read_back(path, variable.name, step, values)
+                    checked = True
+
+
+def _read_back(path: Path, name: str, step: int, written: NDArray[Any]) -> None:
+    with open_netcdf(path, "r") as dataset:
+        if not np.array_equal(np.ravel(dataset[name][step]), written):
+            raise CheckError(
+                tr("The NetCDF library does not read {name} back as it was written.", name=name)
+            )

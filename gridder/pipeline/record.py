@@ -1,0 +1,64 @@
+"""``run.json``, and the keys that tell whether a file is still up to date."""
+
+from __future__ import annotations
+
+import platform
+from importlib import metadata
+from typing import Any
+
+from gridder.machine.cache import fingerprint
+from gridder.machine.whole_files import checksum
+from gridder.pipeline.plan import Plan
+from gridder.readers.checksums import content_of
+from gridder.shipped import __version__
+
+RECORD, RECORD_FORMAT = "run.json", 1
+
+
+_LIBRARIES = (
+    "numpy",
+    "pandas",
+    "scipy",
+    "shapely",
+    "pyproj",
+    "exactextract",
+    "netCDF4",
+    "tzfpy",
+    "tzdata",
+    "holidays",
+)
+
+
+def staleness_keys(plan: Plan, record: dict[str, Any]) -> tuple[str, str]:
+    """Return what a day's files are made from, and what the others are, which adds the period."""
+    case = plan.case
+    output = case.output.model_dump(exclude={"folder", "formats"})
+    active = [rule for rule in case.adjust if rule.scenario in (None, case.scenario)]
+    settings = content_of(
+        {key: value for key, value in case if key not in ("period", "output", "uncertainty")}
+        | {"adjust": active}
+    )
+    read = sorted(checksum(path) for path in plan.inputs if path != plan.case_file)
+    daily = fingerprint(
+        settings,
+        case.scenario,
+        output,
+        read,
+        plan.allocation.attachments.checksums,
+        record["versions"],
+        # A rule that sets the total of hourly emissions scales them by the period's.
+        case.period if plan.allocation.attachments.fields and active else None,
+    )
+    return daily, fingerprint(daily, case.period, case.output.formats, case.uncertainty)
+
+
+def record_of(plan: Plan) -> dict[str, Any]:
+    versions = {"gridder": __version__, "python": platform.python_version()}
+    return {
+        "format": RECORD_FORMAT,
+        "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
+        "case": plan.case.model_dump(mode="json", by_alias=True),
+        "scenario": plan.case.scenario,
+        "inputs": {path.as_posix(): f"sha256:{checksum(path)}" for path in sorted(plan.inputs)}
+        | plan.allocation.attachments.checksums,
+    }

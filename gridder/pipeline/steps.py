@@ -1,0 +1,199 @@
+"""A run, top to bottom.
+
+A step records its faults and goes on, so that the user hears of them all at once. Nothing is
+written until every step has passed.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from gridder.accounts import ledger
+from gridder.accounts.findings import Findings
+from gridder.adjust.changes import adjust
+from gridder.adjust.derived import with_derived
+from gridder.allocate.four_factors import (
+    allocate_in_height,
+    allocate_in_space,
+    allocate_in_time,
+    allocate_to_species,
+)
+from gridder.allocate.scope import Scope
+from gridder.allocate.stages import Placed, Timed
+from gridder.analysis.explain import Question, narrowed
+from gridder.analysis.uncertainty import simulate
+from gridder.case import Case, CaseLike, load_case
+from gridder.estimate.fuel_sales import check_fuel_sales
+from gridder.language.messages import tr
+from gridder.machine.progress import Progress, silent
+from gridder.machine.workers import Threads, Workers
+from gridder.pipeline.emissions import Emissions
+from gridder.pipeline.formats import needs_of, plan_formats
+from gridder.pipeline.inputs import Inputs, read_inputs, reestimate
+from gridder.pipeline.plan import Plan
+from gridder.pipeline.writing import Outcome, write
+from gridder.readers.opening import recording_files
+
+
+def run(
+    given: CaseLike,
+    workers: Workers,
+    progress: Progress = silent,
+    findings: Findings | None = None,
+    scenario: str | None = None,
+) -> tuple[Plan, Outcome]:
+    """Plan a case, then write what is missing or out of date."""
+    planned = plan(given, progress, findings, workers, scenario)
+    return planned, write(planned, workers, progress)
+
+
+def plan(
+    given: CaseLike,
+    progress: Progress = silent,
+    findings: Findings | None = None,
+    workers: Workers | None = None,
+    scenario: str | None = None,
+    simulation: Mapping[str, int | None] | None = None,
+) -> Plan:
+    """Work a case out and list its files, raising one ``InputError`` for all that is wrong.
+
+    ``simulation`` asks for intervals in any case, with these ``[uncertainty]`` keys changed.
+    """
+    started, findings = time.perf_counter(), findings or Findings()
+    with recording_files() as opened:
+        case = load_case(given, findings, scenario)
+        with findings.collecting():
+            allocation = _work_out(case, findings, workers or Threads(), progress)
+            _add_intervals(allocation, case, simulation, findings)
+            files = plan_formats(allocation, case, findings)
+    findings.raise_errors()
+    return Plan.of(case, allocation, findings, opened, files, started)
+
+
+def worked_out(
+    given: CaseLike,
+    progress: Progress = silent,
+    scenario: str | None = None,
+    question: Question | None = None,
+) -> Emissions:
+    """Work a case out without planning its files, or only as far as a ``question`` needs."""
+    findings = Findings()
+    case = load_case(given, findings, scenario)
+    with findings.collecting():
+        allocation = _work_out(case, findings, Threads(), progress, question)
+    findings.raise_errors()
+    return Emissions(case, allocation, findings)
+
+
+def _work_out(
+    case: Case,
+    findings: Findings,
+    workers: Workers,
+    progress: Progress,
+    question: Question | None = None,
+) -> Placed:
+    # 1. Read.
+    inputs = read_inputs(case, findings, progress)
+
+    # 2. Where.
+    scope = Scope(case, inputs.regions, inputs.grid, findings)
+    allocation = allocate_in_space(inputs.sources, inputs.attachments, scope, workers, progress)
+    _check_fuel_sales(allocation, case, findings)
+
+    # 3. The case's rules, and derived pollutants.
+    allocation, entered = _changed(allocation, inputs, case, findings)
+    if not findings.of("error"):
+        for kind in dict.fromkeys(type(entry) for entry in case.inventory):
+            kind.attach_tables(allocation.sources, allocation.attachments)
+        if question:
+            allocation = narrowed(allocation, question)
+
+    # 4. When, as what and how high: each as far as the formats need it.
+    needs = needs_of(case)
+    allocation = _step(allocate_in_time, "time" in needs, allocation, case, findings)
+    allocation = _step(allocate_to_species, "species" in needs, allocation, case, findings)
+    if "height" in needs:
+        allocation = allocate_in_height(allocation, case, findings)
+
+    # 5. The ledger.
+    if question or findings.of("error"):
+        return allocation
+    return replace(allocation, ledger=ledger.close(entered, _fates(allocation, inputs, case)))
+
+
+def _check_fuel_sales(placed: Placed, case: Case, findings: Findings) -> None:
+    if case.fuel_sales:
+        with findings.collecting():
+            sales = check_fuel_sales(
+                placed.sources, case.fuel_sales, case.label, placed.regions, findings
+            )
+            placed.attachments.extend("fuel_sales", sales)
+
+
+def _changed(
+    placed: Placed, inputs: Inputs, case: Case, findings: Findings
+) -> tuple[Placed, pd.DataFrame]:
+    """Apply ``[[adjust]]`` and ``[derive]``; also return the tonnes that the ledger starts from."""
+    entered = inputs.inventory[[*ledger.KEYS, "tonnes"]]
+    if not case.adjust and not case.derive.pollutants:
+        return placed, entered
+    # The ledger is of the inventory as changed, so what came before is checked here.
+    if not findings.of("error"):
+        read, shared = (
+            rows.groupby(ledger.KEYS)["tonnes"].sum() for rows in (inputs.sources, placed.sources)
+        )
+        ledger.require_equal(read, shared, tr("Sharing out"))
+    if case.adjust:
+        placed = adjust(placed, case, partial(reestimate, case, inputs, findings), findings)
+    placed = with_derived(placed, case, findings)
+    left_out = entered[inputs.inventory["excluded"]]
+    return placed, pd.concat(
+        [left_out, entered.assign(tonnes=0.0), placed.sources[entered.columns]]
+    )
+
+
+def _step(
+    step: Callable[[Placed, Case, Findings], Placed],
+    needed: bool,
+    allocation: Placed,
+    case: Case,
+    findings: Findings,
+) -> Placed:
+    """Take a step. One that no file needs is only tried, and a fault leaves its figures blank."""
+    if needed:
+        return step(allocation, case, findings)
+    if not case.period:
+        return allocation
+    found = Findings()
+    attempt = step(allocation, case, found)
+    if errors := found.of("error"):
+        message = tr(
+            "Figures by hour or by species are left out. {message}", message=errors[0].message
+        )
+        findings.note("not-hourly", message, errors[0].remedy)
+        return allocation
+    findings.items += found.items
+    return attempt
+
+
+def _fates(allocation: Placed, inputs: Inputs, case: Case) -> pd.DataFrame:
+    in_period = (
+        allocation.period_shares(case.period.hours)
+        if case.period and isinstance(allocation, Timed)
+        else None
+    )
+    left_out = inputs.inventory.loc[inputs.inventory["excluded"], [*ledger.KEYS, "tonnes"]]
+    return pd.concat([allocation.fates(in_period), left_out.assign(fate="excluded")])
+
+
+def _add_intervals(
+    allocation: Placed, case: Case, keys: Mapping[str, int | None] | None, findings: Findings
+) -> None:
+    if (keys is not None or "uncertainty" in case.output.formats) and not findings.of("error"):
+        settings = case.uncertainty.changed(**keys or {})
+        allocation.attachments.tables |= simulate(allocation, settings, findings)

@@ -1,0 +1,51 @@
+"""Names for kinds of array, and the operations on them that many steps need."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Labels = NDArray[np.object_]
+Shapes = NDArray[Any]  # of shapely geometries
+
+
+def ratio(part: ArrayLike, whole: ArrayLike) -> Floats:
+    """Divide, taking a share of nothing as zero."""
+    shares = np.zeros(np.broadcast(part, whole).shape)
+    return np.divide(part, whole, out=shares, where=np.asarray(whole) > 0)
+
+
+def sum_by(group: Integers, values: ArrayLike, count: int = 0) -> Floats:
+    """Add up the values of each group, for at least ``count`` groups numbered from 0."""
+    return np.bincount(group, np.asarray(values, float), count).astype(float)
+
+
+def enumerate_repeats(counts: Integers) -> tuple[Integers, Integers]:
+    """Repeat each position by its count, and number its copies: 2, 1 gives 0, 0, 1 and 0, 1, 0."""
+    position = np.repeat(np.arange(len(counts)), counts)
+    return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]
+
+
+def map_distinct(values: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
+    """Apply a function to a column, calling it once for each distinct value."""
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    results = pd.Series(list(map(function, distinct.tolist())), dtype=None if len(codes) else "str")
+    return pd.Series(results.array.take(codes), values.index, results.dtype)
+
+
+def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Integers, Integers]:
+    """Number the distinct combinations of ``columns``; also return the first row of each."""
+    key = np.zeros(len(table), np.int64)
+    for column in columns:
+        codes, values = pd.factorize(table[column], use_na_sentinel=False)
+        if len(values) > 1:
+            key = pd.factorize(key * len(values) + codes)[0]
+    # Codes are given in order of appearance, so a new one always exceeds all before it.
+    return key, np.flatnonzero(np.diff(np.maximum.accumulate(key), prepend=-1))

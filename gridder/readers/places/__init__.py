@@ -1,0 +1,21 @@
+"""Boundaries, and the region that a code, a name or a point means."""
+
+from gridder.readers.places.boundaries import BOUNDARY_VOCABULARY, read_regions
+from gridder.readers.places.country_folder import country_defaults, read_country, shipped_countries
+from gridder.readers.places.finder import REGION_FIELDS, RegionFinder, country_of, resolve_regions
+from gridder.readers.places.misplaced import check_positions
+from gridder.readers.places.selectors import selector_table
+
+__all__ = [
+    "BOUNDARY_VOCABULARY",
+    "REGION_FIELDS",
+    "RegionFinder",
+    "check_positions",
+    "country_defaults",
+    "country_of",
+    "read_country",
+    "read_regions",
+    "resolve_regions",
+    "selector_table",
+    "shipped_countries",
+]

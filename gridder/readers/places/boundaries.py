@@ -1,0 +1,156 @@
+"""Reading the boundaries that a case names, or the shipped ones."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gridder.accounts.findings import Findings
+from gridder.errors import InputError
+from gridder.geometry.country import Country, codes_of
+from gridder.geometry.projection import read_crs
+from gridder.geometry.regions import Regions
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import Shapes
+from gridder.readers import downloads
+from gridder.readers.geodata import Layer, read_layer
+from gridder.readers.places.country_folder import read_country
+from gridder.readers.places.finder import RegionFinder
+from gridder.readers.tables import fields
+from gridder.settings.section import describe
+from gridder.settings.space import RegionSettings
+from gridder.settings.table_options import TableOptions
+
+_KNOWN = fields("region", "municipality_name")
+BOUNDARY_VOCABULARY = {
+    "key": _KNOWN["region"],
+    "name": (*_KNOWN["municipality_name"], "name", "nombre", "municipio"),
+    "population": ("population", "poblacion", "pobtot", "pob", "stp27pers"),
+}
+
+
+def read_regions(settings: RegionSettings, findings: Findings) -> Regions:
+    """Return the case's regions, with their states, the country and the case's groups."""
+    country = None if settings.country is None else read_country(settings.country, findings)
+    if settings.file is None and country:
+        settings = settings.model_copy(update=_boundaries_of(country))
+    if settings.file is None:
+        return Regions.none(country)
+    layer = _read_boundaries(settings.file, settings, findings)
+    table, shapes = _one_row_each(layer, _codes(layer, country))
+    regions = Regions(_with_states(table, country), shapes, layer.crs, country)
+    aggregates = {
+        state: tuple(part.index) for state, part in regions.table.groupby("state") if state
+    }
+    if country:
+        aggregates[country.code] = tuple(regions.codes)
+    aggregates = {code: parts for code, parts in aggregates.items() if code not in regions.codes}
+    regions = replace(regions, aggregates=aggregates, source=describe(settings.file))
+    return _with_groups(replace(regions, aliases=settings.aliases), settings.groups, findings)
+
+
+def _boundaries_of(country: Country) -> dict[str, object]:
+    if (own := country.about.boundaries) is None:
+        return {}
+    file = downloads.local_copy(own.download) if own.download else country.folder / str(own.file)
+    keys = {"file": file, "layer": own.layer, "key": own.key, "crs": own.crs and read_crs(own.crs)}
+    return {key: value for key, value in keys.items() if value}
+
+
+def _read_boundaries(
+    data: Path | pd.DataFrame, settings: RegionSettings, findings: Findings
+) -> Layer:
+    named = {name: header for name in BOUNDARY_VOCABULARY if (header := getattr(settings, name))}
+    options = TableOptions(
+        layer=settings.layer, crs=settings.crs, encoding=settings.encoding, columns=named
+    )
+    layer = read_layer(data, BOUNDARY_VOCABULARY, options, findings)
+    if "key" not in layer.table:
+        raise InputError(
+            tr("No column is recognised as the regions' code."),
+            tr(
+                "Set [regions] key to one of: {columns}.",
+                columns=listing(layer.table.cells.columns, most=30),
+            ),
+            file=layer.table.file,
+        )
+    flat = ~shapely.is_empty(layer.shapes) & (shapely.get_dimensions(layer.shapes) < 2)
+    if flat.any():
+        message = tr("Regions must be polygons, and this layer has points or lines.")
+        raise InputError(message, tr("Name a layer of polygons."), file=layer.table.file)
+    return layer
+
+
+def _codes(layer: Layer, country: Country | None) -> pd.Series:
+    table = layer.table
+    codes = table.codes("key")
+    table.findings.error(
+        "region-without-code", tr("The region has no code."), rows=table.rows(codes == "")
+    )
+    numeric = pd.api.types.is_numeric_dtype(table.cells[table.header("key")])
+    if (country or numeric) and codes.str.fullmatch(codes_of(country).without_zeros).all():
+        return codes.str.zfill(codes_of(country).length)
+    return codes
+
+
+def _one_row_each(layer: Layer, codes: pd.Series) -> tuple[pd.DataFrame, Shapes]:
+    """Join the features that share a code, such as a municipality's islands."""
+    table = layer.table
+    names, people = table.text_or("name"), table.quantity("population", "")
+    several_names = names.groupby(codes).transform("nunique") > 1
+    table.findings.error(
+        "region-code-repeated",
+        tr_each("Regions of different names share the code {codes}.", codes=codes[several_names]),
+        tr("Set [regions] key to a column that holds the whole code, state included."),
+        rows=table.rows(several_names),
+    )
+    repeated = codes.duplicated(keep=False)
+    message = tr("Features with one code were joined into one region.")
+    table.findings.note("region-parts-joined", message, rows=table.rows(repeated))
+    shapes, first = layer.shapes.copy(), ~codes.duplicated().to_numpy()
+    for code in codes[repeated].unique():
+        parts = np.flatnonzero(codes == code)
+        shapes[parts[0]] = shapely.union_all(shapes[parts])
+    regions = pd.DataFrame({"name": names, "population": people}).set_axis(pd.Index(codes))
+    return regions[first].rename_axis("region"), shapes[first]
+
+
+def _with_states(table: pd.DataFrame, country: Country | None) -> pd.DataFrame:
+    codes = table.index.to_series()
+    state = codes_of(country).states_of(codes)
+    table = table.assign(state=state, state_name="")
+    if country:
+        table["state_name"] = state.map(country.states["name"]).fillna("")
+        if (table["name"] == "").all():
+            table["name"] = codes.map(country.municipalities).fillna("")
+    return table.astype({"name": "str", "state": "str", "state_name": "str"})
+
+
+def _with_groups(regions: Regions, groups: dict[str, list[str]], findings: Findings) -> Regions:
+    """Add the case's groups, each after the groups that it is made of."""
+    inner = {name: [part for part in parts if part in groups] for name, parts in groups.items()}
+    try:
+        order = list(TopologicalSorter(inner).static_order())
+    except CycleError as error:
+        message = tr("[regions.groups]: {args!r} contains itself.", args=error.args[1][0])
+        raise InputError(message, tr("Give a group a name that none of its parts has.")) from None
+    for name in order:
+        if name in regions.codes or name in regions.aggregates:
+            message = tr("The group {name!r} has the code of a region.", name=name)
+            findings.error("group-name-taken", message, tr("Give it another name."))
+            continue
+        finder = RegionFinder(regions)
+        codes = [
+            finder.require(part, f"[regions.groups] {name}", findings) for part in groups[name]
+        ]
+        members = dict.fromkeys(
+            member for code in codes if code for member in regions.members(code)
+        )
+        regions = replace(regions, aggregates={**regions.aggregates, name: tuple(members)})
+    return regions

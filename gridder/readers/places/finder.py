@@ -1,0 +1,363 @@
+"""Finding the region that a code or a name means."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import pandas as pd
+
+from gridder.accounts.findings import Findings, Severity
+from gridder.geometry.country import Country, codes_of
+from gridder.geometry.regions import Regions
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import fold, listing
+from gridder.quantities.arrays import distinct_rows, map_distinct
+from gridder.readers.places.country_folder import shipped_countries
+
+REGION_FIELDS = ("region", "municipality", "municipality_name", "state", "country")
+
+_WHOLE_COUNTRY = ("nacional", "total nacional", "national", "total")
+_SEVERITIES: dict[str, Severity] = {
+    "state-code": "note",
+    "newer-municipality": "warning",
+    "region-name-differs": "warning",
+}
+_ABBREVIATIONS = {
+    "gral": "general", "dr": "doctor", "sta": "santa", "sto": "santo", "sn": "san",
+    "cd": "ciudad", "pto": "puerto", "fco": "francisco", "ma": "maria", "lic": "licenciado",
+    "dto": "distrito", "dtto": "distrito", "edo": "estado", "nte": "norte",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Match:
+    """The code found, or blank; and what the user should know about it, if anything."""
+
+    code: str = ""
+    remark: str = ""
+    remedy: str = ""
+    kind: str = "unknown-region"
+
+
+def name_key(name: str) -> str:
+    """Write a name without accents, case, punctuation or abbreviations."""
+    words = re.findall(r"[^\W_]+", fold(name))
+    return " ".join(_ABBREVIATIONS.get(word, word.lstrip("0") or word) for word in words)
+
+
+def country_of(codes: pd.Series, names: pd.Series, states: pd.Series | None = None) -> str | None:
+    """Return the shipped country that clearly has most of these municipal codes and names.
+
+    With ``states``, a code may be only the municipality's number within its state.
+    """
+    hits = {}
+    for country in shipped_countries():
+        rules, own = country.about.codes, country.municipalities
+        whole = codes if states is None else rules.joined(states, codes)
+        keys = set(map(name_key, pd.concat([whole, names]).unique()))
+        known = {*map(name_key, own), *_state_codes(country)}
+        hits[country.code] = (
+            len(keys & known)
+            + whole.drop_duplicates().str.zfill(rules.length).isin(own.index).sum()
+        )
+    *_, fewer, more = sorted(hits, key=hits.__getitem__)
+    return more if hits[more] > 1.5 * hits[fewer] else None
+
+
+def _short_names(country: Country) -> list[str]:
+    return [name_key(name) for name in (country.code, *country.about.abbreviations)]
+
+
+def _long_names(country: Country) -> list[str]:
+    return [name_key(name) for name in (*country.about.name.values(), *country.about.other_names)]
+
+
+@lru_cache(maxsize=16)
+def _state_codes(country: Country | None) -> dict[str, str]:
+    """Return the code of each spelling of each of a country's states."""
+    if not country:
+        return {}
+    states = country.states.itertuples()
+    spellings = (
+        (name, row.Index) for row in states for name in (row.name, *row.aliases.split("|"))
+    )
+    return {name_key(name): code for name, code in spellings if name}
+
+
+class RegionFinder:
+    """Looks up codes and names. A near match is suggested and never taken."""
+
+    def __init__(self, regions: Regions) -> None:
+        self.regions = regions
+        self._state_names = _state_codes(regions.country)
+        self._codes = codes_of(regions.country)
+        self.known = {*regions.codes, *regions.aggregates}
+
+    def find(self, value: str, state: str = "") -> Match:
+        """Find a region by code or name, within a state if one is given by code or name."""
+        if not len(self.regions):
+            return Match(
+                "",
+                tr("The table names regions, but the case has no [regions]."),
+                tr('Add [regions] with country = "MX", or with a file and its key.'),
+            )
+        if value in self.known and not state and not self._aliases:
+            return Match(value)
+        if alias := self._aliases.get(name_key(f"{state} {value}")) or self._aliases.get(
+            name_key(value)
+        ):
+            return self._by_code(alias) or Match(
+                "", tr("The alias {alias!r} is not a region's code.", alias=alias)
+            )
+        if not value:
+            # The case's own group "edomex" comes before the state that is called so.
+            return self._by_code(state) or self._state(state) or self.find(state)
+        within = self._state(state) if state else None
+        of_state, local = self._codes.state_length, self._codes.local_length
+        if state and not within and state.isdecimal() and len(state) <= of_state:
+            within = Match(state.zfill(of_state))
+        digits = re.sub(r"[\s,.-]", "", value)
+        if digits.isdigit() and len(digits) <= local and state:
+            if not within:
+                return self._unknown_state(state)
+            value = within.code + digits.zfill(local)
+        elif re.fullmatch(rf"\d{{1,{of_state}}}[\s,.-]\d{{{local}}}", value):
+            value = digits
+        if found := self._by_code(value):
+            return found
+        if value.isdigit():
+            remedy = tr("Correct the code, or say what it means under [regions.aliases].")
+            return Match(
+                "",
+                tr(
+                    "The region {value} is not in {source}.",
+                    value=value,
+                    source=self.regions.source,
+                ),
+                remedy,
+            )
+        if state and not within:
+            return self._unknown_state(state)
+        return self._by_name(value, within.code if within else "")
+
+    def require(self, value: str, origin: str, findings: Findings) -> str:
+        """Find a region that the case itself names, recording an error if there is none."""
+        match = self.find(value)
+        if not match.code:
+            findings.error(match.kind, f"{origin}: {match.remark}", match.remedy)
+        return match.code
+
+    def _by_code(self, value: str) -> Match | None:
+        if code := value if value in self.known else self._loose_codes.get(_loose(value)):
+            return Match(code)
+        padded, zeros = value.zfill(self._codes.length), "0" * self._codes.local_length
+        state, country = padded[: self._codes.state_length], self.regions.country
+        if value.isdigit() and padded.endswith(zeros) and state in self.regions.aggregates:
+            remark = tr("A code that ends in {zeros} was read as its whole state.", zeros=zeros)
+            return Match(state, remark, kind="state-code")
+        parent = country.parents["parent"].get(padded, "") if country else ""
+        if parent in self.known:
+            remark = tr(
+                "The municipality {padded} is newer than the boundaries, so its emissions go to "
+                "{label}, from which it was split.",
+                padded=padded,
+                label=self.regions.label(parent),
+            )
+            return Match(
+                parent, remark, tr("Give newer boundaries in [regions]."), "newer-municipality"
+            )
+        return None
+
+    def _state(self, value: str) -> Match | None:
+        code = self._state_names.get(name_key(value)) or value.zfill(self._codes.state_length)
+        return Match(code) if code in self.known or code in self._state_names.values() else None
+
+    def _unknown_state(self, state: str) -> Match:
+        near = difflib.get_close_matches(name_key(state), self._state_names, n=1)
+        remedy = (
+            tr("Did you mean {near}?", near=near[0].title())
+            if near
+            else tr("Correct it, or use its code.")
+        )
+        if not self.regions.country:
+            remedy = tr("Set [regions] country, so that the states' names are known.")
+        return Match("", tr("The state {state!r} is not known.", state=state), remedy)
+
+    def _by_name(self, name: str, state: str) -> Match:
+        key, country = name_key(name), self.regions.country
+        codes = sorted(code for code in self._names.get(key, ()) if code.startswith(state))
+        if not state:
+            if country and key in (*_WHOLE_COUNTRY, *_short_names(country)):
+                return Match(country.code)
+            codes += [self._state_names[key]] if key in self._state_names else []
+            codes += [country.code] if country and key in _long_names(country) else []
+        elif key == "total":
+            codes = [state]
+        if not codes and not state and "," in name:
+            return self.find(*(part.strip() for part in name.rsplit(",", 1)))
+        if len(codes) == 1:
+            return self._by_code(codes[0]) or Match(
+                "", tr("{name!r} is not in {source}.", name=name, source=self.regions.source)
+            )
+        where = tr(" in the state {state}", state=state) if state else ""
+        if codes:
+            remedy = tr("Add a state column, use the code, or choose under [regions.aliases].")
+            return Match(
+                "",
+                tr(
+                    "The name {name!r}{where} fits {codes}.",
+                    name=name,
+                    where=where,
+                    codes=listing(codes),
+                ),
+                remedy,
+                "ambiguous-region",
+            )
+        return Match(
+            "",
+            tr("No region{where} is called {name!r}.", where=where, name=name),
+            self._suggestion(name, state),
+        )
+
+    def _suggestion(self, name: str, state: str) -> str:
+        key = name_key(name)
+        nearby = {n: c for n, codes in self._names.items() for c in codes if c.startswith(state)}
+        longer = [n for n in nearby if f" {key} " in f" {n} " or f" {n} " in f" {key} "]
+        near = difflib.get_close_matches(key, longer, 3, 0) or difflib.get_close_matches(
+            key, nearby, 2, 0.75
+        )
+        if not near:
+            return tr("Correct it, or give its code under [regions.aliases].")
+        labels = tr(" or ").join(self.regions.label(nearby[n]) for n in near)
+        alias = f"{state} {name}".strip()
+        return tr(
+            'Did you mean {labels}? If so, add "{alias}" = "{nearby}" under [regions.aliases].',
+            labels=labels,
+            alias=alias,
+            nearby=nearby[near[0]],
+        )
+
+    def is_called(self, code: str, name: str) -> bool:
+        """Tell whether a name is, or is close to, one that the region has."""
+        key = name_key(name)
+        return code in self._names.get(key, ()) or any(
+            key in own or own in key or difflib.SequenceMatcher(None, key, own).ratio() > 0.75
+            for own, codes in self._names.items()
+            if code in codes
+        )
+
+    @cached_property
+    def _loose_codes(self) -> dict[str, str]:
+        loose = pd.Series({code: _loose(code) for code in self.known}, dtype="str")
+        return {key: code for code, key in loose[~loose.duplicated(keep=False)].items()}
+
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
+        aliases = {name_key(name): code for name, code in self.regions.aliases.items()}
+        # An alias that begins with a state's code also answers to that state's names.
+        for name, code in list(aliases.items()):
+            state, _, rest = name.partition(" ")
+            spellings = (
+                s
+                for s, number in self._state_names.items()
+                if number == state.zfill(self._codes.state_length)
+            )
+            aliases |= {f"{spelling} {rest}": code for spelling in spellings if rest}
+        return aliases
+
+    @cached_property
+    def _names(self) -> dict[str, set[str]]:
+        named = list(self.regions.table["name"].items())
+        if country := self.regions.country:
+            named += [*country.municipalities.items(), *country.other_names.items()]
+        names = defaultdict(set)
+        for code, name in named:
+            if name:
+                names[name_key(name)].add(code)
+        return dict(names)
+
+
+def _loose(code: str) -> str:
+    return code.lstrip("0") if code.isdigit() else fold(code)
+
+
+def resolve_regions(rows: pd.DataFrame, regions: Regions, findings: Findings) -> pd.Series:
+    """Return the code of each row's region, blank where the row names none or it is not found.
+
+    ``rows`` has the text of each of ``REGION_FIELDS``, and the columns that findings use.
+    """
+    value = rows["region"].mask(rows["region"] == "", rows["municipality"])
+    value = value.mask(value == "", rows["municipality_name"])
+    foreign = _foreign(rows["country"], regions.country)
+    findings.error(
+        "other-country",
+        tr_each(
+            "The row is for the country '{country}' and the case for {own}.",
+            country=rows["country"][foreign],
+            own=regions.country,
+        ),
+        tr('Keep one country\'s rows, as in where = {{ country = "COL" }}.'),
+        rows=rows[foreign],
+    )
+    value = value.mask(
+        (value == "") & (rows["state"] == "") & (rows["country"] != ""), str(regions.country or "?")
+    )
+    given = pd.DataFrame(
+        {"value": value, "state": rows["state"], "name": rows["municipality_name"]}
+    )
+    given["name"] = given["name"].mask(given["name"] == "", rows["municipality"])
+    which, first = distinct_rows(given, list(given))
+    finder, distinct = RegionFinder(regions), given.iloc[first].to_numpy(object)
+    matches = [_checked(finder, *entry) if any(entry) else Match(kind="") for entry in distinct]
+    found = pd.DataFrame(map(vars, matches), columns=list(vars(Match())), dtype="str")
+    _require_own_country(found, rows, findings)
+    codes = found["code"].take(which).set_axis(rows.index)
+    remarked = (found["remark"] != "").to_numpy()[which] & ~foreign
+    remarks = found.take(which[remarked]).set_axis(rows.index[remarked])
+    for kind, part in remarks.groupby("kind"):
+        severity = _SEVERITIES.get(kind, "error")
+        findings.add(severity, kind, part["remark"], part["remedy"], rows=rows.loc[part.index])
+    return codes
+
+
+def _foreign(countries: pd.Series, own: Country | None) -> pd.Series:
+    if own is None:
+        return pd.Series(False, countries.index)
+    return ~map_distinct(countries, name_key).isin(("", *_short_names(own), *_long_names(own)))
+
+
+def _checked(finder: RegionFinder, value: str, state: str, name: str) -> Match:
+    """Find a region, and compare the name that the row also gives with the region's own."""
+    match = finder.find(value, state)
+    by_code = name != value and re.search(r"[^\W\d]", name) and not match.remark
+    if (
+        by_code
+        and finder.regions.table["name"].get(match.code)
+        and not finder.is_called(match.code, name)
+    ):
+        remark = tr(
+            "The row calls {label} {name!r}. The code was followed.",
+            label=finder.regions.label(match.code),
+            name=name,
+        )
+        return Match(match.code, remark, tr("Check the code."), "region-name-differs")
+    return match
+
+
+def _require_own_country(found: pd.DataFrame, rows: pd.DataFrame, findings: Findings) -> None:
+    # Both countries have a 05001, and only the names beside the codes can tell them apart.
+    differing = found["remark"][found["kind"] == "region-name-differs"]
+    if len(differing) * 2 > (found["code"] != "").sum():
+        findings.error(
+            "other-country",
+            tr(
+                "Most of the table's names are not those of its codes. {example}.",
+                example=differing.iloc[0].split(". The code")[0],
+            ),
+            tr("Check [regions]: the codes may be another country's."),
+            rows=rows,
+        )

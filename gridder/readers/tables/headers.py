@@ -1,0 +1,77 @@
+"""Recognising column headers by their usual Spanish and English spellings."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from gridder.inventory.pollutants import known_pollutant
+from gridder.language.spelling import spellings, squeeze
+from gridder.quantities import units
+
+# The spellings of each field, squeezed. Where two columns fit one field, the earlier spelling wins.
+Vocabulary = Mapping[str, Sequence[str]]
+
+_HEADERS = Path(__file__).with_name("headers.csv")
+
+
+def known_headers() -> Vocabulary:
+    """Return the spellings of every field."""
+    return spellings(_HEADERS)
+
+
+def fields(*names: str) -> Vocabulary:
+    """Return the vocabulary of some fields. One that ``headers.csv`` lacks has its name alone."""
+    return {name: known_headers().get(name, (squeeze(name),)) for name in names}
+
+
+@dataclass(frozen=True)
+class Header:
+    """A column's header, split into what the column holds and the unit that it states."""
+
+    stem: str
+    unit: str = ""
+
+
+@lru_cache(maxsize=1 << 12)
+def readings(header: str) -> list[Header]:
+    """Return the ways to read a header, the likeliest first: ``NOX (t/año)``, ``altura_ft``."""
+    if bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]\W*", header):
+        return [Header(bracketed[1], bracketed[2].strip()), Header(header)]
+    found = []
+    for gap in re.finditer(r"[\s_,]+(?:(?:en|in)[\s_]+)?", header):
+        tail = header[gap.end() :]
+        # Underscores stand for slashes in headers such as nox_t_yr.
+        tail = tail if "/" in tail or "per" in tail else tail.replace("_", "/")
+        if units.looks_like_unit(tail):
+            found.append(Header(header[: gap.start()], tail))
+    return [*found, Header(header)]
+
+
+def recognise(header: str, vocabulary: Vocabulary) -> tuple[str, int, str] | None:
+    """Return the field that a header names, the rank of its spelling, and its unit."""
+    fits = [
+        (name, words.index(squeeze(reading.stem)), reading.unit)
+        for reading in readings(header)
+        for name, words in vocabulary.items()
+        if squeeze(reading.stem) in words
+    ]
+    # "lon min" is a field of its own, not a longitude in minutes; "height m" is a height in metres.
+    return (
+        next((fit for fit in fits if not fit[2] and fit[0] != fits[0][0]), fits[0])
+        if fits
+        else None
+    )
+
+
+def recognise_pollutant(header: str) -> Header | None:
+    """Return the pollutant and unit of a column of a wide table, if the header names one."""
+    for reading in readings(header):
+        if name := known_pollutant(reading.stem):
+            return Header(name, "" if known_pollutant(reading.unit) == name else reading.unit)
+        if (name := known_pollutant(reading.unit)) and not units.looks_like_unit(reading.unit):
+            return Header(name)
+    return None

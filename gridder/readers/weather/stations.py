@@ -1,0 +1,89 @@
+"""Hourly weather from a table of one station or several."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.errors import InputError
+from gridder.language.messages import tr
+from gridder.quantities.arrays import Floats
+from gridder.readers.geodata import COORDINATE_FIELDS, read_coordinates
+from gridder.readers.tables import Table, fields, read_table
+from gridder.settings.table_options import TableOptions
+
+_COLUMNS = {
+    "temperature": ("temperature_k", "K"),
+    "radiation": ("radiation", "W/m2"),
+    "wind": ("wind", "m/s"),
+    "mixing_height": ("mixing_height", "m"),
+    "heat_flux": ("heat_flux", "W/m2"),
+}
+
+
+class Stations:
+    """In each hour, a place takes the values of the nearest station that has them all."""
+
+    def __init__(
+        self,
+        path: Path,
+        longitude: Floats,
+        latitude: Floats,
+        quantities: Sequence[str],
+        timezone: str | None,
+        findings: Findings,
+    ) -> None:
+        columns = {quantity: _COLUMNS[quantity] for quantity in quantities}
+        needed = ["time", *(field for field, _ in columns.values())]
+        table = read_table(path, fields(*needed, *COORDINATE_FIELDS), TableOptions(), findings)
+        table.require(*needed)
+        rows = pd.DataFrame(
+            {quantity: table.quantity(*column) for quantity, column in columns.items()}
+        )
+        rows["x"], rows["y"] = np.nan_to_num(read_coordinates(table))
+        rows = rows.assign(time=_times(table, timezone)).dropna()
+        twice = rows.duplicated(["time", "x", "y"])
+        findings.error(
+            "hour-twice",
+            tr("The station has this hour twice."),
+            tr("Keep one."),
+            rows=table.rows(twice),
+        )
+        self._hours = [hour for _, hour in rows.groupby("time")]
+        self.times = pd.DatetimeIndex([hour["time"].iloc[0] for hour in self._hours])
+        self._quantities, self._places = quantities, np.column_stack([longitude, latitude])
+
+    def read(self, record: int) -> dict[str, Floats]:
+        from scipy.spatial import KDTree
+
+        hour = self._hours[record]
+        squeeze = np.array([np.cos(np.radians(self._places[:, 1].mean())), 1.0])
+        nearest = KDTree(hour[["x", "y"]].to_numpy() * squeeze).query(self._places * squeeze)[1]
+        return {quantity: hour[quantity].to_numpy()[nearest] for quantity in self._quantities}
+
+
+def _times(table: Table, timezone: str | None) -> pd.Series:
+    text = table.text("time")
+    zoned = text.str.contains(r"(?:Z|[+-]\d\d:?\d\d)$").all()
+    if not zoned and timezone is None:
+        remedy = tr('Give the inventory a timezone, such as "UTC" or "America/Mexico_City".')
+        raise InputError(
+            tr("The times do not say which zone they are in."), remedy, file=table.file
+        )
+    times = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=bool(zoned))
+    for day_first in ("%d/%m/%Y %H:%M", "%d/%m/%Y %H:%M:%S") if not zoned else ():
+        times = times.fillna(pd.to_datetime(text, format=day_first, errors="coerce"))
+    message = tr("The time cannot be read.")
+    table.findings.error(
+        "not-a-time", message, tr("Write it like 2018-04-11 13:00."), rows=table.rows(times.isna())
+    )
+    if zoned:
+        return times
+    # The hour that a clock repeats is first in summer time and then in winter time.
+    places = [table.text(name) for name in ("longitude", "latitude") if name in table]
+    first = ~pd.concat([times, *places], axis=1).duplicated().to_numpy()
+    return times.dt.tz_localize(timezone, ambiguous=first, nonexistent="NaT").dt.tz_convert("UTC")

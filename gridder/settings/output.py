@@ -1,0 +1,75 @@
+"""The section that says what to write: ``[output]``, with a table for each model."""
+
+from __future__ import annotations
+
+import os
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from gridder.settings.section import Choice, FilePath, Name, OneOrMore, Section
+
+Format = Literal[
+    "cmaq", "camx", "wrfchem", "netcdf", "hourly", "smoke", "gis", "report", "uncertainty"
+]
+HOURLY_FORMATS = frozenset({"cmaq", "camx", "wrfchem", "hourly"})
+
+
+class CmaqSettings(Section):
+    """``layered`` puts stacks into three-dimensional gridded files, in place of point files."""
+
+    layered: bool = False
+    by_sector: bool = False
+    zero_fill: bool | None = None
+
+
+class CamxSettings(Section):
+    """``time_zone`` is the run's ``Time_Zone``: hours west of UTC."""
+
+    mechanism: Choice[Name] | None = None
+    binary: bool = False
+    time_zone: Annotated[int, Field(ge=-14, le=12)] = 0
+
+
+class WrfChemSettings(Section):
+    """``io_style`` is the namelist's ``io_style_emissions``, and ``land_use`` WRF's ``MMINLU``."""
+
+    mechanism: Choice[Name] = "radm2_sorgam"
+    io_style: Literal[1, 2] = 2
+    land_use: Name | None = None
+    # Windows allows no colon in a file's name.
+    nocolons: bool = os.name == "nt"
+
+
+class HourlySettings(Section):
+    """Without ``speciated``, the CF files hold the inventory's own pollutants."""
+
+    speciated: bool = True
+
+
+class UncertaintySettings(Section):
+    """The Monte Carlo simulation. The same seed gives the same intervals."""
+
+    draws: Annotated[int, Field(ge=100, le=1_000_000)] = 10_000
+    seed: Annotated[int, Field(ge=0)] = 1
+
+    def changed(self, **keys: int | None) -> UncertaintySettings:
+        """Return these settings with the keys that are not None in place of their own."""
+        given = {key: value for key, value in keys.items() if value is not None}
+        return UncertaintySettings(**dict(self) | given)
+
+
+class OutputSettings(Section):
+    """Where the results go, and in which formats."""
+
+    folder: FilePath = Field(default="out", validate_default=True)
+    formats: OneOrMore[Choice[Format]] = Field(default=["netcdf"])
+    language: Choice[Literal["es", "en"]] = "es"
+    mechanism: Choice[Name] = "cb6r5_ae7"
+    maps: OneOrMore[Name] = Field(default_factory=list)
+    confidential: bool = False
+    compress: bool = False
+    cmaq: CmaqSettings = Field(default_factory=CmaqSettings)
+    camx: CamxSettings = Field(default_factory=CamxSettings)
+    wrfchem: WrfChemSettings = Field(default_factory=WrfChemSettings)
+    hourly: HourlySettings = Field(default_factory=HourlySettings)
