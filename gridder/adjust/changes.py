@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.adjust.polygons import split_at_outline
+from gridder.adjust.polygons import split_at_outlines
 from gridder.allocate.stages import Placed
 from gridder.case import Case
 from gridder.inventory.columns import column, select
+from gridder.inventory.families import Carried, Families
 from gridder.inventory.matching import all_matches
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
@@ -40,9 +41,8 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
     active = {
         n: rule for n, rule in enumerate(case.adjust) if rule.scenario in (None, case.scenario)
     }
-    for number, rule in active.items():
-        if rule.within is not None:
-            allocation = split_at_outline(allocation, rule.within, f"within_{number + 1}", findings)
+    if layers := {f"within_{n + 1}": r.within for n, r in active.items() if r.within is not None}:
+        allocation = split_at_outlines(allocation, layers, findings)
     sources = allocation.sources
     selectors = selector_table(case.adjust, "[[adjust]]", allocation.regions, findings)
     # A plant known only by its state is spread over municipalities, but is in none of them.
@@ -53,6 +53,7 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
     matched, kind, kind_of_source = all_matches(selectors, named)
     number_of_match = selectors["number"].to_numpy()[matched]
     factors, already_set = pd.Series(1.0, sources.index), dict[str, pd.Series]()
+    families, was_named = Families.of(sources), np.zeros(len(sources), bool)
     for number, rule in active.items():
         origin = tr("[[adjust]] number {number}", number=number + 1)
         reached = column(sources, f"within_{number + 1}") | (rule.within is None)
@@ -74,33 +75,54 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
                 rows=twice,
             )
             already_set[name] = reached | already_set.get(name, False)
-        before = sources[reached].assign(tonnes=sources["tonnes"] * factors)
-        factor = _factor(rule, origin, before, reestimate, findings)
-        change = before.assign(tonnes=before["tonnes"] * (factor - 1))
-        findings.note(
-            "adjusted",
-            tr(
-                "{origin} {action}. The tonnes given are the change.",
-                origin=origin,
-                action=rule.action,
-            ),
-            rows=change,
+        before, factor = (
+            sources.assign(tonnes=sources["tonnes"] * factors),
+            pd.Series(1.0, sources.index),
         )
-        sums = (
-            before.assign(change=change["tonnes"])
-            .groupby("pollutant", as_index=False)[["tonnes", "change"]]
-            .sum()
-        )
-        sums.insert(0, "action", rule.action)
-        sums.insert(0, "scenario", rule.scenario or "")
-        sums.insert(0, "rule", number + 1)
-        allocation.attachments.extend(
-            "adjustments", sums[sums["change"] != 0] if rule.set else sums
-        )
-        factors[reached] *= factor
-    return replace(
-        allocation, sources=sources.assign(tonnes=sources["tonnes"] * factors, adjustment=factors)
+        factor[reached] = _factor(rule, origin, before[reached], reestimate, findings)
+        carried = families.carry(before["tonnes"].to_numpy(), factor.to_numpy())
+        sums = _report(rule, origin, before, reached, carried, findings)
+        labels = {"rule": number + 1, "scenario": rule.scenario or "", "action": rule.action}
+        allocation.attachments.extend("adjustments", sums.assign(**labels)[[*labels, *sums]])
+        factors *= carried.factor
+        was_named |= factor.to_numpy() != 1
+    changed = sources.assign(
+        tonnes=sources["tonnes"] * factors,
+        adjustment=factors,
+        unadjusted=sources["tonnes"],
+        named_by_rule=was_named,
     )
+    return replace(allocation, sources=changed)
+
+
+def _report(
+    rule: Adjustment,
+    origin: str,
+    before: pd.DataFrame,
+    reached: pd.Series,
+    carried: Carried,
+    findings: Findings,
+) -> pd.DataFrame:
+    """Record what a rule changed, and return each pollutant's ``tonnes`` and ``change``."""
+    change = before.assign(tonnes=before["tonnes"] * (carried.factor - 1))
+    moved = reached | (carried.factor != 1)
+    message = tr(
+        "{origin} {action}. The tonnes given are the change.", origin=origin, action=rule.action
+    )
+    findings.note("adjusted", message, rows=change[moved])
+    findings.warning(
+        "parts-taken-down",
+        tr(
+            "{origin} cuts a pollutant below the parts that it holds, so they were cut to fit. "
+            "The tonnes given are their change.",
+            origin=origin,
+        ),
+        tr("To cut them by the same share, name them in the rule."),
+        rows=change[carried.taken_down],
+    )
+    rows = before[["pollutant", "tonnes"]].assign(change=change["tonnes"])[moved]
+    sums = rows.groupby("pollutant", as_index=False).sum()
+    return sums[sums["change"] != 0] if rule.set else sums
 
 
 def _factor(

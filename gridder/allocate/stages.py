@@ -15,7 +15,7 @@ from gridder.accounts.ledger import KEYS, require_equal
 from gridder.allocate.methods import Methods
 from gridder.allocate.space.placement import Placement
 from gridder.allocate.species.mechanisms import Mechanism
-from gridder.allocate.species.speciation import Speciation
+from gridder.allocate.species.splitting import Speciation
 from gridder.allocate.stream import FactoredStream, FieldStream, Stream, Sum
 from gridder.allocate.time.timing import Timing
 from gridder.geometry.grid import Grid

@@ -2,36 +2,98 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.inventory.columns import select
+from gridder.inventory.columns import column, select
+from gridder.inventory.families import Families
+from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
 from gridder.language.messages import tr
-from gridder.quantities.arrays import Mask
+from gridder.quantities.arrays import Mask, distinct_rows, map_distinct
 
 # Devices for other pollutants do not catch these, so only a control of their own applies.
 GREENHOUSE_GASES = ("CO2", "CH4", "N2O", "CO2E", "HFC", "HFC134A", "HCFC22", "SF6")
+# Coarsest first. Lead may leave as a vapour, so it needs a control of its own.
+PARTICLES = ("TSP", *(name for name in parts_of("TSP") if name != "PB"))
+_IN_FACTOR = "control_in_factor"
+
+
+def served_by(name: str) -> tuple[str, ...]:
+    """Return the pollutants that a control entered for this one acts on."""
+    return (name, *PARTICLES) if name == ANY_PARTICLES else (name,)
 
 
 def abated(rows: pd.DataFrame, controlled: Mask, findings: Findings) -> dict[str, pd.Series]:
     """Return the share of each emission that is ``captured``, and its whole ``reduction``."""
-
-    def percent(name: str, general: pd.Series) -> pd.Series:
-        for specific in rows.filter(like=f"{name}:"):
-            own = (rows["pollutant"] == specific.split(":")[1]) & rows[specific].notna()
-            general = general.mask(own, rows[specific])
-        return general
-
     general = select(rows, ["control_pct", "capture_pct"])
     control = general["control_pct"].mask(rows["pollutant"].isin(GREENHOUSE_GASES))
-    control, capture = (
-        percent("control_pct", control),
-        percent("capture_pct", general["capture_pct"]),
-    )
+    control = _own_percent(rows, "control_pct").fillna(control)
+    capture = _own_percent(rows, "capture_pct").fillna(general["capture_pct"])
     reduction = control.fillna(0.0) / 100 * capture.fillna(100.0) / 100
     message = tr("The factor already includes control, so the row's own was not applied again.")
     findings.note("control-in-factor", message, rows=rows[controlled & (reduction > 0)])
     return {
         "captured": capture.mask(controlled) / 100,
         "reduction": reduction.mask(controlled, 0.0),
+        _IN_FACTOR: pd.Series(controlled, rows.index),
     }
+
+
+def after_control(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Take each ``reduction`` from uncontrolled tonnes, and carry it through the families.
+
+    A share of another pollutant has that one's reduction, unless it has a control of its own.
+    """
+    control = _own_percent(rows, "control_pct")
+    capture = (_own_percent(rows, "capture_pct") / 100).fillna(rows["captured"])
+    own = ((column(rows, "of") != "") & control.notna() & ~rows[_IN_FACTOR]).to_numpy()
+    reduction = np.where(own, control / 100 * capture.fillna(1.0), rows["reduction"])
+    rows = rows.drop(columns=_IN_FACTOR).assign(captured=np.where(own, capture, rows["captured"]))
+    if not reduction.any():
+        return rows
+    tonnes, source = rows["tonnes"].to_numpy(), distinct_rows(rows, ["owner", "process"])[0]
+    left, taken_down = Families(rows["pollutant"], source).carry(tonnes, 1 - reduction)
+    findings.warning(
+        "parts-taken-down",
+        tr(
+            "A control cuts a pollutant below the parts that it holds, so they were cut to fit. "
+            "The tonnes given are their change."
+        ),
+        tr("Give each its own efficiency, or enter a control of particles for PM."),
+        rows=rows.assign(tonnes=tonnes * (left + reduction - 1))[taken_down],
+    )
+    # A part that went down with its whole passed through the same hood.
+    family = map_distinct(rows["pollutant"], family_of).to_numpy()
+    hood = rows["captured"].groupby([source, family]).transform("min")
+    return rows.assign(
+        tonnes=tonnes * left,
+        reduction=np.where(np.isclose(left, 1 - reduction, 1e-12, 0), reduction, 1 - left),
+        captured=np.where(taken_down & rows["captured"].isna(), hood, rows["captured"]),
+    )
+
+
+def warn_of_idle_controls(sources: pd.DataFrame, findings: Findings) -> None:
+    """Warn of each column of controls whose pollutant none of its rows emits."""
+    for header in sources.filter(like="control_pct:"):
+        name, rows = header.split(":")[1], sources[sources[header] > 0]
+        reaches = rows["pollutant"].isin(served_by(name)).groupby(rows["file"]).transform("any")
+        report_idle(name, rows.loc[~reaches.astype(bool), ["inventory", "file", "row"]], findings)
+
+
+def report_idle(name: str, rows: pd.DataFrame, findings: Findings) -> None:
+    """Record that the controls of these rows, entered for this pollutant, change nothing."""
+    message = tr("The control for {name} reaches nothing: no {name} is estimated there.", name=name)
+    remedy = tr("Check the pollutant. A control for PM serves particles of every size.")
+    findings.warning("control-idle", message, remedy, rows=rows)
+
+
+def _own_percent(rows: pd.DataFrame, kind: str) -> pd.Series:
+    """Return what the columns for single pollutants give each row; its own name wins over PM."""
+    percent = np.full(len(rows), np.nan)
+    for header in sorted(
+        rows.filter(like=f"{kind}:"), key=lambda h: h != f"{kind}:{ANY_PARTICLES}"
+    ):
+        own = rows["pollutant"].isin(served_by(header.split(":")[1])) & rows[header].notna()
+        percent = np.where(own, rows[header], percent)
+    return pd.Series(percent, rows.index, float)

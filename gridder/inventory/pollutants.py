@@ -1,19 +1,63 @@
-"""The pollutants that gridder knows, by their usual Spanish and English spellings."""
+"""The pollutants that gridder knows: their Spanish and English names, and which holds which.
+
+In ``pollutants.csv``, ``part_of`` is the nearest whole and ``weight`` the tonnes of that whole in
+a tonne of the part, where that is not 1: NOX is weighed as NO2, so NO counts 46/30.
+"""
 
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
+import pandas as pd
+
+from gridder import shipped
 from gridder.language.spelling import spellings, squeeze
 
+_TABLE = Path(__file__).with_name("pollutants.csv")
+# Particles of no stated size: a control for them serves every size.
+ANY_PARTICLES = "PM"
+
 _DECORATION = re.compile(r"^(valor|emisiones|emision|emissions|emission|emis|ann|total)(de|of)?")
+# A raised digit is a footnote, and a lowered one is part of a formula.
+_FOOTNOTE = re.compile(r"(\s*([*†‡]+|[¹²³⁴-⁹ᵃᵇᶜᵈ]+/?|[(\[](\d|[a-f])[)\]])|\s+(\d|[a-f])/)+\s*$")
+_BY_SIZE = re.compile(
+    r"(?:materialparticulado|particulas|particulatematter|particulates|particles)"
+    r"(?:suspendidas|finas|fino|respirables|con|de|un|diametro|aerodinamico|menor(?:es)?|"
+    r"inferior(?:es)?|o|igual(?:es)?|a|que|less|smaller|than|under|below|pm|mp)*"
+    r"(10|25)(?:micras?|micrones|micrometros|microns?|micromet(?:er|re)s|[uμ]m?)?"
+    r"(?:dediametro)?(?:omenos)?(?:(?:pm|mp)\1)?"
+)
+
+
+@cache
+def pollutant_table() -> pd.DataFrame:
+    """Return ``part_of``, ``weight`` and ``speciate_id`` by name."""
+    return shipped.read(_TABLE, "weight").fillna({"weight": 1.0}).set_index("name")
+
+
+@cache
+def wholes_of(name: str) -> tuple[str, ...]:
+    """Return the pollutants that hold this one, the nearest first."""
+    whole = pollutant_table()["part_of"].get(name, "")
+    return (whole, *wholes_of(whole)) if whole else ()
+
+
+@cache
+def parts_of(name: str) -> tuple[str, ...]:
+    """Return the pollutants that this one holds, at any depth."""
+    return tuple(part for part in pollutant_table().index if name in wholes_of(part))
+
+
+def family_of(name: str) -> str:
+    """Return the largest whole that holds a pollutant, or else the pollutant."""
+    return (name, *wholes_of(name))[-1]
 
 
 def known_pollutants() -> dict[str, tuple[str, ...]]:
     """Return the spellings of each pollutant, the usual ones first."""
-    return spellings(Path(__file__).with_name("pollutants.csv"))
+    return spellings(_TABLE)
 
 
 @cache
@@ -21,15 +65,41 @@ def _pollutants() -> dict[str, str]:
     return {word: name for name, words in known_pollutants().items() for word in words}
 
 
+def _spelt(text: str) -> str | None:
+    whole_word = squeeze(text.replace("%", "pct"))
+    for word in (whole_word, _DECORATION.sub("", whole_word)):
+        if word in _pollutants():
+            return _pollutants()[word]
+        if ">" not in text and (sized := _BY_SIZE.fullmatch(word)):
+            return f"PM{sized[1]}"
+    return None
+
+
+def _agreed(name: str, formula: str) -> str | None:
+    """Return what a name and the formula beside it both mean, if they do."""
+    first, second = _spelt(name), _spelt(formula)
+    if first == ANY_PARTICLES and second in ("TSP", "PM10", "PM25"):
+        return second
+    if {first, second} == {"NOX", "NO2"}:  # the formula says how it is weighed
+        return "NOX"
+    return first if first == second else None
+
+
+@lru_cache(maxsize=1 << 12)
 def known_pollutant(text: str) -> str | None:
     """Return the canonical name of a pollutant that gridder knows: ``Valor_COV`` is ``VOC``."""
-    word = squeeze(text.replace("%", "pct"))
-    return _pollutants().get(word) or _pollutants().get(_DECORATION.sub("", word))
+    bare = _FOOTNOTE.sub("", text)
+    # "CO²" is a formula typed with the wrong digit, and "CO (2)" has a footnote.
+    if text.rstrip().endswith(("²", "³")) and (name := _spelt(text)):
+        return name
+    if name := _spelt(bare):
+        return name
+    # A formula often stands beside the name: "Dióxido de azufre (SO2)", "NOx - nitrogen oxides".
+    gaps = re.finditer(r"[\s(\[]+(?:(?:expresados? )?como |as )?", bare)
+    readings = (_agreed(bare[: gap.start()], bare[gap.end() :]) for gap in gaps)
+    return next(filter(None, readings), None)
 
 
 def pollutant_name(text: str) -> str:
     """Return a pollutant's canonical name; one that is not known keeps its own, in capitals."""
-    # A formula or a name in brackets often follows: "Dióxido de azufre (SO2)".
-    parts = [known_pollutant(part) for part in re.split(r"[()]", text) if part.strip()]
-    agreed = parts[0] if len(set(parts)) == 1 else None
-    return known_pollutant(text) or agreed or " ".join(text.upper().split())
+    return known_pollutant(text) or " ".join(text.upper().split())

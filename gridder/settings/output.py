@@ -60,12 +60,16 @@ class UncertaintySettings(Section):
 
 
 class OutputSettings(Section):
-    """Where the results go, and in which formats."""
+    """Where the results go, and in which formats.
+
+    With ``reported_species``, a part such as black carbon sets its own species in a model's files.
+    """
 
     folder: FilePath = Field(default="out", validate_default=True)
     formats: OneOrMore[Choice[Format]] = Field(default=["netcdf"])
     language: Choice[Literal["es", "en"]] = "es"
     mechanism: Choice[Name] = "cb6r5_ae7"
+    reported_species: bool = False
     maps: OneOrMore[Name] = Field(default_factory=list)
     confidential: bool = False
     compress: bool = False

@@ -14,6 +14,7 @@ from gridder import shipped
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, suggest
+from gridder.settings.output import OutputSettings
 
 Phase = Literal["gas", "particle"]
 
@@ -60,12 +61,29 @@ class Mechanism:
         species = species[species["mechanism"] == name].set_index("species")[["phase", "role"]]
         return cls(name, known["model"].get(name, ""), species, splits)
 
+    @property
+    def tracers(self) -> list[str]:
+        """The species that only repeat the mass of others."""
+        return [*self.species.index[self.species["role"] == "tracer"], "NMOG"]
+
     def phases(self, names: Iterable[str]) -> dict[str, Phase]:
         """Tell gases from particles. Where no list says, a divisor of 1 marks a particle."""
         rows = self.splits[self.splits["per_gram"] > 0]
         in_grams = set(rows["species"][np.isclose(rows["per_gram"], rows["mass_fraction"], atol=0)])
         listed = self.species["phase"].to_dict()
         return {name: listed.get(name, "particle" if name in in_grams else "gas") for name in names}
+
+
+def written_mechanisms(output: OutputSettings) -> dict[str, str]:
+    """Return the mechanism of each format with species that the case writes."""
+    counterpart = shipped_mechanisms()["camx"].get(output.mechanism)
+    names = {
+        "cmaq": output.mechanism,
+        "camx": output.camx.mechanism or counterpart or output.mechanism,
+        "wrfchem": output.wrfchem.mechanism,
+        "hourly": output.mechanism if output.hourly.speciated else "",
+    }
+    return {model: name for model, name in names.items() if name and model in output.formats}
 
 
 @cache

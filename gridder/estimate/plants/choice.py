@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from gridder.estimate.engine import add_shares
-from gridder.estimate.plants.controls import ORGANICS, PARTICLES
+from gridder.estimate.plants.controls import PARTICLES, warn_of_idle_devices
 from gridder.estimate.plants.year import STACK, Plants, looked_up
-from gridder.quantities.arrays import distinct_rows
+from gridder.inventory.families import Families
+from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
+from gridder.language.messages import tr
+from gridder.quantities.arrays import distinct_rows, map_distinct
 
 KEYS = [*STACK, "pollutant"]
 WHOLE_PLANT = "(all)"
 
-_FAMILY = dict.fromkeys(PARTICLES, "particles") | dict.fromkeys(ORGANICS, "organics")
 _WHO = ["equipment", "category", "fuel", "item", "process"]
 
 
@@ -25,6 +27,9 @@ def choose(
     A balance and a factor compete for one activity. Their sum then competes with the stack's
     tests and its reported amount, and last with an amount reported for the whole plant.
     """
+    # A test of particles of no stated size catches them all.
+    by_stack = by_stack.assign(pollutant=by_stack["pollutant"].replace(ANY_PARTICLES, "TSP"))
+    warn_of_idle_devices(by_equipment, by_stack, plants)
     order = {method: rank for rank, method in reversed(list(enumerate(plants.settings.methods)))}
     offers = [
         rows.assign(rank=rows["method"].map(order).astype(float).fillna(np.inf))
@@ -39,6 +44,7 @@ def choose(
     whole = rows["stack"] == WHOLE_PLANT
     rank = rows.groupby(["facility", "pollutant", whole])["rank"].transform("min")
     rows = _best(rows.assign(rank=rank + whole / 2), ["facility", "pollutant"])
+    rows = _fitted(rows, plants)
     totals = (
         pd.concat([*offers, given[given["rank"] % 1 > 0]])
         .groupby([*KEYS, "method"], as_index=False)
@@ -59,14 +65,30 @@ def _best(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return rows[rows["rank"] == rows.groupby(keys)["rank"].transform("min")]
 
 
+def _fitted(rows: pd.DataFrame, plants: Plants) -> pd.DataFrame:
+    """Make a stack's calculated amounts fit with what was measured or reported of their family."""
+    tonnes, given = rows["tonnes"].to_numpy(float), rows["entry"].isna().to_numpy()
+    factor = Families(rows["pollutant"], distinct_rows(rows, STACK)[0]).fitted(tonnes, given)
+    plants.findings.warning(
+        "estimate-fitted",
+        tr(
+            "Beside what was measured or reported, this estimate left a part larger than its "
+            "whole, so it was made to fit. The tonnes given are the change."
+        ),
+        tr("Check the test and the factor."),
+        rows=rows.assign(tonnes=tonnes * (factor - 1))[~np.isclose(factor, 1)],
+    )
+    return rows.assign(tonnes=tonnes * factor)
+
+
 def _finer_particles(given: pd.DataFrame, calculated: pd.DataFrame) -> pd.DataFrame:
     """Give measured particles the size fractions that the stack's factors imply."""
     tests = given[given["method"] == "measurement"]
     sizes = calculated.groupby(KEYS)["tonnes"].sum()
     found = [tests.iloc[:0]]
-    for position, coarser in reversed(list(enumerate(PARTICLES))):  # the nearest size first
+    for coarser in reversed(PARTICLES):  # the nearest size first
         rows = tests[tests["pollutant"] == coarser]
-        for finer in PARTICLES[position + 1 :]:
+        for finer in (name for name in PARTICLES if name in parts_of(coarser)):
             part, whole = (
                 sizes.reindex(
                     pd.MultiIndex.from_frame(rows[STACK].assign(pollutant=name))
@@ -94,7 +116,7 @@ def _among_equipment(
     """
 
     def related(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows.assign(family=rows["pollutant"].replace(_FAMILY))
+        return rows.assign(family=map_distinct(rows["pollutant"], family_of))
 
     weights = related(calculated[calculated["tonnes"] > 0]).rename(columns={"tonnes": "weight"})
     evenly = plants.equipment[[*STACK, "equipment", "category"]].assign(weight=1.0)

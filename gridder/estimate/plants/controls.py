@@ -5,13 +5,13 @@ from __future__ import annotations
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.estimate.plants.year import EQUIPMENT
+from gridder.estimate.abatement import PARTICLES, report_idle, served_by
+from gridder.estimate.plants.year import EQUIPMENT, STACK, Plants, looked_up
+from gridder.inventory.pollutants import ANY_PARTICLES, pollutant_name
 from gridder.language.messages import tr
+from gridder.quantities.arrays import map_distinct
 
-PARTICLES = ("TSP", "PM10", "PM25", "BC")
-ORGANICS = ("VOC", "TOG")
-# A device entered for the first also serves the others, unless it has a row of their own.
-_ALSO_SERVES = {"PM": PARTICLES, "VOC": ORGANICS}
+__all__ = ["PARTICLES", "combined_controls", "efficiency", "warn_of_idle_devices"]
 
 
 def efficiency(controls: pd.DataFrame) -> pd.Series:
@@ -21,22 +21,43 @@ def efficiency(controls: pd.DataFrame) -> pd.Series:
     )
 
 
+def warn_of_idle_devices(estimates: pd.DataFrame, given: pd.DataFrame, plants: Plants) -> None:
+    """Warn of each device whose pollutant is neither estimated for its equipment nor ``given``."""
+    controls = _named(plants["controls"])
+    controls["stack"] = looked_up(controls, plants.equipment, EQUIPMENT)["stack"]
+    for name, rows in controls.groupby("pollutant"):
+        idle = pd.Series(True, rows.index)
+        for table, keys in (
+            (estimates, EQUIPMENT),
+            (given, STACK),
+            (given[given["stack"] == ""], ["facility"]),
+        ):
+            emitting = table[table["pollutant"].isin(served_by(name))]
+            idle &= looked_up(rows, emitting[[*keys, "pollutant"]], keys)["pollutant"].isna()
+        report_idle(name, rows.loc[idle, ["file", "row"]], plants.findings)
+
+
+def _named(controls: pd.DataFrame) -> pd.DataFrame:
+    return controls.assign(pollutant=map_distinct(controls["pollutant"], pollutant_name))
+
+
 def combined_controls(controls: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Return the engine's ``control_pct:NOX`` and ``capture_pct:NOX`` by facility and equipment.
 
     Devices that give a share of the flow are in parallel within their stage. All else is in series.
     """
-    rows = controls.assign(efficiency=efficiency(controls))
+    rows = _named(controls).assign(efficiency=efficiency(controls))
     message = tr(
         "The device has no efficiency, or a test with more at its outlet than at its inlet."
     )
     findings.error(
         "plant-control", message, tr("Correct it."), rows=rows[~rows["efficiency"].between(0, 100)]
     )
-    shared = rows.assign(pollutant=rows["pollutant"].map(_ALSO_SERVES)).dropna(subset="pollutant")
-    rows = pd.concat(
-        [rows[rows["pollutant"] != "PM"], shared.explode("pollutant")], ignore_index=True
-    )
+    # A device entered for PM serves every size, unless it has a row for that size.
+    general = rows["pollutant"] == ANY_PARTICLES
+    shared = rows[general].drop(columns="pollutant")
+    shared = shared.merge(pd.Series(PARTICLES, name="pollutant"), how="cross")
+    rows = pd.concat([rows[~general], shared], ignore_index=True)
     keys = [*EQUIPMENT, "pollutant"]
     rows = rows.astype({"pollutant": "str"}).drop_duplicates([*keys, "control"])
     parallel = rows["flow_pct"].notna()

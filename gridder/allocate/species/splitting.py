@@ -1,0 +1,128 @@
+"""What each row is split by, and the species that a tonne of each profile then gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from gridder import shipped
+from gridder.allocate.species.mechanisms import FOLDER, SPLIT_COLUMNS, Mechanism
+from gridder.errors import InputError
+from gridder.inventory.pollutants import pollutant_table
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import Floats, Integers
+from gridder.quantities.units import GRAMS_PER_TONNE
+
+_MEASURES = ["per_gram", "mass_fraction"]
+
+
+@dataclass(frozen=True)
+class Speciation:
+    """The profile of each source, and the tonnes of that profile's basis that it emits.
+
+    Attributes
+    ----------
+    profiles
+        Columns ``profile`` and ``basis``. Where parts have species of their own, ``without`` has
+        the share of each that is taken out of the profile.
+    choice
+        Each source's position among them, or -1 for a source that is not speciated.
+    mechanism
+        Gives their splits by its name.
+    own_tonnes
+        How much of the row's pollutant its profile stands for, if that is not ``tonnes``.
+    of_part
+        For the row of a part, the tonnes of it that the species hold; NaN for any other.
+    """
+
+    profiles: pd.DataFrame
+    choice: Integers
+    tonnes: Floats
+    mechanism: Callable[[str], Mechanism]
+    own_tonnes: Floats | None = None
+    of_part: Floats | None = None
+
+    @property
+    def carried(self) -> Floats:
+        """The tonnes of each row's own pollutant that go into species by its own profile."""
+        return self.tonnes if self.own_tonnes is None else self.own_tonnes
+
+    def splits(self, mechanism: Mechanism) -> pd.DataFrame:
+        """Return the splits of the profiles, each with its ``position`` among them."""
+        wanted = self.profiles[["profile", "basis"]].assign(position=np.arange(len(self.profiles)))
+        has_parts = "without" in self.profiles
+        parts = part_splits(mechanism) if has_parts else mechanism.splits.iloc[:0]
+        parts = parts[~parts["profile"].isin(mechanism.splits["profile"])]
+        splits = wanted.merge(pd.concat([mechanism.splits, parts]), how="left")
+        if missing := splits.loc[splits["species"].isna(), "profile"].unique().tolist():
+            message = tr(
+                "The mechanism {mechanism} has no split for the profiles {missing}.",
+                mechanism=mechanism.name,
+                missing=listing(missing),
+            )
+            raise InputError(
+                message,
+                tr(
+                    "Assign others, or add a [[library]]. A profile of your own must use its "
+                    "species, with a molar_mass for any gas that no other profile has."
+                ),
+            )
+        return _less_parts(splits, self.profiles["without"], mechanism) if has_parts else splits
+
+    def per_tonne(self, mechanism: Mechanism, measure: str = "per_gram") -> pd.DataFrame:
+        """Return the moles or grams of each species (columns) in a tonne of each profile (rows)."""
+        splits = self.splits(mechanism)
+        table = splits.pivot_table(measure, "position", "species", "sum", fill_value=0.0)
+        return table * GRAMS_PER_TONNE
+
+
+def part_splits(mechanism: Mechanism) -> pd.DataFrame:
+    """Return the splits of the parts that can have species of their own, each as a profile."""
+    rows = _part_splits(mechanism.name, mechanism.model or "cmaq")
+    ignored = mechanism.species.index[mechanism.species["role"] == "ignored"]
+    return rows[~rows["basis"].isin(rows["basis"][rows["species"].isin(ignored)])]
+
+
+@cache
+def _part_splits(mechanism: str, model: str) -> pd.DataFrame:
+    listed = shipped.read(FOLDER / "part_species.csv", "split", "divisor")
+    listed = listed[listed["model"].isin([model, ""])]
+    compounds = shipped.read(FOLDER / "compound_species.csv", "split", "divisor", "mass_fraction")
+    compounds = compounds[compounds["mechanism"] == mechanism].merge(
+        pollutant_table()["speciate_id"].rename_axis("pollutant").reset_index()
+    )
+    rows = pd.concat([listed.assign(mass_fraction=listed["split"]), compounds], ignore_index=True)
+    return rows.assign(
+        profile=rows["pollutant"], basis=rows["pollutant"], per_gram=rows["split"] / rows["divisor"]
+    )[SPLIT_COLUMNS]
+
+
+def _less_parts(
+    splits: pd.DataFrame, without: Mapping[int, Mapping[str, float]], mechanism: Mechanism
+) -> pd.DataFrame:
+    """Take parts out of profiles, leaving each with exactly the mass that is not theirs."""
+    keys = ["position", "species"]
+    shares = pd.DataFrame(
+        [(at, *part) for at, parts in without.items() for part in parts.items()],
+        columns=["position", "basis", "share"],
+    ).astype({"position": int, "basis": "str", "share": float})
+    gone = shares.merge(part_splits(mechanism))
+    gone[_MEASURES] = gone[_MEASURES].mul(gone["share"], axis=0)
+    rows = splits.groupby([*keys, "profile", "basis"], as_index=False)[_MEASURES].sum()
+    taken = rows[keys].merge(gone.groupby(keys, as_index=False)[_MEASURES].sum(), how="left")
+    left = rows[_MEASURES] - taken[_MEASURES].fillna(0.0)
+    # What rounding leaves of a species that was all one part is nothing.
+    left = left.where(left > 5e-3 * rows[_MEASURES], 0.0)
+    is_mass = ~rows["species"].isin(mechanism.tracers)
+    before, after = (
+        (table["mass_fraction"] * is_mass).groupby(rows["position"]).transform("sum")
+        for table in (rows, left)
+    )
+    mass = shares["share"] * shares["basis"].map(pollutant_table()["weight"])
+    wanted = before - rows["position"].map(mass.groupby(shares["position"]).sum()).fillna(0.0)
+    return rows.assign(**left.mul((wanted / after.where(after > 0)).fillna(0.0), axis=0))
