@@ -18,6 +18,7 @@ from gridder.language.messages import tr
 from gridder.machine.workers import workers_at
 from gridder.pipeline import steps
 from gridder.pipeline.emissions import Emissions, side_of
+from gridder.readers.opening import recording_files
 
 if TYPE_CHECKING:
     from gridder.estimate.fitting import DerivedFactor, Form
@@ -88,12 +89,13 @@ def compare(
             tr("The language cannot be {language!r}.", language=language), tr('Use "es" or "en".')
         )
     findings = Findings()
-    first, second = (
-        side_of(x) if isinstance(x, Emissions) else read_side(Path(x), findings) for x in (a, b)
-    )
+    with recording_files() as read:
+        first, second = (
+            side_of(x) if isinstance(x, Emissions) else read_side(Path(x), findings) for x in (a, b)
+        )
     comparison = compare_sides(first, second, findings)
     if out is not None:
-        write_comparison(first, second, comparison, Path(out), language, findings)
+        write_comparison(first, second, comparison, Path(out), language, findings, read)
     _warn(findings)
     return comparison
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.allocate.species.mechanisms import Mechanism, written_mechanisms
 from gridder.allocate.stages import Placed, Speciated, Timed
 from gridder.errors import InputError
 from gridder.inventory.columns import filled
@@ -22,6 +23,7 @@ from gridder.language.spelling import listing, suggest
 from gridder.quantities.arrays import Floats
 from gridder.quantities.units import SECONDS_PER_HOUR
 from gridder.readers.places import RegionFinder
+from gridder.settings.output import OutputSettings
 
 # The inventory's columns, in the order of the chain.
 _CHAIN = [
@@ -52,7 +54,7 @@ class Question:
             raise InputError(tr("Name exactly one place: a cell, a point, a region or a facility."))
 
 
-def explain(allocation: Placed, question: Question, mechanism: str) -> pd.DataFrame:
+def explain(allocation: Placed, question: Question, output: OutputSettings) -> pd.DataFrame:
     """Return the rows that contribute, largest first, each with its chain and its ``amount``.
 
     The allocation must have come as far as the question's hour and species need.
@@ -73,8 +75,10 @@ def explain(allocation: Placed, question: Question, mechanism: str) -> pd.DataFr
         )
         amount, unit[:] = amount * rows["time_factor"], "t/h"
     if question.species and isinstance(allocation, Speciated):
-        per_tonne, measure = _species(allocation, question.species, mechanism)
-        rows = rows.assign(speciation=sources["speciation"], per_tonne=per_tonne)
+        per_tonne, measure, mechanism = _species(allocation, question.species, output)
+        rows = rows.assign(
+            speciation=sources["speciation"], mechanism=mechanism, per_tonne=per_tonne
+        )
         seconds, per = (1.0, "yr") if question.hour is None else (SECONDS_PER_HOUR, "s")
         amount, unit[:] = amount * rows["per_tonne"] / seconds, f"{measure}/{per}"
     rows = rows.assign(amount=amount, unit=unit)[amount > 0]
@@ -164,16 +168,27 @@ def _hour(given: datetime | str) -> pd.DatetimeIndex:
     return pd.DatetimeIndex([hour])
 
 
-def _species(allocation: Speciated, species: str, name: str) -> tuple[pd.Series, str]:
-    """Return the moles or grams of a species in a tonne of each row, and which of the two."""
-    speciation, mechanism = allocation.speciation, allocation.mechanism(name)
-    table = speciation.per_tonne(mechanism)
-    table = table.reindex(columns=table.columns.union(mechanism.species.index), fill_value=0.0)
-    species = next((known for known in table if known.upper() == species.upper()), species)
-    _require_among(species, list(table), "species")
+def _species(
+    allocation: Speciated, asked: str, output: OutputSettings
+) -> tuple[pd.Series, str, str]:
+    """Return a species' moles or grams in a tonne of each row, which of the two, and its mechanism.
+
+    That is the first among the formats written that has the species.
+    """
+    speciation = allocation.speciation
+    known: dict[str, tuple[str, Mechanism, pd.DataFrame]] = {}
+    for model, name in (written_mechanisms(output) or {"": output.mechanism}).items():
+        mechanism = allocation.mechanism(name)
+        table = speciation.per_tonne(mechanism)
+        table = table.reindex(columns=table.columns.union(mechanism.species.index), fill_value=0.0)
+        for species in table:
+            for spelling in (species, f"E_{species}")[: 1 + (model == "wrfchem")]:
+                known.setdefault(spelling.upper(), (species, mechanism, table))
+    _require_among(asked.upper(), list(known), "species")
+    species, mechanism, table = known[asked.upper()]
     amounts = np.append(table[species], 0.0)[speciation.choice] * speciation.tonnes
     is_gas = mechanism.phases(table)[species] == "gas"
-    return amounts / allocation.sources["tonnes"], "mol" if is_gas else "g"
+    return amounts / allocation.sources["tonnes"], "mol" if is_gas else "g", mechanism.name
 
 
 def chain(row: pd.Series) -> list[str]:

@@ -26,11 +26,12 @@ def compare(
 ) -> None:
     from gridder.analysis.differences import compare_sides
     from gridder.commands.compare import read_side, write_comparison
+    from gridder.readers.opening import recording_files
 
-    with display.warnings_shown() as findings:
+    with display.warnings_shown() as findings, recording_files() as read:
         sides = read_side(a, findings), read_side(b, findings)
         comparison = compare_sides(*sides, findings)
-        write_comparison(*sides, comparison, out, language.value, findings)
+        write_comparison(*sides, comparison, out, language.value, findings, read)
     display.print_table(comparison.by_pollutant)
     if len(comparison.rules):
         display.print_table(comparison.rules)
@@ -53,7 +54,7 @@ def uncertainty(
         plan = steps.plan(
             case, progress, scenario=scenario, simulation={"draws": draws, "seed": seed}
         )
-        writing.write(plan, Threads(), progress, days=False)
+        outcome = writing.write_intervals(plan, Threads(), progress)
     tables = plan.allocation.attachments.tables
     totals = tables["uncertainty"].query("region == category == sector == ''")
     display.print_table(totals[["pollutant", "tonnes", "low", "median", "high", "on_defaults"]])
@@ -65,6 +66,15 @@ def uncertainty(
             folder=plan.case.output.folder,
         )
     )
+    for sentence in writing.losses(outcome):
+        typer.echo(sentence)
+    if outcome.outdated:
+        typer.echo(
+            tr(
+                "The other files there are out of date, and were left as they are. Use gridder "
+                "run, and then this command again to add the intervals to the report and layers."
+            )
+        )
 
 
 @described(tr("List the sources of a cell, a region or a facility, each with its whole chain."))
@@ -82,7 +92,7 @@ def explain(
     facility: Annotated[str | None, Option(help=tr("As the inventory names it."))] = None,
     pollutant: Annotated[str | None, Option(help=tr("Only this pollutant."))] = None,
     hour: Annotated[str | None, Option(help=tr('In UTC, such as "2018-04-11 14:00".'))] = None,
-    species: Annotated[str | None, Option(help=tr("A species of the case's mechanism."))] = None,
+    species: Annotated[str | None, Option(help=tr("A species of the case's files."))] = None,
     scenario: Scenario = None,
     top: Annotated[int, Option(min=0, help=tr("How many sources of each pollutant to print."))] = 3,
     out: Annotated[Path | None, Option(help=tr("Write every source to this CSV file."))] = None,
@@ -96,7 +106,10 @@ def explain(
     question = Question(cell, point, region, facility, pollutant, hour, species)
     with display.progress_bar() as progress:
         rows = steps.worked_out(case, progress, scenario, question).explain(**vars(question))
-    for name, own in rows.groupby(rows["pollutant"].map(lambda name: species or name), sort=False):
+    names = rows["pollutant"]
+    if species and len(rows):
+        names = f"{species} (" + rows["mechanism"] + ")"
+    for name, own in rows.groupby(names, sort=False):
         typer.echo(
             tr(
                 "\n{name}: {amount:,.7g} {iloc} from {count:,} sources",

@@ -30,19 +30,14 @@ def run(
         display.progress_bar() as progress,
     ):
         from gridder.machine.workers import workers_at
-        from gridder.pipeline import steps
+        from gridder.pipeline import steps, writing
 
         with workers_at(scheduler, threads) as workers:
             plan, outcome = steps.run(case, workers, progress, findings, scenario)
     display.print_findings(plan.findings, "warning")
     display.print_balance(plan.emissions.ledger)
-    for name in outcome.set_aside:
-        typer.echo(
-            tr(
-                "A file that gridder did not write, or that had been changed, is now {name}",
-                name=name,
-            )
-        )
+    for sentence in writing.losses(outcome):
+        typer.echo(sentence)
     kept = (
         tr("; {count} more were already up to date", count=len(outcome.kept))
         if outcome.kept

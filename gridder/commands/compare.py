@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +28,7 @@ from gridder.models.cf import variable_names
 from gridder.pipeline import steps
 from gridder.pipeline.emissions import side_of
 from gridder.pipeline.record import RECORD, RECORD_FORMAT
-from gridder.pipeline.writing import write_alone
+from gridder.pipeline.writing import report_losses, write_alone
 from gridder.products.gis import gis_files
 from gridder.products.gis.layers import Layers
 from gridder.products.maps.credits import source_line
@@ -94,7 +94,13 @@ def _annual_fields(path: Path) -> tuple[Grid | None, dict[str, Floats]]:
 
 
 def write_comparison(
-    a: Side, b: Side, comparison: Comparison, folder: Path, language: str, findings: Findings
+    a: Side,
+    b: Side,
+    comparison: Comparison,
+    folder: Path,
+    language: str,
+    findings: Findings,
+    read: Collection[Path] = (),
 ) -> None:
     """Write the tables and, where the places of both can be matched, the maps and layers."""
     files = [
@@ -142,7 +148,7 @@ def write_comparison(
             signed=True,
         )
         files += gis_files(layers, "gis/")
-    write_alone(files, folder)
+    report_losses(write_alone(files, folder, "compare", read), findings)
 
 
 def _maps(maps: MunicipalMaps, table: pd.DataFrame, names: dict[str, str]) -> Iterator[OutputFile]:

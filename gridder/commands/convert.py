@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gridder.accounts.findings import Findings
 from gridder.models.inspection import inspect_file
-from gridder.pipeline.writing import write_alone
+from gridder.pipeline.writing import report_losses, write_alone
 from gridder.products.gis import gis_files
 from gridder.products.gis.layers import layers_in
 
@@ -14,5 +14,6 @@ from gridder.products.gis.layers import layers_in
 def convert_file(path: Path, folder: Path, language: str) -> Findings:
     """Write the layers of a file's totals; return what its inspection found."""
     contents = inspect_file(path)
-    write_alone(gis_files(layers_in(contents, language)), folder)
+    outcome = write_alone(gis_files(layers_in(contents, language)), folder, "convert", [path])
+    report_losses(outcome, contents.findings)
     return contents.findings

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,15 @@ class OutputFile:
     daily
         It is a day of hourly output, the same whatever period it is part of. Days are written
         side by side, and outlive a change of the period.
+    holds
+        For a model's file, the stream that it is written from, which the uptake is checked against.
     """
 
     name: str
     write: Callable[[Path], object]
     size: int = 0
     daily: bool = False
+    holds: Any = None
 
     @classmethod
     def of_text(cls, name: str, text: str) -> OutputFile:

@@ -62,6 +62,15 @@ def write_new(path: Path, write: Callable[[Path], object], suffix: str) -> None:
         ) from None
 
 
+def identity(path: Path) -> object:
+    """Return what is equal for all the names of one file, or None if there is no such file."""
+    if not path.is_file():
+        return None
+    status = path.stat()
+    # Some network drives number no files.
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+
+
 def checksum(path: Path) -> str:
     """Return the SHA-256 of a file's content."""
     status = path.stat()

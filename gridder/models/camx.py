@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.species.mechanisms import shipped_mechanisms
+from gridder.allocate.species.mechanisms import written_mechanisms
 from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream
 from gridder.case import Case
@@ -47,10 +47,8 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
     """Return each day's gridded file, its point file if there are stacks, and namelist lines."""
     period = case.hourly_period
     settings, (grid, projection) = case.output.camx, allocation.grid.for_models()
-    counterpart = shipped_mechanisms()["camx"].get(case.output.mechanism)
-    mechanism = mechanism_for(
-        "camx", settings.mechanism or counterpart or case.output.mechanism, allocation, findings
-    )
+    name = written_mechanisms(case.output)["camx"]
+    mechanism = mechanism_for("camx", name, allocation, findings)
     gridded = allocation.stream(mechanism, ~allocation.at_stacks)
     stacks, at_stacks = allocation.stack_stream(mechanism, allocation.at_stacks)
     ioapi.require_names(gridded.species, NAME_LENGTH)
@@ -69,6 +67,7 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
             partial(write_day, layout, stream, its_stacks, day),
             4 * 24 * len(stream.species) * int(np.prod(stream.shape)),
             daily=True,
+            holds=stream,
         )
         for day in period.days_to_write
         for kind, (stream, its_stacks) in kinds.items()

@@ -31,7 +31,7 @@ def plan(allocation: Timed, case: Case, findings: Findings) -> list[OutputFile]:
     write = partial(write_day, stream, allocation.grid, case.name, case.output.compress)
     size = 4 * 24 * len(stream.species) * allocation.grid.size
     return [
-        OutputFile(f"hourly/emissions_{day:%Y%m%d}.nc", partial(write, day), size, daily=True)
+        OutputFile(f"hourly/emissions_{day:%Y%m%d}.nc", partial(write, day), size, True, stream)
         for day in case.hourly_period.days_to_write
     ]
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from gridder.allocate.stream import Piece
 from gridder.errors import CheckError
 from gridder.language.messages import tr
 from gridder.machine.netcdf_access import open_netcdf
+from gridder.models.netcdf_header import variable_starts
 
 
 @dataclass(frozen=True)
@@ -73,32 +74,37 @@ def _packing(shape: list[int]) -> dict[str, Any]:
 def _fill_records(path: Path, dimensions: Mapping[str, int], variables: Sequence[Variable]) -> None:
     """Put the large fields straight into the file that the library has laid out.
 
-    The library writes them more slowly, and from one thread only. A NetCDF-3 file ends
-    with its records, each holding one time of every variable in order, big-endian.
+    The library writes them more slowly, and from one thread only. Each record of a NetCDF-3 file
+    holds one time of every variable, big-endian, and the header says where each one's first is.
     """
-    time, steps = next(iter(dimensions.items()))
+    time = next(iter(dimensions))
     timed = [variable for variable in variables if variable.dimensions[:1] == (time,)]
     sizes = [
         np.dtype(v.dtype).itemsize * math.prod(dimensions[name] for name in v.dimensions[1:])
         for v in timed
     ]
-    *offsets, record = accumulate((size + -size % 4 for size in sizes), initial=0)
-    start, checked = path.stat().st_size - steps * record, False
+    record = sum(size + -size % 4 for size in sizes)
+    samples: dict[str, tuple[int, int]] = {}
     with path.open("r+b") as file:
-        for variable, offset in zip(timed, offsets, strict=True):
+        starts = variable_starts(file)
+        for variable in timed:
             for piece in () if isinstance(variable.values, np.ndarray) else variable.values:
+                # Zeros would read back from anywhere, so the sample is the busiest hour.
+                busiest = piece.span.start + piece.values.sum(axis=1).argmax()
                 for step, values in piece.fields(">f4"):
-                    file.seek(start + step * record + offset)
+                    file.seek(starts[variable.name] + step * record)
                     file.write(values.data)
-                if not checked and piece.values[-1].any():
-                    file.flush()
-                    _read_back(path, variable.name, step, values)
-                    checked = True
+                    if step == busiest and (variable.name not in samples or piece.values.any()):
+                        samples[variable.name] = step, zlib.crc32(values.data)
+    _read_back(path, samples)
 
 
-def _read_back(path: Path, name: str, step: int, written: NDArray[Any]) -> None:
+def _read_back(path: Path, samples: Mapping[str, tuple[int, int]]) -> None:
+    """Have the library read an hour of every field, and compare it with the checksum written."""
     with open_netcdf(path, "r") as dataset:
-        if not np.array_equal(np.ravel(dataset[name][step]), written):
-            raise CheckError(
-                tr("The NetCDF library does not read {name} back as it was written.", name=name)
-            )
+        dataset.set_auto_maskandscale(False)
+        for name, (step, written) in samples.items():
+            if zlib.crc32(np.ascontiguousarray(dataset[name][step], ">f4").data) != written:
+                raise CheckError(
+                    tr("The NetCDF library does not read {name} back as it was written.", name=name)
+                )

@@ -74,6 +74,7 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
             partial(write_hours, layout, stream, hours),
             4 * len(hours) * len(stream.species) * int(np.prod(stream.shape)),
             daily=settings.io_style == 2,
+            holds=stream,
         )
         for name, hours in _file_hours(
             period.hours, int(layout.attributes["GRID_ID"]), settings

@@ -128,11 +128,12 @@ class Emissions:
         hour
             The start of an hour, in UTC unless it has a zone.
         species
-            A species of the case's mechanism. With ``hour``, amounts are in the model's units.
+            A species of the first format written that has it; ``E_TOL`` is WRF-Chem's ``TOL``.
+            With ``hour``, amounts are in moles or grams a second.
         """
         question = Question(cell, point, region, facility, pollutant, hour, species)
         allocation = self._completed(time=hour is not None, species=bool(species))
-        return explain(allocation, question, self._case.output.mechanism)
+        return explain(allocation, question, self._case.output)
 
     def _completed(self, time: bool, species: bool) -> Placed:
         """Take the steps that the case's own outputs did not need."""

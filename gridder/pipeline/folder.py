@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from gridder.errors import InputError
 from gridder.language.messages import tr
-from gridder.machine.whole_files import PARTIAL_SUFFIX, whole_file
+from gridder.machine.open_files import require_closed
+from gridder.machine.whole_files import PARTIAL_SUFFIX, identity, whole_file
 
 _JOURNAL = ".gridder-journal"
 _LOCK = ".gridder-lock"
@@ -31,7 +32,7 @@ class Folder:
     """The files are listed in a journal, a line each, added just before a file takes its name."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.set_aside = path, list[str]()
+        self.path, self.set_aside, self.removed = path, list[str](), list[str]()
         self._entries: dict[str, Entry] = {}
         with suppress(FileNotFoundError):
             for line in (path / _JOURNAL).read_bytes().splitlines():
@@ -59,22 +60,42 @@ class Folder:
                 tr("Shorten the period, set compress = true, or choose another folder."),
             )
 
-    def clear(self, to_write: Collection[str], valid_keys: Collection[str]) -> None:
-        """Remove what could pass for current and is not. Nothing of anyone else's is removed."""
+    def written_with(self, wanted: Callable[[str], bool]) -> list[str]:
+        """Return the files that are there, and that gridder wrote with a key that is ``wanted``."""
+        names = (name for name, entry in self._entries.items() if wanted(entry.key))
+        return sorted(name for name in names if (self.path / name).exists())
+
+    def clear(
+        self, to_write: Collection[str], outdated: Collection[str], read: Collection[Path]
+    ) -> None:
+        """Make way for some files, and remove the ``outdated``, which could pass for current.
+
+        Nothing of anyone else's is removed, nor a file that was ``read``, which is the user's from
+        now on. If a file is open, nothing at all is.
+        """
+        inputs = set(map(identity, read)) - {None}
+        names = sorted({*to_write, *outdated})
+        spared = [name for name in names if identity(self.path / name) in inputs]
+        if clashes := [name for name in spared if name in to_write]:
+            raise InputError(
+                tr("The command would write one of its outputs over this input."),
+                tr("Choose another folder."),
+                file=clashes[0],
+            )
+        require_closed(self.path / name for name in names if name not in spared)
         for leftover in self.path.rglob(f".*{PARTIAL_SUFFIX}*"):
             # A scenario's folder inside ours has a lock of its own, and may be in use.
             inner = self.path / leftover.relative_to(self.path).parts[0]
             if not (inner / _JOURNAL).exists():
                 leftover.unlink()
-        for name in {*self._entries, *to_write}:
-            path, entry = self.path / name, self._entries.get(name)
-            if name not in to_write and entry and entry.key in valid_keys and path.exists():
-                continue
+        for name in (name for name in names if name not in spared):
             if self._is_untouched(name):
-                path.unlink()
-            elif path.exists():
-                self._move_aside(path)
-            self._entries.pop(name, None)
+                (self.path / name).unlink()
+                self.removed += [] if name in to_write else [name]
+            elif (self.path / name).exists():
+                self._move_aside(self.path / name)
+        staying = set(self.written_with(lambda _: True)) - set(names)
+        self._entries = {name: one for name, one in self._entries.items() if name in staying}
         with whole_file(self.path / _JOURNAL) as scratch:
             scratch.write_bytes(b"".join(map(_line, self._entries.values())))
 

@@ -7,7 +7,6 @@ from importlib import metadata
 from typing import Any
 
 from gridder.machine.cache import fingerprint
-from gridder.machine.whole_files import checksum
 from gridder.pipeline.plan import Plan
 from gridder.readers.checksums import content_of
 from gridder.shipped import __version__
@@ -38,7 +37,7 @@ def staleness_keys(plan: Plan, record: dict[str, Any]) -> tuple[str, str]:
         {key: value for key, value in case if key not in ("period", "output", "uncertainty")}
         | {"adjust": active}
     )
-    read = sorted(checksum(path) for path in plan.inputs if path != plan.case_file)
+    read = sorted((path.name, sha) for path, sha in plan.inputs.items() if path != plan.case_file)
     daily = fingerprint(
         settings,
         case.scenario,
@@ -59,6 +58,6 @@ def record_of(plan: Plan) -> dict[str, Any]:
         "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
         "case": plan.case.model_dump(mode="json", by_alias=True),
         "scenario": plan.case.scenario,
-        "inputs": {path.as_posix(): f"sha256:{checksum(path)}" for path in sorted(plan.inputs)}
+        "inputs": {path.as_posix(): f"sha256:{sha}" for path, sha in plan.inputs.items()}
         | plan.allocation.attachments.checksums,
     }

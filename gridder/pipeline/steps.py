@@ -28,7 +28,9 @@ from gridder.allocate.stages import Placed, Timed
 from gridder.analysis.explain import Question, narrowed
 from gridder.analysis.uncertainty import simulate
 from gridder.case import Case, CaseLike, load_case
+from gridder.estimate.abatement import warn_of_idle_controls
 from gridder.estimate.fuel_sales import check_fuel_sales
+from gridder.inventory.families import warn_of_excess
 from gridder.language.messages import tr
 from gridder.machine.progress import Progress, silent
 from gridder.machine.workers import Threads, Workers
@@ -36,6 +38,7 @@ from gridder.pipeline.emissions import Emissions
 from gridder.pipeline.formats import needs_of, plan_formats
 from gridder.pipeline.inputs import Inputs, read_inputs, reestimate
 from gridder.pipeline.plan import Plan
+from gridder.pipeline.reach import attach_uptake, warn_of_idle_profiles
 from gridder.pipeline.writing import Outcome, write
 from gridder.readers.opening import recording_files
 
@@ -64,13 +67,15 @@ def plan(
 
     ``simulation`` asks for intervals in any case, with these ``[uncertainty]`` keys changed.
     """
-    started, findings = time.perf_counter(), findings or Findings()
+    started, findings = time.time(), findings or Findings()
     with recording_files() as opened:
         case = load_case(given, findings, scenario)
         with findings.collecting():
             allocation = _work_out(case, findings, workers or Threads(), progress)
             _add_intervals(allocation, case, simulation, findings)
             files = plan_formats(allocation, case, findings)
+            warn_of_idle_profiles(allocation, case, findings)
+            attach_uptake(allocation, case, files, findings)
     findings.raise_errors()
     return Plan.of(case, allocation, findings, opened, files, started)
 
@@ -99,6 +104,8 @@ def _work_out(
 ) -> Placed:
     # 1. Read.
     inputs = read_inputs(case, findings, progress)
+    warn_of_excess(inputs.sources, findings)
+    warn_of_idle_controls(inputs.sources, findings)
 
     # 2. Where.
     scope = Scope(case, inputs.regions, inputs.grid, findings)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.language.messages import tr
+from gridder.language.spelling import listing
 from gridder.machine.output_file import OutputFile
 from gridder.machine.progress import Progress, silent
 from gridder.machine.whole_files import scratch_for
@@ -21,31 +23,58 @@ from gridder.pipeline.folder import Folder, locked_folder
 from gridder.pipeline.plan import Plan
 from gridder.pipeline.record import RECORD, record_of, staleness_keys
 
+# How the keys begin of files that belong to no run. Those of the first release are blank.
+_ALONE = "command "
+
 
 @dataclass(frozen=True)
 class Outcome:
-    """The names of the files written, kept from an earlier run, and moved out of the way."""
+    """The names of the files written, kept from an earlier run, moved away, and removed.
+
+    ``outdated`` are the files of an earlier run that were left, although the case has changed.
+    """
 
     written: list[str]
     kept: list[str]
     set_aside: list[str]
+    removed: list[str]
+    outdated: list[str]
 
 
-def write(plan: Plan, workers: Workers, progress: Progress = silent, days: bool = True) -> Outcome:
-    """Write the planned files, and ``run.json`` last: a folder without it is unfinished.
+def write(plan: Plan, workers: Workers, progress: Progress = silent) -> Outcome:
+    """Write the planned files, and ``run.json`` last: a folder without it is unfinished."""
+    return _write(plan, workers, progress, only_intervals=False)
 
-    Without ``days``, the hourly files are left as they are and all the others are written anew.
+
+def write_intervals(plan: Plan, workers: Workers, progress: Progress = silent) -> Outcome:
+    """Write anew all but the hourly files, and remove nothing.
+
+    If that would mix them with files of an earlier run, only the tables of intervals are written.
     """
+    return _write(plan, workers, progress, only_intervals=True)
+
+
+def _write(plan: Plan, workers: Workers, progress: Progress, only_intervals: bool) -> Outcome:
     started, path = time.perf_counter(), plan.case.output.folder
     record = record_of(plan)
     daily_key, whole_key = staleness_keys(plan, record)
     keys = {file.name: daily_key if file.daily else whole_key for file in plan.files}
     with _writing_in(path) as folder:
+        outdated = folder.written_with(
+            lambda key: key not in (daily_key, whole_key, "") and not key.startswith(_ALONE)
+        )
         due = [file for file in plan.files if not folder.is_current(file.name, keys[file.name])]
-        finished = days or not any(file.daily for file in due)
-        due = due if days else [file for file in plan.files if not file.daily]
+        finished, replaced, left = True, {RECORD}, []
+        if only_intervals:
+            finished = not any(file.daily for file in due)
+            due = [file for file in plan.files if not file.daily]
+            if set(outdated) - {RECORD, *(file.name for file in due)}:
+                due = [file for file in due if file.name.startswith("uncertainty")]
+                left = sorted(set(outdated) - {file.name for file in due})
+                finished, replaced = False, set()
+            outdated = []
         folder.require_room({file.name: file.size for file in due})
-        folder.clear({RECORD, *(file.name for file in due)}, {daily_key, whole_key})
+        folder.clear({*replaced, *(file.name for file in due)}, outdated, plan.inputs)
         _write_files(due, keys, folder, workers, progress)
         written = [file.name for file in due]
         kept = [
@@ -53,29 +82,51 @@ def write(plan: Plan, workers: Workers, progress: Progress = silent, days: bool 
             for name, key in keys.items()
             if name not in written and folder.is_current(name, key)
         ]
-        outcome = Outcome(written, kept, folder.set_aside)
+        outcome = Outcome(written, kept, folder.set_aside, folder.removed, left)
         if not finished:
             return outcome
         seconds = {
             "planning": round(plan.seconds, 3),
             "writing": round(time.perf_counter() - started, 3),
         }
-        text = json.dumps(
-            record | vars(outcome) | {"seconds": seconds}, indent=2, ensure_ascii=False
-        )
+        files = {key: names for key, names in vars(outcome).items() if key != "outdated"}
+        text = json.dumps(record | files | {"seconds": seconds}, indent=2, ensure_ascii=False)
         _write_files(
             [OutputFile.of_text(RECORD, text)], {RECORD: whole_key}, folder, Threads(1), silent
         )
     return outcome
 
 
-def write_alone(files: list[OutputFile], path: Path) -> None:
-    """Write files that belong to no run, in a folder of their own."""
+def write_alone(
+    files: list[OutputFile], path: Path, command: str = "", read: Collection[Path] = ()
+) -> Outcome:
+    """Write files that belong to no run, in place of those that this command last wrote there."""
     if (path / RECORD).exists():
         raise InputError(tr("{path} holds a run.", path=path), tr("Choose another folder."))
+    key, names = _ALONE + command, [file.name for file in files]
     with _writing_in(path) as folder:
-        folder.clear({file.name for file in files}, ())
-        _write_files(files, {file.name: "" for file in files}, folder, Threads(1), silent)
+        folder.clear(names, folder.written_with(key.__eq__), read)
+        _write_files(files, dict.fromkeys(names, key), folder, Threads(1), silent)
+    return Outcome(names, [], folder.set_aside, folder.removed, [])
+
+
+def report_losses(outcome: Outcome, findings: Findings) -> None:
+    """Record, for a command that prints only findings, which files it moved or removed."""
+    for sentence in losses(outcome):
+        findings.warning("files-removed", sentence)
+
+
+def losses(outcome: Outcome) -> Iterator[str]:
+    """Yield a sentence for the files that were removed, and for each that was moved."""
+    if outcome.removed:
+        yield tr(
+            "Removed these earlier results, which are out of date: {names}.",
+            names=listing(outcome.removed),
+        )
+    for name in outcome.set_aside:
+        yield tr(
+            "A file that gridder did not write, or that had been changed, is now {name}", name=name
+        )
 
 
 @contextmanager

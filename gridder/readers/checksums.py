@@ -14,6 +14,13 @@ from gridder.machine.whole_files import checksum
 from gridder.readers.geodata import files_of
 
 
+def files_read(path: Path) -> list[Path]:
+    """Return a dataset's files, and the log in which SQLite keeps an open one's saved edits."""
+    files = files_of(path)
+    logs = (file.with_name(f"{file.name}-wal") for file in files)
+    return [*files, *(log for log in logs if log.is_file() and log.stat().st_size)]
+
+
 def content_of(value: object) -> object:
     """Return plain values in which each file or table stands as a checksum of its content."""
     match value:
@@ -24,7 +31,7 @@ def content_of(value: object) -> object:
         case list() | tuple():
             return [content_of(item) for item in value]
         case Path():
-            return [(file.name, checksum(file)) for file in files_of(value)]
+            return [(file.name, checksum(file)) for file in files_read(value)]
         case pd.DataFrame():
             return table_checksum(value)
         case CRS():

@@ -21,7 +21,7 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
     subject = Subject(allocation, case, findings)
     if isinstance(allocation, Speciated):
         # A mechanism that lacks a profile must stop the run before any file is written.
-        allocation.speciation.per_tonne(allocation.mechanism(case.output.mechanism))
+        allocation.speciation.per_tonne(allocation.mechanism(subject.mechanism))
     if case.output.confidential:
         warn_of_disclosure(subject.sources, findings)
     atlas, contents = Atlas(subject), Contents(subject)

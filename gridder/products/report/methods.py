@@ -39,7 +39,7 @@ def scope_table(subject: Subject) -> Table:
         "projection": projection,
         "period": case.period
         and " – ".join(map(str, sorted({case.period.start, case.period.end}))),
-        "mechanism": subject.is_speciated and case.output.mechanism,
+        "mechanism": subject.is_speciated and subject.mechanism,
     }
     rows = [(words(f"report_scope_{key}"), str(value)) for key, value in facts.items() if value]
     return Table.of("scope", words, pd.DataFrame(rows, columns=["item", "value"]))

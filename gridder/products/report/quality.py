@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Finding
 from gridder.accounts.ledger import FATES
+from gridder.models.expected_species import MODELS
 from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
 
@@ -18,6 +19,8 @@ def quality_tables(subject: Subject) -> Iterator[Table]:
     yield _ledger("ledger", subject, ["pollutant"])
     if not subject.confidential and subject.allocation.ledger["inventory"].nunique() > 1:
         yield _ledger("ledger_by_inventory", subject, ["inventory", "pollutant"])
+    if "uptake" in subject.allocation.attachments.tables:
+        yield _uptake(subject)
     words, found = subject.words, _worst_first(subject)
     kinds = [(words(f"report_{item.severity}"), _title(item.code, subject)) for item in found]
     counts = [(*kind, count) for kind, count in Counter(kinds).items()]
@@ -39,6 +42,17 @@ def _ledger(key: str, subject: Subject, by: list[str]) -> Table:
         on_grid = ledger[ledger["fate"] == "on_grid"]
         table["in_period"] = on_grid.groupby(by)["period_tonnes"].sum()
     return Table.of(key, subject.words, table.reset_index())
+
+
+def _uptake(subject: Subject) -> Table:
+    uptake = subject.allocation.attachments.tables["uptake"]
+    uptake = uptake.assign(
+        uptake_model=uptake["model"].replace(MODELS) + ", " + uptake["mechanism"]
+    )
+    table = uptake.pivot_table("tonnes", ["uptake_model", "pollutant"], "fate", "sum", sort=False)
+    table = table.add_prefix("uptake_")
+    table.insert(0, "on_grid", table.sum(axis=1))
+    return Table.of("uptake", subject.words, table.reset_index())
 
 
 def _worst_first(subject: Subject) -> list[Finding]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gridder.allocate.species.speciation import Speciation
+from gridder.allocate.species.splitting import Speciation
 from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
 from gridder.quantities.arrays import sum_by
@@ -14,11 +14,12 @@ from gridder.quantities.arrays import sum_by
 def species_table(subject: Subject, speciation: Speciation) -> Table:
     """Return a year's amount of each species, and its share of the mass that it is split from."""
     words = subject.words
-    mechanism = speciation.mechanism(subject.case.output.mechanism)
+    mechanism = speciation.mechanism(subject.mechanism)
     chosen = speciation.choice >= 0
     tonnes = sum_by(speciation.choice[chosen], speciation.tonnes[chosen], len(speciation.profiles))
     profiles = speciation.profiles[["profile", "basis"]].assign(tonnes=tonnes)
-    splits = profiles.merge(mechanism.splits)
+    splits = speciation.splits(mechanism)
+    splits["tonnes"] = tonnes[splits["position"]]
     # Tonnes times moles a gram are megamoles; times grams a gram, tonnes.
     parts = splits[["per_gram", "mass_fraction"]].mul(splits["tonnes"], axis=0)
     sums = parts.groupby([splits["basis"], splits["species"]]).sum().reset_index()

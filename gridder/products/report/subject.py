@@ -8,6 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.allocate.species.mechanisms import written_mechanisms
 from gridder.allocate.stages import Placed, Speciated
 from gridder.case import Case
 from gridder.inventory.pollutants import known_pollutants
@@ -27,6 +28,11 @@ class Subject:
     @cached_property
     def words(self) -> Wording:
         return Wording(self.case.output.language, self.allocation.regions.country)
+
+    @property
+    def mechanism(self) -> str:
+        """The mechanism of the first format that has one, or else the case's own."""
+        return next(iter(written_mechanisms(self.case.output).values()), self.case.output.mechanism)
 
     @property
     def is_speciated(self) -> bool:

@@ -1,0 +1,38 @@
+"""Telling whether another program has a file open."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from gridder.errors import Fault, InputError
+from gridder.language.messages import tr
+
+
+def require_closed(paths: Iterable[Path]) -> None:
+    """Refuse to go on if any of these files is open in Excel, LibreOffice, QGIS or the like."""
+    faults = []
+    for path in filter(Path.is_file, sorted(paths)):
+        message = tr("The file is open in another program, so nothing was changed.")
+        if mark := next(filter(Path.exists, _marks(path)), None):
+            remedy = tr("Close it and try again. If it is closed, delete {mark}.", mark=mark)
+            faults.append(Fault(message, remedy, str(path)))
+        elif _is_held(path):
+            faults.append(Fault(message, tr("Close it and try again."), str(path)))
+    if faults:
+        raise InputError(faults=faults)
+
+
+def _marks(path: Path) -> list[Path]:
+    """Return the files that Excel, LibreOffice and SQLite keep beside one that they have open."""
+    names = (f"~${path.name}", f".~lock.{path.name}#", f"{path.name}-wal", f"{path.name}-journal")
+    return [path.with_name(name) for name in names]
+
+
+def _is_held(path: Path) -> bool:
+    """Windows will not rename an open file, even to its own name. Elsewhere this does nothing."""
+    try:
+        path.rename(path)
+    except PermissionError:
+        return True
+    return False
