@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.estimate import formulas
-from gridder.estimate.abatement import abated
+from gridder.estimate.abatement import abated, after_control
 from gridder.estimate.conversion import tonnes_per_unit
 from gridder.estimate.selection import choose_factors
 from gridder.inventory.columns import column, filled, select
@@ -51,10 +51,11 @@ def estimate(
     rows["factor_value"] = _values(rows, factors, rule[direct], findings)
     rows = rows.assign(**abated(rows, factors["controlled"].to_numpy()[rule[direct]], findings))
     scale = tonnes_per_unit(rows, ton, findings)
-    rows["tonnes"] = rows["activity"] * rows["factor_value"] * scale * (1 - rows["reduction"])
+    rows["tonnes"] = rows["activity"] * rows["factor_value"] * scale
     _report_doubts(rows, factors, rule[direct], findings)
     rows = rows.assign(owner=row[direct]).dropna(subset="tonnes")
     rows = _with_shares(rows, factors, row[~direct], rule[~direct], findings)
+    rows = after_control(rows, findings)
     return rows.drop(columns="owner").set_axis(activity.index[rows["owner"]])
 
 

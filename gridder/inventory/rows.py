@@ -48,6 +48,7 @@ def source_columns(rows: pd.DataFrame) -> list[str]:
         "latitude",
         "geometry",
         *filled(rows, (*of_smoke, *estimated)),
+        *(name for name in rows if name.startswith("within_")),
     ]
 
 

@@ -99,7 +99,7 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
             for day in days:
                 write = partial(write_day, layout, stream, day)
                 files.append(
-                    OutputFile(f"cmaq/{kind}{label}_{day:%Y%m%d}.nc", write, size, daily=True)
+                    OutputFile(f"cmaq/{kind}{label}_{day:%Y%m%d}.nc", write, size, True, stream)
                 )
             streams.append((kind, label))
     script = _run_script(streams, grid, period.representative)

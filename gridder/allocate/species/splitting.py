@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -46,6 +46,7 @@ class Speciation:
     mechanism: Callable[[str], Mechanism]
     own_tonnes: Floats | None = None
     of_part: Floats | None = None
+    _splits: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def carried(self) -> Floats:
@@ -54,6 +55,11 @@ class Speciation:
 
     def splits(self, mechanism: Mechanism) -> pd.DataFrame:
         """Return the splits of the profiles, each with its ``position`` among them."""
+        if mechanism.name not in self._splits:
+            self._splits[mechanism.name] = self._joined(mechanism)
+        return self._splits[mechanism.name].copy()
+
+    def _joined(self, mechanism: Mechanism) -> pd.DataFrame:
         wanted = self.profiles[["profile", "basis"]].assign(position=np.arange(len(self.profiles)))
         has_parts = "without" in self.profiles
         parts = part_splits(mechanism) if has_parts else mechanism.splits.iloc[:0]

@@ -1,0 +1,221 @@
+"""Edits, runs, other commands and interruptions in one folder never cost the user a file."""
+
+import json
+import os
+import random
+import shutil
+import sqlite3
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+
+import netCDF4
+import pytest
+from support import CRS, SOUTH, WEST, command, layer
+
+import gridder
+from gridder.errors import CheckError
+from gridder.models import netcdf_writer
+from gridder.pipeline import steps
+from gridder.pipeline.folder import Folder
+
+GRID = f'{{ crs = "{CRS}", origin = [{WEST}, {SOUTH}], cell = 1000, columns = 2, rows = 1 }}'
+SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", 2)))
+
+
+class Desk:
+    """A user's folder. ``own`` is every content that she saved, and must be able to find."""
+
+    def __init__(self, path, capsys, draw=None):
+        self.path, self.capsys, self.draw = path, capsys, draw
+        self.out, self.case, self.own = path / "out", path / "case.toml", set()
+        self.keys = {"tonnes": 10, "end": 11, "formats": ["cmaq"], "grid": GRID, "file": "a.csv"}
+        path.mkdir(exist_ok=True)
+        self.save()
+
+    def save(self, **keys):
+        self.keys |= keys
+        row = f"-99.185,19.358,10100401,0,{self.keys['tonnes']}"
+        (self.path / "a.csv").write_text(f"longitude,latitude,category,height_m,CO\n{row}\n")
+        self.case.write_text(
+            "grid = {grid}\nperiod = {{ start = 2018-04-11, end = 2018-04-{end} }}\n"
+            'inventory = {{ name = "a", file = "{file}", unit = "t/yr" }}\n'
+            'assign = {{ temporal = "flat" }}\nadjust = {{ scenario = "half", factor = 0.5 }}\n'
+            "output = {{ formats = {formats}, cmaq = {{ zero_fill = false }} }}\n".format(
+                **self.keys
+            )
+        )
+
+    def command(self, *arguments):
+        return command(self.capsys, *arguments)
+
+    def files(self):
+        paths = (path for path in self.out.rglob("[!.]*") if path.is_file())
+        return {path.relative_to(self.out).as_posix(): path.read_bytes() for path in paths}
+
+    def edit_table(self):
+        self.save(tonnes=self.draw.choice([10, 20, 30]))
+
+    def edit_period(self):
+        self.save(end=self.draw.choice([11, 12, 13]))
+
+    def edit_formats(self):
+        self.save(formats=self.draw.sample(["cmaq", "hourly", "camx"], self.draw.randint(1, 2)))
+
+    def save_her_own_file(self):
+        path = self.out / self.draw.choice(["notes.txt", "ledger.csv", "cmaq/gridded_20180412.nc"])
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists():
+            self.own.discard(path.read_bytes())
+        path.write_text(f"mine {self.draw.random()}")
+        self.own.add(path.read_bytes())
+
+    def delete_a_result(self):
+        if names := [name for name, content in self.files().items() if content not in self.own]:
+            (self.out / self.draw.choice(sorted(names))).unlink()
+
+    def run(self):
+        before = set(self.files())
+        status, printed = self.command("run", self.case)
+        assert status == 0, printed
+        record = json.loads((self.out / "run.json").read_text())
+        gone = before - set(self.files())
+        assert {n for n in gone if f"set-aside/{n}" not in self.files()} <= set(record["removed"])
+        assert ("Removed" in printed) == bool(record["removed"])
+
+    def run_scenario(self):
+        gridder.run(self.case, scenario="half")
+
+    def add_intervals(self):
+        before = set(self.files()) - {"run.json"}
+        assert self.command("uncertainty", self.case, "--draws", 100)[0] == 0
+        assert before <= set(self.files())
+
+    def run_and_interrupt(self):
+        commit, left = Folder.commit, [self.draw.randrange(5)]
+
+        def failing(*arguments):
+            left[0] -= 1
+            if left[0] < 0:
+                raise KeyboardInterrupt
+            commit(*arguments)
+
+        with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
+            patch.setattr(Folder, "commit", failing)
+            gridder.run(self.case)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_history_ends_equal_to_a_clean_run(seed, tmp_path, capsys):
+    desk = Desk(tmp_path / "desk", capsys, random.Random(seed))
+    moves = [desk.edit_table, desk.edit_period, desk.edit_formats, desk.save_her_own_file] * 2
+    moves += [desk.run, desk.delete_a_result, desk.run_scenario, desk.add_intervals]
+    moves += [desk.run_and_interrupt] * 2
+    for move in [desk.run, *desk.draw.sample(moves, len(moves)), desk.run]:
+        move()
+        assert desk.own <= set(desk.files().values()), move.__name__
+    clean = Desk(tmp_path / "clean", capsys)
+    clean.save(**desk.keys)
+    clean.run()
+    found, expected = desk.files(), clean.files()
+    # The intervals add their own notes to the findings, and the record has times.
+    for name in set(expected) - {"run.json", *(["findings.csv"] * ("uncertainty.csv" in found))}:
+        assert found[name] == expected[name], name
+    days = [name for name in set(found) - set(expected) if name.endswith(".nc")]
+    days = [n for n in days if found[n] not in desk.own and not n.startswith(("half", "set-aside"))]
+    if days:  # left from a longer period or another format, and so still right
+        clean.save(end=13, formats=["cmaq", "hourly", "camx"])
+        clean.run()
+        assert all(found[name] == clean.files()[name] for name in days)
+
+
+@pytest.fixture
+def desk(tmp_path, capsys):
+    desk = Desk(tmp_path, capsys)
+    desk.run()
+    return desk
+
+
+def test_intervals_for_a_changed_case_leave_the_earlier_run_whole(desk):
+    before = desk.files()
+    desk.save(tonnes=20)
+    assert "out of date" in desk.command("uncertainty", desk.case, "--draws", 100)[1]
+    assert before.items() <= desk.files().items()
+    assert set(desk.files()) - set(before) == {"uncertainty.csv", "uncertainty_inputs.csv"}
+
+
+def test_a_file_that_a_run_read_is_neither_removed_nor_written_over(desk, monkeypatch):
+    monkeypatch.chdir(desk.path)
+    desk.save(grid='{ file = "out/cmaq/../cmaq/GRIDDESC" }')
+    assert "over this input" in desk.command("run", "case.toml")[1]
+    desk.save(formats=["hourly"])
+    printed = desk.command("run", "case.toml")[1]
+    assert "out of date: cmaq/gridded_20180411.nc, cmaq/run_script.csh." in printed
+    desk.save(grid=GRID)
+    desk.run()
+    assert (desk.out / "cmaq/GRIDDESC").exists()
+
+
+@pytest.mark.parametrize("mark", ["~$ledger.csv", ".~lock.ledger.csv#", "ledger.csv-wal", None])
+def test_an_open_file_stops_a_run_before_anything_is_removed(desk, mark, monkeypatch):
+    def as_windows_does(path, _):
+        if path.name == "ledger.csv":
+            raise PermissionError
+
+    if mark:
+        (desk.out / mark).touch()
+    else:
+        monkeypatch.setattr(Path, "rename", as_windows_does)
+    before = desk.files()
+    desk.save(tonnes=20)
+    status, printed = desk.command("run", desk.case)
+    assert (status, "open in another program" in printed, desk.files()) == (1, True, before)
+
+
+def test_another_command_leaves_the_days_of_an_unfinished_run(desk):
+    (desk.out / "run.json").unlink()
+    before, day = desk.files(), desk.out / "cmaq/gridded_20180411.nc"
+    assert desk.command("convert", day, "--out", desk.out)[0] == 0
+    assert before.items() < desk.files().items()
+
+
+def total_co(desk):
+    with netCDF4.Dataset(desk.out / "annual.nc") as file:
+        return file["CO"][:].sum()
+
+
+def test_a_saved_edit_of_an_open_geopackage_is_run(desk):
+    road = layer(["LINESTRING (0.1 0.1, 0.9 0.1)"], category=["misc"], CO=[100.0])
+    road.to_file(desk.path / "roads.gpkg", SPATIAL_INDEX="NO")
+    desk.save(file="roads.gpkg", formats=["netcdf"])
+    with closing(sqlite3.connect(desk.path / "roads.gpkg")) as editor:
+        editor.execute("PRAGMA journal_mode = WAL")
+        for tonnes in (200, 900):
+            editor.execute("UPDATE roads SET CO = ?", [tonnes])
+            editor.commit()
+            desk.run()
+            assert total_co(desk) == pytest.approx(tonnes)
+
+
+def test_a_table_saved_during_a_run_is_not_called_up_to_date(desk, monkeypatch):
+    def save_then_plan(*arguments, plan=steps.plan_formats):
+        time.sleep(0.02)
+        desk.save(tonnes=20)
+        return plan(*arguments)
+
+    desk.save(formats=["netcdf"])
+    with monkeypatch.context() as patch:
+        patch.setattr(steps, "plan_formats", save_then_plan)
+        assert "saved during the run" in desk.command("run", desk.case)[1]
+    desk.run()
+    assert total_co(desk) == pytest.approx(20)
+
+
+def test_a_field_written_to_the_wrong_bytes_does_not_read_back(desk, monkeypatch):
+    def shifted(file, starts=netcdf_writer.variable_starts):
+        return {name: start + 4 for name, start in starts(file).items()}
+
+    shutil.rmtree(desk.out)
+    monkeypatch.setattr(netcdf_writer, "variable_starts", shifted)
+    with pytest.raises(CheckError, match="does not read CO back"):
+        gridder.run(desk.case)
