@@ -171,9 +171,16 @@ class Case(Section):
         return self
 
     @model_validator(mode="after")
+    def _smoke_files_for_all(self) -> Self:
+        self.smoke.require_inventories({entry.name for entry in self.inventory})
+        if self.smoke.totals and self.period is None:
+            raise ValueError(tr("asks for [smoke] totals, which are those of a [period]."))
+        return self
+
+    @model_validator(mode="after")
     def _one_source_of_assignments(self) -> Self:
         for key, file in (("surrogate", "gref"), ("temporal", "tref"), ("speciation", "gsref")):
-            if getattr(self.smoke, file) and any(getattr(rule, key) for rule in self.assign):
+            if self.smoke.uses(file) and any(getattr(rule, key) for rule in self.assign):
                 raise ValueError(
                     tr(
                         "assigns {key} both in [[assign]] and by [smoke] {file}. Keep one.",

@@ -12,12 +12,15 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.height.stacks import complete_stacks
-from gridder.allocate.height.vertical import choose_heights
+from gridder.allocate.height.vertical import SURFACE, choose_heights
 from gridder.allocate.methods import Methods
 from gridder.allocate.scope import Scope
-from gridder.allocate.smoke.space import with_smoke_stacks
+from gridder.allocate.smoke.months import across_months
+from gridder.allocate.smoke.stacks import with_low_stacks, with_smoke_stacks
+from gridder.allocate.smoke.totals import species_totals
 from gridder.allocate.space.placement import place, split_outlines
-from gridder.allocate.stages import Placed, Speciated, Timed
+from gridder.allocate.stages import Hourly, Placed, Speciated, Timed
+from gridder.allocate.time.calendar_checks import check_days
 from gridder.allocate.time.timing import FLAT, HOURLY, Cycle, Timing
 from gridder.case import Case
 from gridder.inventory.attachments import Attachments
@@ -76,22 +79,40 @@ def allocate_in_time(placed: Placed, case: Case, findings: Findings) -> Timed:
         temporal=chosen.where(chosen.isin(profiles), FLAT),
         timezone=case.regions.timezone or placed.methods.zones(sources, scope),
     )
-    return placed.with_timing(sources, Timing.of(sources, profiles))
+    timed = placed.with_timing(sources, Timing.of(sources, profiles))
+    check_days(timed, case, findings)
+    return timed
 
 
 def allocate_to_species(placed: Placed, case: Case, findings: Findings) -> Speciated:
     """Give each source its speciation profile."""
-    speciation = placed.methods.species(
-        placed.sources, Scope(case, placed.regions, placed.grid, findings)
-    )
+    scope = Scope(case, placed.regions, placed.grid, findings)
+    speciation = across_months(lambda rows: placed.methods.species(rows, scope), placed.sources)
     names = pd.array(np.append(speciation.profiles["name"], ""), "str").take(speciation.choice)
-    return placed.with_speciation(placed.sources.assign(speciation=names), speciation)
+    speciated = placed.with_speciation(placed.sources.assign(speciation=names), speciation)
+    if case.smoke.totals and isinstance(speciated, Hourly) and not findings.of("error"):
+        placed.attachments.tables["species_totals"] = species_totals(speciated, case, findings)
+    return speciated
 
 
 def allocate_in_height(placed: Placed, case: Case, findings: Findings) -> Placed:
     """Complete the stacks and, for a case with layers, give each source its vertical profile."""
     sources = complete_stacks(with_smoke_stacks(placed.sources, case.smoke, findings), findings)
-    placed = replace(placed, sources=sources)
-    if case.layers is None:
-        return placed
-    return replace(placed, sources=sources.assign(vertical=choose_heights(placed, case, findings)))
+    placed = replace(placed, sources=with_low_stacks(sources, case.smoke, findings))
+    if case.layers:
+        heights = choose_heights(placed, case, findings)
+        placed = replace(placed, sources=placed.sources.assign(vertical=heights))
+    _warn_of_fires_on_the_ground(placed.sources, case, findings)
+    return placed
+
+
+def _warn_of_fires_on_the_ground(sources: pd.DataFrame, case: Case, findings: Findings) -> None:
+    formats, fires = case.output.formats, sources[sources["release"] == "fire"]
+    in_layers = "wrfchem" in formats or ("cmaq" in formats and case.output.cmaq.layered)
+    unlifted = column(fires, "vertical").isin(["", SURFACE]) & in_layers
+    findings.warning(
+        "fires-at-surface",
+        tr("Only CMAQ's point files lift a fire by its heat; the others have it at the surface."),
+        tr("For files with layers, give these sources a vertical profile in an [[assign]]."),
+        rows=fires[unlifted | ("camx" in formats)],
+    )

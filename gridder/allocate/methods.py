@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import TypeAlias
 
 import pandas as pd
@@ -62,17 +61,16 @@ class Methods:
     def of(cls, case: Case, regions: Regions) -> Methods:
         """Choose SMOKE's method for each group of its files that the case names."""
         smoke = case.smoke
-        keyed = smoke.tref or smoke.gsref or smoke.costcy or smoke.pstk
-        by_costcy = smoke.costcy or (smoke.gref and not len(regions))
+        uses = smoke.uses
+        keyed = uses("tref") or uses("gsref") or uses("pstk") or smoke.costcy
+        by_costcy = smoke.costcy or (uses("gref") and not len(regions))
         return cls(
-            surrogates=partial(spread_by_gref, smoke.gref, smoke.srgdesc)
-            if smoke.gref and smoke.srgdesc
-            else spread_by_rules,
+            surrogates=spread_by_gref if uses("gref") else spread_by_rules,
             keys=with_smoke_regions if keyed else _as_they_are,
-            hours=partial(profiles_by_tref, smoke.tref) if smoke.tref else profiles_by_rules,
+            hours=profiles_by_tref if uses("tref") else profiles_by_rules,
             zones=zones_by_costcy if by_costcy else zones_by_position,
-            species=partial(speciate_by_gsref, smoke.gsref) if smoke.gsref else speciate_by_rules,
-            own_species=not smoke.gspro,
+            species=speciate_by_gsref if uses("gsref") else speciate_by_rules,
+            own_species=not uses("gspro"),
         )
 
 

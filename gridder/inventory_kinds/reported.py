@@ -1,4 +1,4 @@
-"""``file``: emissions as they were reported, in a table, a layer, a raster or SMOKE's FF10."""
+"""``file``: emissions as they were reported, in a table, a layer, a raster or SMOKE's files."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
 from gridder.readers.context import Context
 from gridder.readers.geodata import is_raster
-from gridder.readers.smoke import is_smoke_inventory, read_ff10
+from gridder.readers.smoke import is_smoke_inventory, read_smoke_inventory
 from gridder.readers.sources import read_emissions, read_gridded, share_by_indicator
 from gridder.settings.entry import AmountSettings
 from gridder.settings.section import Data, OneOrMore
@@ -43,7 +43,7 @@ class Reported(Kind, AmountSettings):
         if isinstance(data, Path) and is_raster(data):
             return [read_gridded(data, self, context)]
         if isinstance(data, Path) and is_smoke_inventory(data):
-            return list(read_ff10(data, self, context.smoke, context))
+            return list(read_smoke_inventory(data, self, context))
         return [read_emissions(data, self, context)]
 
     def _with_shares(self, rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:

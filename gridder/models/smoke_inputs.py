@@ -1,4 +1,4 @@
-"""The inventory and its surrogates as SMOKE's own inputs: FF10, surrogates, SRGDESC and GREF."""
+"""The inventory and its surrogates as SMOKE's own inputs: FF10, surrogates, GREF and COSTCY."""
 
 from __future__ import annotations
 
@@ -10,25 +10,26 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.allocate.scope import Scope
 from gridder.allocate.stages import Placed
 from gridder.case import Case
 from gridder.geometry.grid import Grid
 from gridder.geometry.projection import Kind
 from gridder.inventory.rows import has_coordinates, has_geometry, needs_surrogate
 from gridder.language.messages import tr
-from gridder.language.spelling import fold
+from gridder.language.spelling import fold, listing
 from gridder.machine.output_file import OutputFile
 from gridder.models import ioapi
+from gridder.models.smoke_costcy import costcy_text, with_counties
 from gridder.quantities.arrays import map_distinct
 from gridder.quantities.units import TONNES_PER_SHORT_TON
-from gridder.readers.smoke import METRES_PER_FOOT
+from gridder.readers.smoke import METRES_PER_FOOT, read_costcy
 
 _PROJECTIONS = {
     Kind.LATLON: "LAT-LON",
     Kind.LAMBERT: "LAMBERT",
     Kind.UTM: "UTM",
     Kind.POLAR: "POLAR",
-    Kind.MERCATOR: "MERCATOR",
 }
 _FIRST_MADE_UP_SCC = 9_900_000_001
 
@@ -48,7 +49,7 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
             file=case.label,
         )
         return []
-    _require_expressible(sources, findings)
+    _require_expressible(sources, allocation.grid, findings)
     codes = _codes(sources["category"], findings)
     sources = sources.assign(scc=sources["category"].map(codes))
     year = case.period.start.year if case.period else None
@@ -59,6 +60,12 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
             tr("Add a [period] in it."),
             file=case.label,
         )
+    if year is None or findings.of("error"):
+        return []
+    scope = Scope(case, allocation.regions, allocation.grid, findings)
+    zones = case.regions.timezone or allocation.methods.zones(sources, scope)
+    sources = with_counties(sources.assign(timezone=zones), year, findings)
+    digit = _digit(in_smoke.name, str(in_smoke.digit), in_smoke.customary, case, findings)
     header = (
         f"#COUNTRY={in_smoke.name}\n#YEAR={year}\n#DESC=Written by gridder; short tons a year\n"
     )
@@ -74,17 +81,44 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
     ]
     descriptions = "".join(f'"{code}","{_plain(name)}"\n' for name, code in codes.items())
     texts = {"GRIDDESC": ioapi.griddesc(allocation.grid), "sccdesc.txt": descriptions}
+    texts["costcy.txt"] = costcy_text(sources, in_smoke.name, digit)
     texts |= (
-        _surrogates(
-            spread.assign(key=str(in_smoke.digit) + spread["region"]), allocation, in_smoke.name
-        )
+        _surrogates(spread.assign(key=digit + spread["region"]), allocation, in_smoke.name)
         if len(spread)
         else {}
     )
     return [*files, *(OutputFile.of_text(f"smoke/{name}", text) for name, text in texts.items())]
 
 
-def _require_expressible(sources: pd.DataFrame, findings: Findings) -> None:
+def _digit(country: str, usual: str, is_customary: bool, case: Case, findings: Findings) -> str:
+    """Return the country's digit: that of the user's own COSTCY, if the case names one."""
+    if case.smoke.costcy and (
+        own := read_costcy(case.smoke.costcy, findings).countries.get(country)
+    ):
+        return own
+    if not is_customary:
+        message = tr(
+            "SMOKE has no customary digit for {country}. These files use {digit}, which another "
+            "COSTCY may give to another country.",
+            country=country,
+            digit=usual,
+        )
+        remedy = tr("Use the costcy.txt written beside them, or name yours in [smoke] costcy.")
+        findings.note("country-digit", message, remedy)
+    return usual
+
+
+def _require_expressible(sources: pd.DataFrame, grid: Grid, findings: Findings) -> None:
+    # Points need no surrogates, whose header has no word for the other projections.
+    if (kind := grid.for_models()[1].kind) not in _PROJECTIONS and needs_surrogate(sources).any():
+        findings.error(
+            "not-for-smoke",
+            tr("SMOKE's surrogates cannot be in this grid's projection, {kind}.", kind=kind.name),
+            tr("Use a grid in one of: {kinds}.", kinds=listing(_PROJECTIONS.values())),
+        )
+    fires = sources[sources["release"] == "fire"]
+    message = tr("A fire's area and heat are not written, so SMOKE will take it for a stack.")
+    findings.warning("not-for-smoke", message, tr("Give SMOKE the fires' own files."), rows=fires)
     message = tr("FF10 cannot hold a source's own line or outline.")
     findings.error(
         "not-for-smoke",
@@ -127,7 +161,7 @@ def _plain(text: str) -> str:
 
 
 def _write_ff10(header: str, country: str, rows: pd.DataFrame, path: Path) -> None:
-    region = rows["region"].where(rows["region"].str.fullmatch(r"\d{5}"), "00000")
+    region = rows["county"]
     pollutant = map_distinct(rows["pollutant"].replace("PM25", "PM2_5"), _plain)
     tons = rows["tonnes"] / TONNES_PER_SHORT_TON
     fields = {1: country, 2: region, 6: rows["scc"], 8: pollutant, 9: tons}

@@ -46,4 +46,4 @@ class Context:
     @property
     def codes_suffice(self) -> bool:
         """SMOKE's surrogates need no boundaries."""
-        return self.smoke.gref is not None
+        return self.smoke.uses("gref")

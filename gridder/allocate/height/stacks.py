@@ -45,17 +45,21 @@ def defaults_by_category(sources: pd.DataFrame, findings: Findings) -> pd.DataFr
     return kinds.loc[rules["value"].to_numpy()[winner]].reset_index().set_axis(sources.index)
 
 
+def given_parameters(points: pd.DataFrame) -> pd.DataFrame:
+    """Return each row's parameters. A long table often gives them on a stack's first row only."""
+    values = points[STACK_PARAMETERS]
+    named = values[points["stack"] != ""]
+    return values.fillna(
+        named.groupby(distinct_rows(points.loc[named.index], STACK)[0]).transform("first")
+    )
+
+
 def complete_stacks(sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Give every point source its ``release``, and every stack all of its parameters."""
     points = sources[has_coordinates(sources)]
     if points.empty:
         return sources.assign(release="")
-    values = points[STACK_PARAMETERS]
-    # A long table often gives a stack's parameters on its first row only.
-    named = values[points["stack"] != ""]
-    values = values.fillna(
-        named.groupby(distinct_rows(points.loc[named.index], STACK)[0]).transform("first")
-    )
+    values = given_parameters(points)
     defaults = defaults_by_category(points, findings)
     release = column(points, "release")
     release = release.mask((release == "") & (values["height_m"] == 0), "fugitive")

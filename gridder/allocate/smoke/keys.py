@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.scope import Scope
 from gridder.errors import InputError
 from gridder.inventory.columns import column
-from gridder.inventory.matching import best_match
+from gridder.inventory.matching import all_matches, best_match
 from gridder.language.messages import tr, tr_each
-from gridder.quantities.arrays import distinct_rows
-from gridder.readers.smoke import KEYS, keys_of, read_costcy
+from gridder.quantities.arrays import Mask, distinct_rows
+from gridder.readers.smoke import KEYS, found_among, keys_of, names_of, read_costcy
+from gridder.settings.smoke import SmokeSettings
 
 
 def with_smoke_regions(sources: pd.DataFrame, scope: Scope) -> pd.DataFrame:
@@ -38,19 +42,76 @@ def with_smoke_regions(sources: pd.DataFrame, scope: Scope) -> pd.DataFrame:
     return sources.assign(smoke_region=known.mask(known == "", (digit or digits.pop()) + region))
 
 
-class Lookup:
-    """Sources reduced to the kinds that some cross-reference rules can tell apart."""
+def by_settings(
+    sources: pd.DataFrame, smoke: SmokeSettings, keys: Sequence[str]
+) -> Iterator[tuple[str, SmokeSettings, pd.DataFrame]]:
+    """Yield the sources that are alike in these keys, with their settings.
 
-    def __init__(self, sources: pd.DataFrame, rules: pd.DataFrame, findings: Findings) -> None:
+    First comes what to put before the names of their profiles: an inventory's name, if it has its
+    own files, where the same names may mean other things.
+    """
+    groups: dict[str, list[str]] = {}
+    for name in sources["inventory"].unique() if smoke.inventory else ():
+        groups.setdefault(_values(smoke.of(name), keys), []).append(name)
+    if not groups:
+        yield "", smoke.of(next(iter(smoke.inventory), "")), sources
+    for values, names in groups.items():
+        prefix = "" if values == _values(smoke, keys) else f"{names[0]}:"
+        yield prefix, smoke.of(names[0]), sources[sources["inventory"].isin(names)]
+
+
+def _values(settings: SmokeSettings, keys: Sequence[str]) -> str:
+    return repr([getattr(settings, key) for key in keys])
+
+
+class Lookup:
+    """Sources reduced to the kinds that some cross-reference rules can tell apart.
+
+    ``names`` are the pollutants to look them up by, if not their own.
+    """
+
+    def __init__(
+        self,
+        sources: pd.DataFrame,
+        rules: pd.DataFrame,
+        findings: Findings,
+        names: pd.Series | None = None,
+        full_scc_only: bool = False,
+    ) -> None:
         used = [key for key in KEYS if key in rules and (rules[key] != "").any()]
-        self.keys, self._findings = keys_of(sources, used), findings
+        self.keys, self._findings = keys_of(sources, set(used) - {"name"}), findings
+        if "name" in used:
+            names = names_of(sources) if names is None else names
+            self.keys["name"] = found_among(names, rules["name"].unique())
+        if full_scc_only:
+            self.keys["short_scc"] = ""
         self.kind, first = distinct_rows(self.keys, used)
         self.kinds = self.keys.iloc[first].drop(columns=["pollutant", "tonnes"])
+        self.rules = rules
+        self._winners: set[int] = set()
 
     def by_kind(self, rules: pd.DataFrame, what: str) -> pd.Series:
         """Return the value that wins each kind, blank where no rule reaches it."""
         winner = best_match(rules, self.kinds, what, self._findings, KEYS)
+        self._winners.update(rules.index[np.unique(winner[winner >= 0])])
         return pd.Series([*rules["value"], ""], dtype="str").take(winner).reset_index(drop=True)
+
+    def lines(self, only_winners: bool = False) -> set[tuple[str, int]]:
+        """Return the file and row of each rule, or of those that have won some source."""
+        rules = self.rules
+        if only_winners:
+            won = rules.index.isin(self._winners)
+            # A blend of GSREF has several lines, and the first wins for them all.
+            blends = [value for value in rules["value"][won].unique() if " " in value]
+            rules = rules[won | rules["value"].isin(blends)]
+        return set(zip(rules["file"].tolist(), rules["row"].tolist(), strict=True))
+
+    def reached(self, rules: pd.DataFrame) -> Mask:
+        """Return which sources any of the rules reaches."""
+        if rules.empty or self.kinds.empty:
+            return np.zeros(len(self.kind), bool)
+        matches = all_matches(rules, self.kinds, KEYS)
+        return np.isin(matches.kind_of_source, matches.kind)[self.kind]
 
     def values(self, rules: pd.DataFrame, what: str) -> pd.Series:
         """Return the value that wins each source."""
@@ -72,4 +133,14 @@ class Lookup:
             ),
             remedy,
             rows=rows,
+        )
+
+
+def report_unused(lookups: Sequence[Lookup], findings: Findings) -> None:
+    """Note the lines that decide for no source. A platform's files have many for other places."""
+    lines = {line for lookup in lookups for line in lookup.lines()}
+    if unused := lines.difference(*(lookup.lines(only_winners=True) for lookup in lookups)):
+        message = tr("These lines reach no source, or only those that a more specific line takes.")
+        findings.note(
+            "lines-unused", message, rows=pd.DataFrame(sorted(unused), columns=["file", "row"])
         )

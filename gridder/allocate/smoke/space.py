@@ -2,71 +2,82 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.height.stacks import NEEDED, POSSIBLE
 from gridder.allocate.scope import Scope
-from gridder.allocate.smoke.keys import Lookup, with_smoke_regions
+from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused, with_smoke_regions
 from gridder.allocate.space.placement import BySurrogate
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
-from gridder.inventory.columns import column
-from gridder.inventory.rows import has_coordinates, needs_surrogate
+from gridder.inventory.rows import needs_surrogate
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
 from gridder.quantities.arrays import Integers, sum_by
-from gridder.readers.smoke import read_gref, read_pstk, read_surrogate, surrogate_files
-from gridder.settings.smoke import SmokeSettings
+from gridder.readers.smoke import SurrogateList, read_gref, read_surrogate
 
 # Surrogate files are rounded, so a sum this near 1 is a whole region.
 _ROUNDING = 1e-3
 
 
 def spread_by_gref(
-    gref: Path,
-    srgdesc: Path,
-    inventory: pd.DataFrame,
-    scope: Scope,
-    workers: Workers,
-    progress: Progress,
+    inventory: pd.DataFrame, scope: Scope, workers: Workers, progress: Progress
 ) -> tuple[pd.DataFrame, BySurrogate]:
     """Give each source its surrogate by GREF. SMOKE's come measured, so no worker is needed."""
-    sources = with_smoke_regions(inventory, scope)
-    surrogates = SmokeSurrogates(srgdesc, scope.grid, scope.findings)
-    chosen = surrogates.choose(sources[needs_surrogate(sources)], gref, scope.case.smoke.fallback)
-    return sources.assign(surrogate=chosen.reindex(sources.index, fill_value="")), surrogates.places
+    sources, smoke, findings = (
+        with_smoke_regions(inventory, scope),
+        scope.case.smoke,
+        scope.findings,
+    )
+    chosen, lookups, owners = pd.Series("", sources.index, "str"), [], {}
+    spread = sources[needs_surrogate(sources)]
+    has_files = [name for name in spread["inventory"].unique() if smoke.of(name).gref]
+    message = tr("These sources need surrogates, and their inventory has no GREF.")
+    if (bare := ~spread["inventory"].isin(has_files)).any():
+        findings.error("no-surrogate", message, tr("Give it gref and srgdesc."), rows=spread[bare])
+        spread = spread[~bare]
+    for prefix, common, alike in by_settings(spread, smoke, ["srgdesc", "srgpro_path"]):
+        if common.srgdesc is None:  # no source is to be spread
+            continue
+        listed = SurrogateList(common.srgdesc, common.srgpro_path, findings)
+        surrogates = SmokeSurrogates(listed, scope.grid, findings)
+        owners |= {prefix + code: partial(surrogates.places, code) for code in listed.codes}
+        for _, settings, own in by_settings(alike, smoke, ["gref", "fallback", "full_scc_only"]):
+            if settings.gref:
+                rules = read_gref(settings.gref, findings)
+                lookups.append(Lookup(own, rules, findings, None, settings.full_scc_only))
+                codes = surrogates.choose(own, lookups[-1], settings.fallback)
+                chosen[own.index] = (prefix + codes).where(codes != "", "")
+    report_unused(lookups, findings)
+    return sources.assign(surrogate=chosen), lambda name, rows: owners[name](rows)
 
 
 class SmokeSurrogates:
     """The surrogates that SRGDESC lists, read when they are first needed."""
 
-    def __init__(self, srgdesc: Path, grid: Grid, findings: Findings) -> None:
-        self._grid, self._findings = grid, findings
-        self._files = surrogate_files(srgdesc, findings)
+    def __init__(self, listed: SurrogateList, grid: Grid, findings: Findings) -> None:
+        self._listed, self._grid, self._findings = listed, grid, findings
         self._read: dict[str, tuple[pd.Index, Shares]] = {}
 
-    def choose(self, sources: pd.DataFrame, gref: Path, fallback: str | None) -> pd.Series:
+    def choose(self, sources: pd.DataFrame, lookup: Lookup, fallback: str | None) -> pd.Series:
         """Return each source's surrogate by GREF, or the fallback where its region has none."""
-        rules = read_gref(gref, self._findings)
-        lookup = Lookup(sources, rules, self._findings)
-        codes = lookup.values(rules, "surrogate")
+        codes = lookup.values(lookup.rules, "surrogate")
         lookup.report(
             "no-surrogate", tr("GREF has no line."), tr("Add one, or a default."), codes == ""
         )
-        unlisted = (codes != "") & ~codes.isin(self._files)
+        unlisted = (codes != "") & ~codes.isin(self._listed.codes)
         problem = tr_each(
             "GREF gives the surrogate {codes}, which SRGDESC does not list.", codes=codes[unlisted]
         )
         lookup.report("unknown-name", problem, tr("List it."), unlisted)
         codes, fallback = codes.mask(unlisted, ""), (fallback or "").lstrip("0")
-        if fallback and fallback not in self._files:
+        if fallback and fallback not in self._listed.codes:
             self._findings.error(
                 "unknown-name",
                 tr(
@@ -110,7 +121,8 @@ class SmokeSurrogates:
         """Return the regions and their shares; one more row, all off the grid, is for the rest."""
         if code not in self._read:
             table = pd.concat(
-                read_surrogate(path, code, self._grid, self._findings) for path in self._files[code]
+                read_surrogate(path, code, self._grid, self._findings)
+                for path in self._listed.files(code)
             )
             table = table[table["fraction"] > 0]
             region, regions = pd.factorize(table["region"])
@@ -137,38 +149,3 @@ class SmokeSurrogates:
 
 def _regions(rows: pd.DataFrame) -> str:
     return listing(rows["smoke_region"].unique())
-
-
-def with_smoke_stacks(
-    sources: pd.DataFrame, settings: SmokeSettings, findings: Findings
-) -> pd.DataFrame:
-    """Clamp FF10's stack parameters as SMOKE does, and fill missing ones from PSTK."""
-    points = sources[has_coordinates(sources)]
-    if points.empty:
-        return sources
-    values = points[NEEDED].copy()
-    from_ff10 = column(points, "smoke_unit") != ""
-    for name, (least, most) in POSSIBLE.items():
-        outside = from_ff10 & ((values[name] < least) | (values[name] > most))
-        message = tr(
-            "The stack's {name} is outside SMOKE's bounds, {least:g} to {most:g}, and was set to "
-            "the nearer.",
-            name=name,
-            least=least,
-            most=most,
-        )
-        findings.warning("stack-implausible", message, tr("Check it."), rows=points[outside])
-        values.loc[outside, name] = values.loc[outside, name].clip(least, most)
-    if settings.pstk:
-        rules = read_pstk(settings.pstk, findings).astype({"value": "str"})
-        line = Lookup(points, rules, findings).values(rules, tr("stack parameters"))
-        defaults = rules.set_index("value")[NEEDED].reindex(line).set_axis(points.index)
-        filled = (values.isna() & defaults.notna()).any(axis=1)
-        message = tr_each(
-            "Missing stack parameters come from {pstk}, line {line}.",
-            pstk=settings.pstk.name,
-            line=line[filled],
-        )
-        findings.warning("stack-default", message, tr("Give the stack's own."), rows=points[filled])
-        values = values.fillna(defaults)
-    return sources.assign(**{name: values[name] for name in NEEDED})

@@ -2,67 +2,98 @@
 
 from __future__ import annotations
 
-from functools import partial
-from pathlib import Path
+from functools import cache, partial
 
-import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.scope import Scope
-from gridder.allocate.smoke.keys import Lookup
+from gridder.allocate.smoke.blends import parts_of, with_combos
+from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
+from gridder.allocate.smoke.toxics import integrated
 from gridder.allocate.species.mechanisms import SPLIT_COLUMNS, Mechanism, shipped_mechanisms
 from gridder.allocate.species.speciation import Speciation, basis_tonnes
-from gridder.case import Case
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
-from gridder.readers.smoke import ladder, read_combos, read_gscnv, read_gspro, read_gsref
+from gridder.readers.smoke import (
+    check_splits,
+    found_among,
+    gscnv_as_spelt,
+    gspro_as_spelt,
+    read_gsref,
+    without_mode,
+)
 
-COMBO = "COMBO"
+# What decides a profile's splits, and what decides which profile a source takes.
+_SPLITS = ["gspro", "gscnv"]
+_CHOICE = ["gsref", "gspro_combo", "process_haps", "nhapexclude", "invtable", "full_scc_only"]
+_ALWAYS_SPLIT = ["VOC", "TOG", "NONHAPVOC", "PM25", "NOX"]
 
 
-def speciate_by_gsref(gsref: Path, sources: pd.DataFrame, scope: Scope) -> Speciation:
+def speciate_by_gsref(sources: pd.DataFrame, scope: Scope) -> Speciation:
     """Give each source the profile, or blend of profiles, that GSREF names."""
-    case, settings, findings = scope.case, scope.case.smoke, scope.findings
-    gspro, gscnv = read_gspro(settings.gspro, findings), read_gscnv(settings.gscnv, findings)
-    rules = read_gsref(gsref, findings)
+    smoke, findings = scope.case.smoke, scope.findings
     tonnes = basis_tonnes(sources, findings, only_coarse=True)
-    rows = sources.assign(pollutant=sources["pollutant"].replace("PM10", "PMC"), tonnes=tonnes)[
-        tonnes > 0
-    ]
-    lookup = Lookup(rows, rules, findings)
-    keys = lookup.keys.assign(
-        value=_with_combos(lookup.values(rules, tr("speciation profile")), rows, case, findings)
-    )
-    splittable = keys["name"].isin(
-        {*gspro["basis"], *gscnv["pollutant"], "VOC", "TOG", "PM25", "NOX"}
-    ) | (keys["value"] != "")
-    message = tr("GSPRO has no profile for these pollutants, so they are not in the model files.")
-    findings.warning("not-speciated", message, rows=keys[~splittable])
-    lookup.report(
-        "no-speciation",
-        tr("GSREF has no line for the pollutant."),
-        tr("Add one, or a default."),
-        splittable & (keys["value"] == ""),
-    )
-    keys = keys[keys["value"] != ""]
-    choice, first = distinct_rows(keys, ["value", "name"])
-    profiles = (
-        keys[["value", "name"]]
-        .iloc[first]
-        .set_axis(["profile", "basis"], axis=1)
-        .reset_index(drop=True)
-    )
-    splits = _splits(profiles, gspro, gscnv, keys.assign(position=choice), findings)
-    chosen = pd.Series(choice, keys.index).reindex(sources.index, fill_value=-1).to_numpy()
-    mechanism = partial(_mechanism, splits, case.output.mechanism)
+    rows = sources.assign(pollutant=sources["pollutant"].replace("PM10", "PMC"), tonnes=tonnes)
+    gsref_of = cache(partial(read_gsref, findings=findings))
+    choice, lookups = pd.Series(-1, sources.index), []
+    profiles: list[pd.DataFrame] = []
+    splits: list[pd.DataFrame] = []
+    for prefix, common, alike in by_settings(rows, smoke, _SPLITS):
+        gspro, lacking = gspro_as_spelt(common.gspro, findings)
+        gscnv, chosen = gscnv_as_spelt(common.gscnv, findings), []
+        for _, settings, own in by_settings(alike, smoke, _CHOICE):
+            rules = gsref_of(tuple(settings.gsref))
+            names, share = integrated(own, rules, lacking, settings, findings)
+            tonnes[own.index] *= share
+            own = own.assign(tonnes=own["tonnes"] * share)
+            own = _splittable(own[own["tonnes"] > 0], names, gspro, gscnv, findings)
+            names = names[own.index]
+            lookup = Lookup(own, rules, findings, names, settings.full_scc_only)
+            values = lookup.values(rules, tr("speciation profile"))
+            values = with_combos(values, own, names, settings, scope)
+            problem = tr("GSREF has no line for the pollutant.")
+            lookup.report("no-speciation", problem, tr("Add one, or a default."), values == "")
+            chosen.append(lookup.keys.assign(profile=values, basis=names)[values != ""])
+            lookups.append(lookup)
+        keys = pd.concat(chosen)
+        position, first = distinct_rows(keys, ["profile", "basis"])
+        used = keys[["profile", "basis"]].iloc[first].reset_index(drop=True)
+        choice[keys.index] = position + sum(map(len, profiles))
+        table = _splits(used, gspro, gscnv, keys.assign(position=position), findings)
+        profiles.append(used.assign(profile=prefix + used["profile"]))
+        splits.append(table.assign(profile=prefix + table["profile"]))
+    report_unused(lookups, findings)
+    every = pd.concat(profiles, ignore_index=True)
     return Speciation(
-        profiles.assign(name=profiles["profile"]),
-        chosen,
-        tonnes.to_numpy() * (chosen >= 0),
-        mechanism,
+        every.assign(name=every["profile"]),
+        choice.to_numpy(),
+        tonnes.to_numpy() * (choice.to_numpy() >= 0),
+        partial(_mechanism, pd.concat(splits, ignore_index=True), scope.case.output.mechanism),
     )
+
+
+def _splittable(
+    sources: pd.DataFrame,
+    names: pd.Series,
+    gspro: pd.DataFrame,
+    gscnv: pd.DataFrame,
+    findings: Findings,
+) -> pd.DataFrame:
+    """Leave out, as SMOKE does, the pollutants that no profile is for."""
+    distinct = pd.Series(names.unique(), dtype="str")
+    offered = {*gspro["basis"].unique(), *gscnv["pollutant"].unique(), *_ALWAYS_SPLIT}
+    known = found_among(distinct, offered).isin(offered)
+    known |= found_among(without_mode(distinct), offered).isin(offered)
+    if known.all():
+        return sources
+    splittable = names[sources.index].isin(distinct[known])
+    # The toxics of a source that is not integrated are in its VOC, as a note has said.
+    lost = sources[~splittable & ~names[sources.index].str.endswith("_NOI")]
+    message = tr("GSPRO has no profile for these pollutants, so they are not in the model files.")
+    findings.warning("not-speciated", message, rows=lost)
+    return sources[splittable]
 
 
 def _mechanism(splits: pd.DataFrame, own: str, name: str) -> Mechanism:
@@ -81,38 +112,6 @@ def _mechanism(splits: pd.DataFrame, own: str, name: str) -> Mechanism:
     return Mechanism.named(name, splits, has_library=True)
 
 
-def _with_combos(
-    values: pd.Series, sources: pd.DataFrame, case: Case, findings: Findings
-) -> pd.Series:
-    is_combo = values.str.upper() == COMBO
-    if not is_combo.any():
-        return values
-    if case.smoke.gspro_combo is None:
-        findings.error(
-            "no-speciation",
-            tr("GSREF says COMBO."),
-            tr("Add [smoke] gspro_combo."),
-            rows=sources[is_combo],
-        )
-        return values
-    lines = read_combos(case.smoke.gspro_combo, findings)
-    months = {day.month for day in case.period.days} if case.period else set()
-    if (lines["period"] > 0).any() and len(months) != 1:
-        message = tr(
-            "The combinations change by period, which is read as the month, and the run is not "
-            "in one."
-        )
-        raise InputError(message, tr("Run a month at a time."), file=case.smoke.gspro_combo.name)
-    rules = ladder(
-        lines[lines["period"].isin({0, *months})]
-        .rename(columns={"pollutant": "name"})
-        .assign(scc="")
-    )
-    rules["rank"] = 2 * rules["rank"] + (rules["period"] > 0)
-    blends = Lookup(sources[is_combo], rules, findings).values(rules, "combination")
-    return values.mask(is_combo, blends)
-
-
 def _splits(
     profiles: pd.DataFrame,
     gspro: pd.DataFrame,
@@ -121,28 +120,21 @@ def _splits(
     findings: Findings,
 ) -> pd.DataFrame:
     """Return the splits of each chosen profile or blend, its conversion to TOG included."""
-    parts = profiles.assign(part=profiles["profile"].str.split(), position=profiles.index).explode(
-        "part"
+    parts = parts_of(profiles["profile"], sources, findings).join(profiles, on="position")
+    parts = _converted(parts, gscnv, sources, findings)
+    # GSPRO has a mode's profiles under the plain pollutant, unless it names the mode.
+    offered = gspro["basis"].unique()
+    with_mode = found_among(parts["converted"], offered)
+    plain = found_among(without_mode(parts["converted"]), offered)
+    lines = gspro.rename(columns={"profile": "part", "basis": "converted"})
+    names_mode = pd.MultiIndex.from_arrays([parts["part"], with_mode]).isin(
+        pd.MultiIndex.from_frame(lines[["part", "converted"]])
     )
-    named = parts["part"].astype("str").str.extract(r"([^*]*)\*?(.*)")
-    parts = parts.assign(
-        part=named[0], weight=pd.to_numeric(named[1].replace("", "1"), errors="coerce")
-    )
-    conversions = gscnv.rename(
-        columns={"pollutant": "basis", "basis": "converted", "profile": "part"}
-    )
-    parts = parts.merge(conversions, how="left", on=["basis", "part"])
-    target = parts["basis"].map(
-        conversions.drop_duplicates("basis").set_index("basis")["converted"]
-    )
-    unconverted = parts["converted"].isna() & target.notna()
-    parts["converted"] = parts["converted"].fillna(target).fillna(parts["basis"]).astype("str")
-    rows = parts.merge(gspro.rename(columns={"profile": "part", "basis": "converted"}), how="left")
-    for part in (
-        rows[rows["species"].isna() | rows["weight"].isna()]
-        .drop_duplicates(["position", "part"])
-        .itertuples()
-    ):
+    parts["converted"] = with_mode.where(names_mode, plain)
+    used = parts[["part", "converted"]].drop_duplicates().set_axis(["profile", "basis"], axis=1)
+    check_splits(gspro.merge(used), findings)
+    rows = parts.merge(lines, how="left", on=["part", "converted"])
+    for part in rows[rows["species"].isna()].itertuples():
         message = tr(
             "GSPRO has no profile {part!r} for {converted}.",
             part=part.part,
@@ -154,7 +146,34 @@ def _splits(
             tr("Add it, or mend GSREF or GSCNV."),
             rows=sources[sources["position"] == part.position],
         )
-    for part in parts[unconverted].itertuples():
+    scale = rows["weight"] * rows["factor"]
+    rows = rows.assign(
+        per_gram=rows["per_gram"].fillna(0.0) * scale, mass_fraction=rows["mass_fraction"] * scale
+    )
+    return rows.dropna(subset="species")[SPLIT_COLUMNS]
+
+
+def _converted(
+    parts: pd.DataFrame, gscnv: pd.DataFrame, sources: pd.DataFrame, findings: Findings
+) -> pd.DataFrame:
+    """Give each part the pollutant that it is ``converted`` to, and the ``factor``."""
+    keys, lines = (
+        ["pollutant", "part"],
+        gscnv.rename(columns={"basis": "converted", "profile": "part"}),
+    )
+    parts = parts.assign(pollutant=found_among(parts["basis"], lines["pollutant"].unique()))
+    used = lines.merge(parts[keys].drop_duplicates())
+    findings.warning(
+        "profile-repeated",
+        tr("A later line of GSCNV gives this profile another factor, and that one was used."),
+        tr("Keep one."),
+        rows=used.loc[used.duplicated(keys, keep="last"), ["file", "row"]],
+    )
+    used = used.drop_duplicates(keys, keep="last").drop(columns=["file", "row"])
+    parts = parts.merge(used, how="left", on=keys)
+    targets = lines.drop_duplicates("pollutant").set_index("pollutant")["converted"]
+    target = parts["pollutant"].map(targets).astype("str")
+    for part in parts[parts["converted"].isna() & target.notna()].itertuples():
         message = tr(
             "GSCNV has no factor for the profile {part!r}; as in SMOKE it was taken as 1.",
             part=part.part,
@@ -162,8 +181,7 @@ def _splits(
         findings.warning(
             "no-tog-factor", message, rows=sources[sources["position"] == part.position]
         )
-    scale = np.nan_to_num(rows["weight"] * rows["factor"].fillna(1.0))
-    rows = rows.assign(
-        per_gram=rows["per_gram"] * scale, mass_fraction=rows["mass_fraction"] * scale
+    return parts.assign(
+        converted=parts["converted"].fillna(target).fillna(parts["basis"]).astype("str"),
+        factor=parts["factor"].fillna(1.0),
     )
-    return rows.dropna(subset="species")[SPLIT_COLUMNS]

@@ -1,92 +1,107 @@
-"""Hours by SMOKE's profiles. Its monthly weights are daily intensities, not shares of the year."""
+"""Each source's time profile by TREF, and its zone by COSTCY."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from gridder.accounts.findings import Findings
 from gridder.allocate.scope import Scope
-from gridder.allocate.smoke.keys import Lookup
-from gridder.allocate.time.clock import Clock, TimeProfile
-from gridder.language.messages import tr, tr_each
+from gridder.allocate.smoke.cycle import SmokeProfile
+from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
+from gridder.allocate.smoke.toxics import integrated
+from gridder.allocate.time.clock import TimeProfile
+from gridder.inventory.rows import source_numbers
+from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import Floats, Integers, distinct_rows, map_distinct, ratio
+from gridder.quantities.arrays import Floats, distinct_rows, map_distinct
 from gridder.readers.smoke import (
     WEEKDAYS,
+    gspro_as_spelt,
+    names_of,
     read_costcy,
+    read_gsref,
     read_holidays,
     read_tpro,
     read_tpro_daily,
     read_tref,
+    without_mode,
 )
+from gridder.settings.smoke import SmokeSettings
 
-_MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _TYPES = {"MONTHLY", "WEEKLY", "DAILY", "ALLDAY", "WEEKDAY", "WEEKEND", *WEEKDAYS}
-
-
-@dataclass(frozen=True)
-class SmokeProfile:
-    """SMOKE's arithmetic. A year's hours need not add up exactly to the annual amount."""
-
-    month: Floats
-    weekday: Floats
-    hour: Floats  # weekday by hour, each day adding up to 1
-    day_of_month: Floats | None
-    holidays: Mapping[int, int]
-    only_month: int | None = None
-
-    def fractions(self, clock: Clock) -> Floats:
-        first = clock.day.astype("datetime64[D]").astype("datetime64[M]")
-        start, end = (
-            month.astype("datetime64[D]").astype(np.int64) for month in (first, first + 1)
-        )
-        weekly = 7 * ratio(self.weekday, self.weekday.sum())[self._weekdays(clock)]
-        if self.day_of_month is not None:
-            share = (
-                self.month / self.month.sum()
-                if self.only_month is None
-                else np.arange(12) == self.only_month
-            )
-            daily = ratio(self.day_of_month, self.day_of_month.sum(axis=1, keepdims=True))
-            day = share[clock.month] * daily[clock.month, clock.day - start]
-        elif self.only_month is not None:
-            day = (clock.month == self.only_month) / (end - start) * weekly
-        else:
-            day = self.month[clock.month] / (self.month @ _MONTH_DAYS) * weekly
-        return day * self.hour_shares(clock)
-
-    def hour_shares(self, clock: Clock) -> Floats:
-        return self.hour[self._weekdays(clock), clock.hour]
-
-    def in_month(self, month: int) -> SmokeProfile:
-        return replace(self, only_month=month)
-
-    def _weekdays(self, clock: Clock) -> Integers:
-        weekdays = clock.weekday.copy()
-        for day in self.holidays.keys() & set(clock.day.tolist()):
-            weekdays[clock.day == day] = self.holidays[day]
-        return weekdays
+# What decides a profile's weights, and what decides which profile a source takes.
+_WEIGHTS = ["tpro_monthly", "tpro_weekly", "tpro_daily", "tpro_hourly", "holidays"]
+_CHOICE = ["tref", "full_scc_only", "process_haps", "nhapexclude", "gsref", "gspro", "invtable"]
 
 
 def profiles_by_tref(
-    tref: Path, sources: pd.DataFrame, scope: Scope
+    sources: pd.DataFrame, scope: Scope
 ) -> tuple[pd.Series, Mapping[str, TimeProfile]]:
     """Name each source's combination of profiles, blank if it lacks any; and return those."""
-    settings, findings = scope.case.smoke, scope.findings
-    rules = read_tref(tref, findings)
-    odd = rules[~rules["type"].isin(_TYPES)]
-    message = tr_each("The profile type '{type}' is not read.", type=odd["type"])
-    findings.error(
-        "bad-profile-type",
-        message,
-        tr("The types are: {types}.", types=listing(sorted(_TYPES), 20)),
-        rows=odd,
-    )
-    lookup = Lookup(sources, rules, findings)
+    smoke, findings = scope.case.smoke, scope.findings
+    tref_of = cache(partial(read_tref, findings=findings))
+    names, lookups = pd.Series("", sources.index, "str"), []
+    profiles: dict[str, TimeProfile] = {}
+    for prefix, _, alike in by_settings(sources, smoke, _WEIGHTS):
+        for _, settings, own in by_settings(alike, smoke, _CHOICE):
+            rules = tref_of(tuple(settings.tref))
+            pollutants = _timed_as(own, rules, settings, scope)
+            lookups.append(Lookup(own, rules, findings, pollutants, settings.full_scc_only))
+            names[own.index], found = _profiles(lookups[-1], prefix, settings, findings)
+            profiles |= found
+    report_unused(lookups, findings)
+    return names, profiles
+
+
+def _timed_as(
+    sources: pd.DataFrame, rules: pd.DataFrame, settings: SmokeSettings, scope: Scope
+) -> pd.Series:
+    """Return the pollutant that each row is in the model's files, where TREF tells them apart."""
+    names, named, output = names_of(sources), set(without_mode(rules["name"])), scope.case.output
+    if not output.hourly.speciated and not {"cmaq", "camx", "wrfchem"} & set(output.formats):
+        return names
+    if settings.gsref and any(name.endswith(("VOC", "_NOI")) for name in named):
+        said = Findings()  # speciation says it all again
+        gsref, lacking = read_gsref(settings.gsref, said), gspro_as_spelt(settings.gspro, said)[1]
+        names = integrated(sources, gsref, lacking, settings, said)[0]
+    if named & {"PMC", "PM10"}:
+        source = source_numbers(sources)
+        coarse = (sources["pollutant"] == "PM10") & ~np.isin(
+            source, source[sources["pollutant"] == "PMC"]
+        )
+        as_coarse = names.mask(coarse, names.str.replace(r"[^_]*$", "", regex=True) + "PMC")
+        for_pmc, for_pm10 = (
+            Lookup(sources, rules, Findings(), these).reached(
+                rules[without_mode(rules["name"]) == name]
+            )
+            for these, name in ((as_coarse, "PMC"), (names, "PM10"))
+        )
+        if not settings.gsref:
+            return names.mask(for_pmc, as_coarse)
+        scope.findings.warning(
+            "rule-idle",
+            tr("TREF's lines for PM10 do not time its coarse dust, which is PMC to SMOKE."),
+            tr("Repeat them for PMC."),
+            rows=sources[coarse & for_pm10 & ~for_pmc],
+        )
+        return as_coarse
+    return names
+
+
+def _chosen(lookup: Lookup) -> pd.DataFrame:
+    """Return the id of each kind of source's monthly, weekly, daily and seven hourly profiles."""
+    rules = lookup.rules
+    for kind, lines in rules[~rules["type"].isin(_TYPES)].groupby("type"):
+        lookup.report(
+            "bad-profile-type",
+            tr("TREF gives the profile type '{type}', which is not read.", type=kind),
+            tr("The types are: {types}.", types=listing(sorted(_TYPES), 20)),
+            pd.Series(lookup.reached(lines), lookup.keys.index),
+        )
     chosen = pd.DataFrame(
         {
             kind: lookup.by_kind(rules[rules["type"] == kind], tr("{kind} profile", kind=kind))
@@ -102,15 +117,24 @@ def profiles_by_tref(
             rules.assign(rank=3 * rules["rank"] + precedence)[precedence.notna()],
             tr("hourly profile"),
         )
-    weights = {
-        "MONTHLY": read_tpro(settings.tpro_monthly, 12, findings),
-        "WEEKLY": read_tpro(settings.tpro_weekly, 7, findings),
-        "DAILY": read_tpro_daily(settings.tpro_daily, findings),
-    } | dict.fromkeys(WEEKDAYS, read_tpro(settings.tpro_hourly, 24, findings))
+    return chosen
+
+
+def _profiles(
+    lookup: Lookup, prefix: str, settings: SmokeSettings, findings: Findings
+) -> tuple[pd.Series, dict[str, SmokeProfile]]:
+    chosen = _chosen(lookup)
     combination, first = distinct_rows(chosen, list(chosen))
+    used = chosen.iloc[first]
+    hourly = read_tpro(settings.tpro_hourly, 24, set(used[list(WEEKDAYS)].stack()), findings)
+    weights = {
+        "MONTHLY": read_tpro(settings.tpro_monthly, 12, set(used["MONTHLY"]), findings),
+        "WEEKLY": read_tpro(settings.tpro_weekly, 7, set(used["WEEKLY"]), findings),
+        "DAILY": read_tpro_daily(settings.tpro_daily, set(used["DAILY"]), findings),
+    } | dict.fromkeys(WEEKDAYS, hourly)
     holidays = read_holidays(settings.holidays, findings)
     names, profiles = [], {}
-    for number, ids in enumerate(chosen.iloc[first].to_dict("records")):
+    for number, ids in enumerate(used.to_dict("records")):
         if problem := _problem(ids, weights):
             lookup.report(
                 "no-temporal",
@@ -118,7 +142,7 @@ def profiles_by_tref(
                 tr("Mend TREF or the TPRO files."),
                 lookup.spread(pd.Series(combination == number)),
             )
-        names.append("" if problem else _name(ids))
+        names.append("" if problem else prefix + _name(ids))
         if not problem:
             hours = np.array([weights[day][ids[day]] for day in WEEKDAYS])
             profiles[names[-1]] = SmokeProfile(
@@ -162,10 +186,8 @@ def _problem(ids: Mapping[str, str], weights: Mapping[str, Mapping[str, Floats]]
             return tr(
                 "TREF gives the {label} {ids!r}, which is not defined.", label=label, ids=ids[kind]
             )
-        if not weights[kind][ids[kind]].sum() > 0:
-            return tr(
-                "the {label} {ids!r} is all zeros or lacks a month.", label=label, ids=ids[kind]
-            )
+        if not np.nansum(weights[kind][ids[kind]]) > 0:
+            return tr("the {label} {ids!r} is all zeros.", label=label, ids=ids[kind])
     return ""
 
 

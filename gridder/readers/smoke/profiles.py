@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,8 @@ from gridder.errors import InputError
 from gridder.geometry.grid import Grid
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats
-from gridder.readers.smoke.names import canonical
+from gridder.readers.smoke.lists import located
+from gridder.readers.smoke.names import as_spelt, canonical
 from gridder.readers.smoke.syntax import Lines, any_if_zero
 
 WEEKDAYS = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY")
@@ -21,103 +22,150 @@ WEEKDAYS = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", 
 
 def read_gspro(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     """Return ``profile, basis, species, per_gram, mass_fraction``, with the splits as they are."""
-    tables = []
+    table, _ = gspro_as_spelt(paths, findings)
+    table = _in_our_spelling(table, "basis")
+    check_splits(table, findings)
+    return table.drop(columns=["file", "row"])
+
+
+def gspro_as_spelt(paths: Sequence[Path], findings: Findings) -> tuple[pd.DataFrame, set[str]]:
+    """Return GSPRO's lines, unchecked, and the toxics that ``#NHAP`` says its profiles lack."""
+    tables, toxics = [], set()
     for path in paths:
         lines = Lines(path, findings)
+        lines.report_packets()
         split, divisor, mass = lines.weights(4, 3).to_numpy().T
-        findings.error("bad-divisor", tr("The divisor is zero."), rows=lines.rows(divisor == 0))
-        names = {
-            "profile": lines.text(1),
-            "basis": canonical(lines.text(2)),
-            "species": lines.text(3),
-        }
-        amounts = {"per_gram": split / np.where(divisor > 0, divisor, 1), "mass_fraction": mass}
-        tables.append(pd.DataFrame(names | amounts).assign(file=lines.file, row=lines.index))
-    table = pd.concat(tables, ignore_index=True)
+        table = lines.table(profile=1, basis=2, species=3)
+        tables.append(
+            table.assign(
+                basis=as_spelt(table["basis"]),
+                per_gram=split / np.where(divisor > 0, divisor, np.nan),
+                mass_fraction=mass,
+            )
+        )
+        toxics |= set(lines.header(r"NHAP\s+\w*NONHAP\w+", r"\w+"))
     # EPA's files repeat some lines exactly; a different split for one species has no meaning.
-    table = table.drop_duplicates(["profile", "basis", "species", "per_gram"])
-    repeated = table[table.duplicated(["profile", "basis", "species"])]
+    table = pd.concat(tables, ignore_index=True)
+    return table.drop_duplicates(["profile", "basis", "species", "per_gram"]), toxics
+
+
+def check_splits(lines: pd.DataFrame, findings: Findings) -> None:
+    """Record an error for each of these lines of GSPRO that gives no one split."""
+    findings.error("bad-divisor", tr("The divisor is zero."), rows=lines[lines["per_gram"].isna()])
     findings.error(
         "profile-repeated",
         tr("The profile gives this species a second, different split."),
         tr("Keep one."),
-        rows=repeated,
+        rows=lines[lines.duplicated(["profile", "basis", "species"])],
     )
-    return table.drop(columns=["file", "row"])
+
+
+def _in_our_spelling(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Respell a column, but for a profile's NMVOC, say, where that profile also has VOC."""
+    ours = canonical(table[name])
+    if (ours == table[name]).all():
+        return table
+    taken = (ours == table[name]).groupby([table["profile"], ours]).transform("any")
+    return table.assign(**{name: table[name].where(taken, ours)})
 
 
 def read_gscnv(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     """Return the ``factor`` from a ``pollutant`` to the ``basis`` that a ``profile`` splits."""
-    columns = {"pollutant": "str", "basis": "str", "profile": "str", "factor": float}
-    tables = [pd.DataFrame(columns=list(columns)).astype(columns)]
+    table = _in_our_spelling(gscnv_as_spelt(paths, findings), "pollutant")
+    table = table.assign(basis=canonical(table["basis"])).drop(columns=["file", "row"])
+    return table.drop_duplicates(["pollutant", "profile"], keep="last")
+
+
+def gscnv_as_spelt(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
+    """Return GSCNV's lines, of which two may give one profile different factors."""
+    columns = dict.fromkeys(["pollutant", "basis", "profile", "file"], "str")
+    types = columns | {"row": "int64", "factor": "float64"}
+    tables = [pd.DataFrame(columns=list(types)).astype(types)]
     for path in paths:
         lines = Lines(path, findings)
-        if not lines.headers.str.contains("(?i)BY PROFILE").any():
+        lines.report_packets()
+        if not lines.headers.str.contains(r"(?i)BY\s*PROFILE").any():
             raise InputError(
                 tr("Only a GSCNV by profile is read."),
                 tr("It needs a #BY PROFILE line."),
                 file=path.name,
             )
-        values = canonical(lines.text(1)), canonical(lines.text(2)), lines.text(3), lines.numbers(4)
-        tables.append(pd.DataFrame(dict(zip(columns, values, strict=True))))
-    return pd.concat(tables).drop_duplicates(["pollutant", "profile"], keep="last")
+        table = lines.table(pollutant=1, basis=2, profile=3).assign(factor=lines.weights(4, 1)[0])
+        tables.append(table.assign(**{n: as_spelt(table[n]) for n in ("pollutant", "basis")}))
+    table = pd.concat(tables, ignore_index=True)
+    return table.drop_duplicates(["pollutant", "basis", "profile", "factor"], keep="last")
 
 
 def read_combos(path: Path, findings: Findings) -> pd.DataFrame:
-    """Return each line's ``pollutant``, ``region`` and ``period``, and its blend as ``value``."""
+    """Return each line's ``name``, ``region`` and ``period``, and its blend as ``value``."""
     lines = Lines(path, findings)
-    count = lines.numbers(4).fillna(0).clip(upper=10)
+    lines.report_packets()
+    count = lines.numbers(4).fillna(0)
+    message = tr("A combination has at most ten profiles.")
+    findings.error("bad-input", message, tr("Correct field 4."), rows=lines.rows(count > 10))
     pairs = [
         (
             lines.text(5 + 2 * n) + "*" + lines.numbers(6 + 2 * n, required=False).map(str) + " "
         ).where(n < count, "")
-        for n in range(int(count.max()) if len(count) else 0)
+        for n in range(int(min(count.max(), 10)) if len(count) else 0)
     ]
     blend = sum(pairs, start=pd.Series("", lines.index, "str")).str.strip()
-    table = {
-        "pollutant": canonical(lines.text(1)),
-        "region": lines.text(2),
-        "period": lines.numbers(3),
-    }
-    return pd.DataFrame(table).assign(value=blend, file=lines.file, row=lines.index)
+    table = lines.table(name=1, region=2).assign(period=lines.numbers(3), value=blend)
+    return table.assign(name=as_spelt(table["name"]))[count > 0]
 
 
-def read_tpro(path: Path | None, count: int, findings: Findings) -> dict[str, Floats]:
-    """Return the ``count`` weights of each monthly, weekly or hourly profile."""
-    if path is None:
+def read_tpro(
+    paths: Sequence[Path], count: int, wanted: Collection[str], findings: Findings
+) -> dict[str, Floats]:
+    """Return the ``count`` weights of each ``wanted`` monthly, weekly or hourly profile."""
+    tables = []
+    for path in paths:
+        lines = _wanted_lines(path, wanted, findings)
+        tables.append(lines.table(profile=1).join(lines.weights(2, count)))
+    table = _each_once(tables, ["profile"], findings)
+    return dict(zip(table["profile"], table[list(range(count))].to_numpy(), strict=True))
+
+
+def read_tpro_daily(
+    paths: Sequence[Path], wanted: Collection[str], findings: Findings
+) -> dict[str, Floats]:
+    """Return each day-of-month profile as months by days; a month that is not given is NaN."""
+    if not paths:
         return {}
+    tables = []
+    for path in paths:
+        lines = _wanted_lines(path, wanted, findings)
+        months = lines.numbers(2)
+        wrong = ~months.isin(range(1, 13))
+        findings.error("bad-date", tr("Field 2 is not a month."), rows=lines.rows(wrong))
+        days = pd.DataFrame({n: lines.amounts(3 + n) for n in range(31)}).fillna(0.0)
+        tables.append(lines.table(profile=1).assign(month=months).join(days)[~wrong])
+    table = _each_once(tables, ["profile", "month"], findings)
+    profiles = {name: np.full((12, 31), np.nan) for name in table["profile"]}
+    for name, own in table.groupby("profile"):
+        profiles[name][own["month"].to_numpy(int) - 1] = own[list(range(31))]
+    return profiles
+
+
+def _wanted_lines(path: Path, wanted: Collection[str], findings: Findings) -> Lines:
     lines = Lines(path, findings)
     if lines.headers.str.startswith("/").any():
         message = tr("This is SMOKE's older temporal format, with /MONTHLY/ packets.")
         raise InputError(
             message, tr("Convert it to the TPRO files of SMOKE 4 and later."), file=path.name
         )
-    names = lines.text(1)
-    findings.error(
-        "profile-repeated",
-        tr("The profile is defined twice."),
-        tr("Keep one."),
-        rows=lines.rows(names.duplicated()),
-    )
-    return dict(zip(names, lines.weights(2, count).to_numpy(), strict=True))
+    lines.keep(lines.text(1).isin(wanted))
+    return lines
 
 
-def read_tpro_daily(path: Path | None, findings: Findings) -> dict[str, Floats]:
-    """Return each day-of-month profile as months by days; a month that is not given is NaN."""
-    if path is None:
-        return {}
-    lines = Lines(path, findings)
-    months = lines.numbers(2)
+def _each_once(tables: list[pd.DataFrame], keys: list[str], findings: Findings) -> pd.DataFrame:
+    table = pd.concat(tables, ignore_index=True)
+    table = table[~table.drop(columns=["file", "row"]).duplicated()]
+    repeated = table[table.duplicated(keys)]
     findings.error(
-        "bad-date", tr("Field 2 is not a month."), rows=lines.rows(~months.between(1, 12))
+        "profile-repeated", tr("The profile is defined twice."), tr("Keep one."), rows=repeated
     )
-    weights = np.nan_to_num(
-        np.column_stack([lines.numbers(3 + n, required=False) for n in range(31)])
-    )
-    profiles = {name: np.full((12, 31), np.nan) for name in lines.text(1)}
-    for name, month, days in zip(lines.text(1), months.fillna(1).clip(1, 12), weights, strict=True):
-        profiles[name][int(month) - 1] = days
-    return profiles
+    return table
 
 
 def read_holidays(path: Path | None, findings: Findings) -> dict[int, int]:
@@ -125,6 +173,7 @@ def read_holidays(path: Path | None, findings: Findings) -> dict[int, int]:
     if path is None:
         return {}
     lines = Lines(path, findings)
+    lines.report_packets()
     dates = pd.to_datetime(
         lines.text(4) + "-" + lines.text(2) + "-" + lines.text(3),
         format="%Y-%m-%d",
@@ -140,13 +189,22 @@ def read_holidays(path: Path | None, findings: Findings) -> dict[int, int]:
     return dict(zip(days.tolist(), weekday[~wrong].astype(int), strict=True))
 
 
-def surrogate_files(srgdesc: Path, findings: Findings) -> dict[str, list[Path]]:
-    """Return the files of each surrogate code, which lie beside SRGDESC or where it says."""
-    lines = Lines(srgdesc, findings)
-    files: dict[str, list[Path]] = {}
-    for code, name in zip(lines.text(2).str.lstrip("0"), lines.text(4), strict=True):
-        files[code] = list(dict.fromkeys([*files.get(code, []), srgdesc.parent / name]))
-    return files
+class SurrogateList:
+    """SRGDESC. Its files lie in ``folder``, or else beside it, and only those in use need exist."""
+
+    def __init__(self, srgdesc: Path, folder: Path | None, findings: Findings) -> None:
+        self._folder, self._findings = folder or srgdesc.parent, findings
+        table = Lines(srgdesc, findings).table(code=2, name=4)
+        self._lines = table.assign(code=table["code"].str.lstrip("0"))
+        self.codes = set(self._lines["code"])
+
+    def files(self, code: str) -> list[Path]:
+        """Return the files of a surrogate."""
+        lines = self._lines[self._lines["code"] == code].drop_duplicates("name")
+        return [
+            located(line.name, self._folder, line.file, line.row, self._findings)
+            for line in lines.itertuples()
+        ]
 
 
 def read_surrogate(path: Path, code: str, grid: Grid, findings: Findings) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 
@@ -21,7 +22,7 @@ _SEPARATOR = "\x1f"
 _QUOTED_SEPARATOR = r"""'|^(?:[^"]*"[^"]*")*[^"]*"[^"]*[,; \t]"""
 _AWKWARD = rf"[; \t]|{_QUOTED_SEPARATOR}"
 _TOKEN = re.compile(r"""[ \t]*(?:"([^"]*)"|'([^']*)'|([^,; \t]*))[ \t]*[,;]?""")
-_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?"
+NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?"
 
 
 class Lines:
@@ -46,6 +47,22 @@ class Lines:
     def index(self) -> pd.Index:
         """The line number of each line of data."""
         return self._data.index
+
+    def header(self, word: str, value: str) -> pd.Series:
+        """Return, in capitals and by line, what follows ``#word`` and fits a pattern."""
+        return self.headers.str.upper().str.extract(rf"^#\s*{word}[\s=]+\"?({value})")[0].dropna()
+
+    def report_packets(self, known: str = "END") -> None:
+        """Warn of each line that begins with a slash and is none of the ``known`` packets."""
+        packets = self.headers[self.headers.str.startswith("/")]
+        if packets.empty:
+            return
+        odd = packets[~packets.str.upper().str.match(rf"/\s*(?:{known})\s*/")]
+        message = tr_each(
+            "'{line}' is not known in a file of this kind, and is not used.", line=odd
+        )
+        rows = pd.DataFrame({"file": self.file, "row": odd.index}, odd.index)
+        self.findings.warning("directive-unused", message, rows=rows)
 
     def keep(self, chosen: pd.Series | Mask) -> None:
         """Drop the other lines."""
@@ -73,15 +90,16 @@ class Lines:
                 and pc.all(pc.is_finite(values), min_count=0).as_py()
             ):
                 return pd.Series(values.to_numpy(zero_copy_only=False), self.index)
-        text = self.text(number)
-        valid = text.str.fullmatch(_NUMBER)
-        wrong = ~valid & ((text != "") | required)
-        message = tr_each(
-            "Field {number} is '{text}', where a number is needed.", number=number, text=text[wrong]
-        )
-        self.findings.error("not-a-number", message, tr("Correct it."), rows=self.rows(wrong))
-        plain = text.where(valid).str.upper().str.replace("D", "E").str.removeprefix("+")
-        return pd.Series(_floats(pa.array(plain)).to_numpy(zero_copy_only=False), self.index)
+        return _numbers(self.text(number), str(number), required, self.file, self.findings)
+
+    def amounts(self, number: int) -> pd.Series:
+        """Return one field of emissions, NaN where it is blank or -9."""
+        return _amounts(self.numbers(number, required=False), self.file, self.findings)
+
+    def table(self, **fields: int) -> pd.DataFrame:
+        """Return some fields as text, with each line's ``file`` and ``row``."""
+        texts = {name: self.text(number) for name, number in fields.items()}
+        return pd.DataFrame(texts).assign(file=self.file, row=self.index)
 
     def weights(self, first: int, count: int) -> pd.DataFrame:
         """Return a run of fields as floats, recording an error for any that is negative."""
@@ -114,6 +132,60 @@ class Lines:
         )
 
 
+class FixedLines:
+    """A fixed-width file's lines of data. Positions count from 1, and the last is included."""
+
+    def __init__(self, path: Path, findings: Findings) -> None:
+        self.file, self.findings, self._data = path.name, findings, fixed_lines(path, findings)
+
+    @property
+    def index(self) -> pd.Index:
+        return self._data.index
+
+    def only(self, index: pd.Index) -> FixedLines:
+        """Return the lines of these numbers."""
+        part = copy(self)
+        part._data = self._data.loc[index]
+        return part
+
+    def text(self, first: int, last: int | None) -> pd.Series:
+        return self._data.str[first - 1 : last].str.strip()
+
+    def numbers(self, first: int, last: int, required: bool) -> pd.Series:
+        text = self.text(first, last)
+        return _numbers(text, f"{first}-{last}", required, self.file, self.findings)
+
+    def amounts(self, first: int, last: int) -> pd.Series:
+        return _amounts(self.numbers(first, last, required=False), self.file, self.findings)
+
+    def table(self, **spans: tuple[int, int]) -> pd.DataFrame:
+        texts = {name: self.text(*span) for name, span in spans.items()}
+        return pd.DataFrame(texts).assign(file=self.file, row=self.index)
+
+
+def _numbers(
+    text: pd.Series, field: str, required: bool, file: str, findings: Findings
+) -> pd.Series:
+    valid = text.str.fullmatch(NUMBER)
+    wrong = text[~valid & ((text != "") | required)]
+    message = tr_each(
+        "Field {number} is '{text}', where a number is needed.", number=field, text=wrong
+    )
+    rows = pd.DataFrame({"file": file, "row": wrong.index}, wrong.index)
+    findings.error("not-a-number", message, tr("Correct it."), rows=rows)
+    plain = text.where(valid).str.upper().str.replace("D", "E").str.removeprefix("+")
+    return pd.Series(_floats(pa.array(plain)).to_numpy(zero_copy_only=False), text.index)
+
+
+def _amounts(values: pd.Series, file: str, findings: Findings) -> pd.Series:
+    if not (values < 0).any():
+        return values
+    values = values.mask(values == -9)
+    rows = pd.DataFrame({"file": file, "row": values.index[values < 0]})
+    findings.error("negative-amount", tr("The amount is negative."), rows=rows)
+    return values
+
+
 def _whole(fields: pa.Array | pa.ChunkedArray) -> pa.Array:
     return fields.combine_chunks() if isinstance(fields, pa.ChunkedArray) else fields
 
@@ -124,6 +196,11 @@ def _floats(text: pa.Array) -> pa.Array:
 
 def _tokens(line: str) -> str:
     return _SEPARATOR.join("".join(groups).strip() for groups in _TOKEN.findall(line))
+
+
+def fields_of(line: str) -> list[str]:
+    """Return the fields of one line, without the blank ones at its end."""
+    return _tokens(line.partition("!")[0].strip()).rstrip(_SEPARATOR).split(_SEPARATOR)
 
 
 def fixed_lines(path: Path, findings: Findings) -> pd.Series:

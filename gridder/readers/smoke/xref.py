@@ -2,56 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from functools import partial
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.errors import InputError
 from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.quantities.arrays import map_distinct
-from gridder.readers.smoke.names import canonical
+from gridder.readers.smoke.ff10 import POINT_KEYS
+from gridder.readers.smoke.names import as_spelt
 from gridder.readers.smoke.syntax import Lines, any_if_zero
 
-POINT_KEYS = ("facility", "smoke_unit", "stack", "smoke_process")
-# The columns of a source that a cross-reference can select; ``keys_of`` makes them.
-KEYS = ("county", "state", "scc", "short_scc", "sic", "short_sic", "name", *POINT_KEYS)
+# The columns of a source that a cross-reference can select; ``keys_of`` makes all but ``name``.
+KEYS = ("county", "state", "scc", "short_scc", "mact", "sic", "short_sic", "name", *POINT_KEYS)
 
 
 def keys_of(sources: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
-    """Return each source's ``wanted`` keys and ``name``, beside the columns that findings use."""
+    """Return each source's ``wanted`` keys, beside the columns that findings use."""
     region, sic = sources["smoke_region"], column(sources, "smoke_sic")
-    scc, is_point = (
-        map_distinct(sources["category"], lambda code: code.rjust(10, "0")),
-        sources["facility"] != "",
-    )
-
-    mode = column(sources, "mode")
-
-    def short_scc() -> pd.Series:
-        area, point = (map_distinct(scc, partial(_shortened, digits=n)) for n in (7, 5))
-        return area.mask(is_point, point)
-
+    scc = map_distinct(sources["category"], lambda code: code.rjust(10, "0"))
     makers: dict[str, Callable[[], pd.Series]] = {
-        "name": lambda: (mode + "__").where(mode != "", "") + sources["pollutant"],
         "county": lambda: region,
         "state": lambda: map_distinct(region, lambda code: code[:3] + "000"),
         "scc": lambda: scc,
-        "short_scc": short_scc,
+        "short_scc": lambda: map_distinct(scc, _shortened),
+        "mact": lambda: column(sources, "smoke_mact").str.lstrip("0"),
         "sic": lambda: sic,
         "short_sic": lambda: sic.str[:2] + "00",
     }
-    keys = {
-        key: makers[key]() if key in makers else column(sources, key) for key in {*wanted, "name"}
-    }
+    keys = {key: makers[key]() if key in makers else column(sources, key) for key in wanted}
     return sources[["inventory", "file", "row", "category", "pollutant", "tonnes"]].assign(**keys)
 
 
-def _shortened(scc: str, digits: int) -> str:
-    return scc[:digits].ljust(10, "0") if len(scc) == 10 else ""
+def _shortened(scc: str) -> str:
+    """Keep seven digits of ten, or three of eight, whatever the kind of source."""
+    return scc[: 5 if scc.startswith("00") else 7].ljust(10, "0") if len(scc) == 10 else ""
 
 
 def ladder(lines: pd.DataFrame) -> pd.DataFrame:
@@ -77,12 +66,12 @@ def ladder(lines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table(lines: Lines, **fields: int) -> pd.DataFrame:
-    table = pd.DataFrame({name: lines.text(number) for name, number in fields.items()})
+    lines.report_packets("POINT DEFN|INCLUDE|EXCLUDE|END")
+    table = lines.table(**fields)
     for name in {*POINT_KEYS, "sic", "mact"} & set(fields):
         table[name] = table[name].mask(table[name].isin(["0", "-9", "0000", "000000"]), "")
     if "name" in fields:
-        table["name"] = canonical(any_if_zero(table["name"]))
-    table = table.assign(file=lines.file, row=lines.index)
+        table["name"] = as_spelt(any_if_zero(table["name"]))
     countrywide = table["region"].str.fullmatch(r"0*[1-9]00000")
     message = tr("SMOKE has no rung for a whole country, so the line matches nothing.")
     lines.findings.warning(
@@ -95,16 +84,28 @@ def _depth(rules: pd.DataFrame) -> pd.Series:
     return (rules[list(POINT_KEYS)] != "").sum(axis=1)
 
 
-def read_gref(path: Path, findings: Findings) -> pd.DataFrame:
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True)
+
+
+def read_gref(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     """Return the rules that give surrogate codes."""
-    lines = _table(Lines(path, findings), region=1, scc=2, value=3)
+    lines = _joined([_table(Lines(path, findings), region=1, scc=2, value=3) for path in paths])
     return ladder(lines.assign(value=lines["value"].str.lstrip("0")))
 
 
-def read_tref(path: Path, findings: Findings) -> pd.DataFrame:
+def read_tref(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     """Return the rules that give time profiles, each with its ``type``."""
     fields = {"scc": 1, "region": 2, **dict(zip(POINT_KEYS, range(3, 7), strict=True))}
-    lines = _table(Lines(path, findings), **fields, name=7, type=8, value=9)
+    tables = [_table(Lines(path, findings), **fields, name=7, type=8, value=9) for path in paths]
+    for table in tables:
+        if len(table) and not table["type"].str.fullmatch("[A-Za-z]+").any():
+            raise InputError(
+                tr("No line has a profile's type in field 8, as in SMOKE's older format."),
+                tr("Convert it to the TREF of SMOKE 4 and later."),
+                file=table["file"].iloc[0],
+            )
+    lines = _joined(tables)
     rules = ladder(lines.assign(type=lines["type"].str.upper()))
     has_scc, has_pollutant = rules["rank"] > 3, rules["name"] != ""
     idle = has_pollutant & ~has_scc
@@ -115,23 +116,29 @@ def read_tref(path: Path, findings: Findings) -> pd.DataFrame:
     return rules[~idle & ((rules["facility"] == "") | (rules["short_scc"] == ""))]
 
 
-def read_gsref(path: Path, findings: Findings) -> pd.DataFrame:
-    """Return the rules that give speciation profiles. A blend is written ``A*0.3 B*0.7``."""
+def _gsref_lines(path: Path, findings: Findings) -> pd.DataFrame:
     file = Lines(path, findings)
     fields = {"scc": 1, "value": 2, "name": 3, "region": 4, "mact": 5, "sic": 6}
     lines = _table(file, **fields, **dict(zip(POINT_KEYS, range(7, 11), strict=True)))
-    # FF10 has no MACT code, so no source of ours can reach those lines.
-    weight, lines = file.numbers(13, required=False), lines[lines["mact"] == ""]
-    blended = lines[weight[lines.index].notna()]
+    weight = file.amounts(13)
+    blended = lines[weight.notna()]
     keys = [name for name in lines if name not in ("value", "row")]
     parts = blended["value"] + "*" + weight[blended.index].map(str).astype("str")
     lines.loc[blended.index, "value"] = parts.groupby([blended[key] for key in keys]).transform(
         " ".join
     )
+    return lines.assign(mact=lines["mact"].str.lstrip("0"))
+
+
+def read_gsref(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
+    """Return the rules that give speciation profiles. A blend is written ``A*0.3 B*0.7``."""
+    lines = _joined([_gsref_lines(path, findings) for path in paths])
     rules = ladder(lines)
     by_sic, is_short = rules["sic"] != "", rules["sic"].str.endswith("00")
     level = np.select([rules["county"] != "", rules["state"] != ""], [2, 1], 0)
     rank = rules["rank"].mask(by_sic, 50 + 2 * level - is_short)
+    has_scc = (rules["scc"] != "").astype(int)
+    rank = rank.mask(rules["mact"] != "", 70 + 2 * level + has_scc)
     rank = rank.mask(
         rules["facility"] != "", 100 + 3 * _depth(rules) + (rules["rank"] - 7).clip(lower=0)
     )
@@ -139,6 +146,28 @@ def read_gsref(path: Path, findings: Findings) -> pd.DataFrame:
         short_sic=rules["sic"].where(is_short, ""), sic=rules["sic"].mask(is_short, "")
     )
     return rules.assign(rank=rank + 1000 * (rules["name"] != ""))
+
+
+def read_nhapexclude(path: Path, findings: Findings) -> tuple[pd.DataFrame, bool]:
+    """Return the rules that pick sources, and whether those are the ones to integrate."""
+    file = Lines(path, findings)
+    packets = file.headers[file.headers.str.startswith("/")].str.upper()
+    if len(ends := packets.index[packets.str.contains("/END/")]):
+        message = tr("The line stands after /END/, so it is not used.")
+        findings.warning("rule-idle", message, rows=file.rows(file.index > ends[0]))
+        file.keep(file.index < ends[0])
+    lines = _table(file, region=1, scc=2, **dict(zip(POINT_KEYS, range(3, 7), strict=True)))
+    rules = ladder(lines.assign(value="listed"))
+    # Here an SCC stands for all those below it, at any of its levels.
+    rules = rules[rules["short_scc"] == ""]
+    rules = rules.assign(scc=map_distinct(rules["scc"], _with_those_below).astype("str"))
+    return rules, bool(packets.str.contains("/INCLUDE/").any())
+
+
+def _with_those_below(scc: str) -> str:
+    levels = (3, 5, 8) if scc.startswith("00") else (2, 4, 7)
+    ends = [n for n in levels if len(scc) == 10 and not scc[n:].strip("0")]
+    return scc[: ends[0]] + "*" if ends else scc
 
 
 def read_pstk(path: Path, findings: Findings) -> pd.DataFrame:

@@ -1,0 +1,151 @@
+"""Joining to each annual row what other lines say of it: its days, its hours and its fire."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.inventory.columns import column, filled
+from gridder.language.messages import tr, tr_each
+from gridder.quantities.arrays import distinct_rows
+from gridder.readers.smoke.ff10 import POINT_KEYS
+from gridder.readers.smoke.names import ACTIVITY, AREA, HEAT
+from gridder.readers.smoke.own_hours import OwnHours
+
+
+@dataclass(frozen=True, eq=False)
+class Fire:
+    """A fire's acres and BTU in the year, and the fractions of those on its own days."""
+
+    acres: float
+    acres_by_day: OwnHours
+    heat: float
+    heat_by_day: OwnHours
+
+
+def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Move daily and hourly lines onto their annual rows, as fractions of the annual amount.
+
+    Rows that are no mass leave the table: they time a plant or lift a fire, or are reported.
+    """
+    is_series, no_mass = column(rows, "own_hours").notna(), column(rows, "not_a_mass").notna()
+    if not (is_series | no_mass).any():
+        return _reported(rows)
+    keys = filled(rows, ["inventory", "smoke_region", *POINT_KEYS])
+    scc = rows["category"].str.lstrip("0")
+    rows = rows.assign(
+        site=distinct_rows(rows.assign(scc=scc), [*keys, "scc"])[0],
+        amount=column(rows, "not_a_mass").fillna(rows["tonnes"]),
+        own_hours=column(rows, "own_hours"),
+        no_mass=no_mass,
+    )
+    names = ["site", "pollutant", *filled(rows, ["mode", "smoke_name"])]
+    rows["key"] = distinct_rows(rows, names)[0]
+    series = rows[is_series]
+    annual = _with_series(rows[~is_series], series[~series["excluded"]], findings)
+    measures, annual = annual[annual["no_mass"]], annual[~annual["no_mass"]]
+    kept = measures[~measures["excluded"]]
+    annual, timing = _by_activity(annual, kept, series, findings)
+    annual, burning = _with_fires(annual, kept, findings)
+    idle = rows[no_mass & ~rows["key"].isin([*timing, *burning])]
+    message = tr_each(
+        "{name} is no mass, and neither times a plant nor lifts a fire here, so it is not used.",
+        name=idle["pollutant"],
+    )
+    findings.warning("not-a-mass", message, rows=idle)
+    message = tr(
+        "Daily or hourly values replace the profile where they are given, so the hours need not "
+        "add up to the annual amount."
+    )
+    findings.note("own-hours", message, rows=annual[annual["own_hours"].notna()])
+    helpers = ["site", "key", "amount", "no_mass", *filled(annual, ["not_a_mass"])]
+    return _reported(annual.drop(columns=helpers).reset_index(drop=True))
+
+
+def _reported(rows: pd.DataFrame) -> pd.DataFrame:
+    """Drop the points that were kept, with no annual value, only for their positions."""
+    empty = rows["tonnes"].isna() & (column(rows, "smoke_region") != "")
+    return rows[~empty].reset_index(drop=True) if empty.any() else rows
+
+
+def _with_series(annual: pd.DataFrame, series: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    own = {key: OwnHours.total(list(parts)) for key, parts in series.groupby("key")["own_hours"]}
+    amounts = annual.groupby("key")["amount"].sum()
+    bare = series[series["key"].map(amounts).fillna(0) == 0]
+    bare = bare.assign(measured=bare["key"].map(lambda key: own[key].sum()).astype(float))
+    bare = bare[bare["measured"] > 0]
+    known = bare["site"].isin(annual["site"])
+    findings.error(
+        "no-annual-source",
+        tr("The line has no source with an annual amount in the same inventory."),
+        tr("List the annual file in the same [[inventory]], with the same codes."),
+        rows=bare[~known],
+    )
+    if len(added := bare[known].drop_duplicates("key")):
+        annual = pd.concat([annual, _as_annual(added, annual, findings)], ignore_index=True)
+        own |= {key: replace(own[key], is_whole=True) for key in added["key"]}
+        amounts = annual.groupby("key")["amount"].sum()
+    fractions = {key: own[key].times(1 / n) for key, n in amounts.items() if n > 0 and key in own}
+    return annual.assign(own_hours=annual["key"].map(fractions).astype(object))
+
+
+def _as_annual(lines: pd.DataFrame, annual: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Return annual rows that hold the sums of daily and hourly lines, at their sources' places."""
+    sites = annual.drop_duplicates("site").set_index("site", drop=False)
+    own = ["pollutant", "file", "row", "excluded", "key", "no_mass"]
+    rows = sites.loc[lines["site"]].set_axis(lines.index)
+    rows = rows.assign(
+        **{name: lines[name] for name in (*own, *filled(lines, ["mode", "smoke_name"]))},
+        **dict.fromkeys(filled(rows, ["month"]), np.nan),
+        amount=lines["measured"],
+        tonnes=lines["measured"].mask(lines["no_mass"], 0.0),
+    )
+    message = tr("The source has no annual amount, so it emits its daily and hourly values alone.")
+    findings.note("own-hours", message, rows=rows[~rows["no_mass"]])
+    return rows
+
+
+def _by_activity(
+    annual: pd.DataFrame, measures: pd.DataFrame, series: pd.DataFrame, findings: Findings
+) -> tuple[pd.DataFrame, list[int]]:
+    """Time by HOURACT each pollutant that no line of its inventory gives hours of its own."""
+    activity = measures[(measures["pollutant"] == ACTIVITY) & measures["own_hours"].notna()]
+    if activity.empty:
+        return annual, []
+    by_site = activity.drop_duplicates("site", keep="last").set_index("site")["own_hours"]
+    names = ["inventory", "pollutant"]
+    hourly = series[[bool(own.hours) for own in series["own_hours"]]]
+    measured = pd.MultiIndex.from_frame(annual[names]).isin(pd.MultiIndex.from_frame(hourly[names]))
+    follows = annual["site"].isin(by_site.index) & ~measured
+    own = annual["own_hours"].copy()
+    own[follows] = [
+        replace(given, hours=by_site[site].hours) if isinstance(given, OwnHours) else by_site[site]
+        for site, given in zip(annual["site"][follows], own[follows], strict=True)
+    ]
+    message = tr("These emissions follow their source's hourly activity, HOURACT.")
+    findings.note("hourly-activity", message, rows=annual[follows])
+    return annual.assign(own_hours=own), activity["key"].tolist()
+
+
+def _with_fires(
+    annual: pd.DataFrame, measures: pd.DataFrame, findings: Findings
+) -> tuple[pd.DataFrame, list[int]]:
+    """Make a fire of each point that has both an area and a heat."""
+    rows = measures[measures["pollutant"].isin([AREA, HEAT]) & measures["longitude"].notna()]
+    whole = rows.groupby("site")["pollutant"].transform("nunique") == 2
+    message = tr("A fire needs both ACRESBURNED and HFLUX, so this one is taken as a plain point.")
+    findings.warning("fire-incomplete", message, tr("Give both."), rows=rows[~whole])
+    if (rows := rows[whole]).empty:
+        return annual, []
+    parts = rows.groupby(["site", "pollutant"]).agg({"amount": "sum", "own_hours": "first"})
+    given = {
+        key: (amount, own if isinstance(own, OwnHours) else OwnHours())
+        for key, amount, own in parts.itertuples()
+    }
+    fires = {site: Fire(*given[site, AREA], *given[site, HEAT]) for site in rows["site"].unique()}
+    fire = annual["site"].map(fires).astype(object)
+    release = column(annual, "release").mask(fire.notna(), "fire")
+    return annual.assign(fire=fire, release=release), rows["key"].tolist()

@@ -1,0 +1,150 @@
+"""SMOKE's inventories in any of their formats, from a file or a list to inventory rows."""
+
+from __future__ import annotations
+
+import gzip
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import InputError
+from gridder.inventory.rows import standardise
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import map_distinct
+from gridder.readers.context import Context
+from gridder.readers.opening import require_file
+from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regions
+from gridder.readers.smoke.costcy import read_costcy
+from gridder.readers.smoke.ff10 import ff10_rows
+from gridder.readers.smoke.invtable import with_pollutants
+from gridder.readers.smoke.lists import DateRange, listed_files
+from gridder.readers.smoke.older import ida_rows, orl_rows
+from gridder.readers.smoke.syntax import Lines
+from gridder.settings.entry import EntrySettings
+from gridder.settings.smoke import SmokeSettings
+
+FORMAT = r"(?im)^#\s*(?:FORMAT[\s=]+)?(LIST\b|FF10\w*|IDA\b|ORL\b.*|EMS-95|CEM\s*$|MEDS\s*$)"
+
+
+def is_smoke_inventory(path: Path) -> bool:
+    """Tell an inventory of SMOKE's, or a list of them, by its header."""
+    return bool(re.search(FORMAT, opening_of(path)))
+
+
+def opening_of(path: Path, size: int = 20_000) -> str:
+    """Return a file's first characters, near enough to tell what it is."""
+    path = require_file(path)
+    try:
+        with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
+            start = file.read(size)
+    except (OSError, EOFError):
+        return ""  # its reader will say what is wrong with it
+    wide = start.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return start.decode("utf-16" if wide else "utf-8-sig", "replace")
+
+
+def read_smoke_inventory(
+    path: Path,
+    settings: EntrySettings,
+    context: Context,
+    days: DateRange | None = None,
+    listed_in: tuple[Path, ...] = (),
+) -> Iterator[pd.DataFrame]:
+    """Yield the inventory rows of a file, or of each file of a ``#LIST``."""
+    findings, smoke = context.findings, context.smoke.of(settings.name)
+    lines = Lines(require_file(path), findings)
+    formats = lines.headers.str.extract(FORMAT)[0].dropna().str.upper()
+    kind = formats.iloc[0].strip() if len(formats) else ""
+    if kind == "LIST":
+        if (here := path.resolve()) in listed_in:
+            raise InputError(tr("The list names itself."), tr("Remove that line."), file=path.name)
+        for file, own in listed_files(path, findings):
+            yield from read_smoke_inventory(
+                file, settings, context, own or days, (*listed_in, here)
+            )
+        return
+    _check_settings(settings, lines)
+    if kind.startswith("FF10"):
+        rows = ff10_rows(lines, kind, smoke.monthly_values, days)
+    elif kind.startswith("ORL") and "FIRE" not in kind:
+        rows = orl_rows(lines, kind)
+    elif kind == "IDA":
+        rows = ida_rows(lines, path)
+    else:
+        raise InputError(
+            tr("The format {kind} is not read.", kind=kind)
+            if kind
+            else tr("No header says the file's format."),
+            tr("FF10 is read, and so are the annual files of ORL and IDA."),
+            file=lines.file,
+        )
+    rows = _with_regions(rows, lines, smoke).assign(inventory=settings.name)
+    rows = with_pollutants(rows.reset_index(drop=True), smoke.invtable, findings)
+    yield _placed(standardise(rows), settings, context)
+
+
+def _check_settings(settings: EntrySettings, lines: Lines) -> None:
+    if extra := settings.model_fields_set - {"name", "file", "repair_coordinates", "unit"}:
+        message = tr(
+            "An FF10 file's layout is fixed, so {extra} cannot apply to it.",
+            extra=listing(sorted(extra)),
+        )
+        raise InputError(message, tr("Remove those settings."), file=lines.file)
+    if settings.unit:
+        message = tr(
+            "FF10 amounts are short tons; the case's unit {unit!r} was not used.",
+            unit=settings.unit,
+        )
+        lines.findings.warning("unit-from-file", message, file=lines.file)
+    for row, units in lines.header("UNITS", ".+").items():
+        if re.sub(r"SHORT|TONS?(/(YR|YEAR))?|[\s,\"']", "", units):
+            message = tr(
+                "#UNITS says {units}, and the amounts were read as short tons.", units=units
+            )
+            remedy = tr("If they are not, convert them or give INVTABLE the factor.")
+            lines.findings.warning("directive-unused", message, remedy, file=lines.file, row=row)
+
+
+def _with_regions(rows: pd.DataFrame, lines: Lines, smoke: SmokeSettings) -> pd.DataFrame:
+    """Add what every format says alike. The index of ``rows`` is the number of each one's line."""
+    # The country is the last #COUNTRY above the line; SMOKE does not read FF10's first field.
+    named = lines.header("COUNTRY", r"[^\",]*\w")
+    country = named.reindex(rows.index, method="ffill").fillna("").astype("str")
+    countries = read_costcy(smoke.costcy, lines.findings).countries
+    digit, code = map_distinct(country, countries.get), rows["region"]
+    unknown = digit.isna() & bool(smoke.gref or smoke.tref or smoke.gsref)
+    lines.findings.error(
+        "unknown-country",
+        tr_each(
+            "The #COUNTRY above the line is '{country}', which is not in COSTCY.",
+            country=country[unknown].reset_index(drop=True),
+        ),
+        tr("Use one of: {countries}.", countries=listing(countries)),
+        rows=rows.loc[unknown, ["file", "row"]].reset_index(drop=True),
+    )
+    lines.findings.error(
+        "unknown-region",
+        tr("The line needs a region's code of up to five digits."),
+        rows=rows.loc[~code.str.fullmatch(r"0?\d{1,5}"), ["file", "row"]],
+    )
+    region = code.str.rjust(5, "0").str[-5:]
+    return rows.assign(
+        region=region, country=country, smoke_region=digit.astype("str").fillna("") + region
+    )
+
+
+def _placed(rows: pd.DataFrame, settings: EntrySettings, context: Context) -> pd.DataFrame:
+    regions, findings = context.regions, context.findings
+    # With SMOKE's surrogates, and for points without boundaries, a region is only a code.
+    is_point = rows["facility"] != ""
+    needed = ~rows["excluded"] & np.where(is_point, len(regions) > 0, not context.codes_suffice)
+    if needed.any():
+        named = rows[needed].assign(**dict.fromkeys(REGION_FIELDS[1:-1], ""))
+        rows.loc[needed, "region"] = resolve_regions(named, regions, findings)
+        rows = rows[is_point | (rows["region"] != "")]
+    rows = check_positions(rows, regions, context.grid, settings.repair_coordinates, findings)
+    return rows.drop(columns="country")

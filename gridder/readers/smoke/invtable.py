@@ -1,0 +1,108 @@
+"""INVTABLE: which codes of an inventory are kept, under what names, and what is part of VOC."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.inventory.columns import column
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.quantities.units import TONNES_PER_SHORT_TON
+from gridder.readers.smoke.names import NOT_MASSES, as_spelt, canonical
+from gridder.readers.smoke.syntax import fixed_lines
+
+
+def read_invtable(path: Path, findings: Findings) -> pd.DataFrame:
+    """Return the ``name``, ``factor`` and flags of each inventory ``code`` that is kept.
+
+    The flags are ``in_voc``, ``is_species``, ``is_explicit`` and ``is_activity``.
+    """
+    lines = fixed_lines(path, findings).str.upper()
+    name, mode = lines.str[:11].str.strip(), lines.str[12:15].str.strip()
+    keep = lines.str[41:42].str.strip()
+    factor = pd.to_numeric(lines.str[43:49].str.strip().replace("", "1"), errors="coerce")
+    wrong = ~keep.isin(["Y", "N", ""]) | ~(factor >= 0) | (lines.str.len() < 42)
+    findings.error(
+        "bad-invtable",
+        tr("Position 42 must be Y or N, and positions 44-49 a factor."),
+        tr("The file is fixed-width: check its spacing."),
+        rows=pd.DataFrame({"file": path.name, "row": lines.index[wrong]}),
+    )
+    table = {
+        "code": lines.str[16:32].str.strip(),
+        "name": as_spelt((mode + "__").where(mode != "", "") + name),
+        "factor": factor,
+        "in_voc": lines.str[49:50] == "V",
+        "is_species": lines.str[51:52] == "Y",
+        "is_explicit": lines.str[53:54] == "Y",
+        "is_activity": lines.str[55:56] == "Y",
+    }
+    kept = pd.DataFrame(table)[keep == "Y"]
+    findings.error(
+        "bad-invtable",
+        tr("The line repeats a code and a name, which would count the code twice."),
+        tr("Keep one."),
+        rows=pd.DataFrame(
+            {"file": path.name, "row": kept.index[kept.duplicated(["code", "name"])]}
+        ),
+    )
+    return kept
+
+
+def with_pollutants(rows: pd.DataFrame, invtable: Path | None, findings: Findings) -> pd.DataFrame:
+    """Turn inventory codes into pollutants, through INVTABLE if there is one.
+
+    What is no mass has its amount in ``not_a_mass``, in its own unit, and no tonnes.
+    """
+    names, is_activity = as_spelt(rows["pollutant"]), pd.Series(False, rows.index)
+    if invtable:
+        table = read_invtable(invtable, findings)[["code", "name", "factor", "is_activity"]]
+        rows = rows.assign(code=rows["pollutant"].str.upper(), own=names).merge(table, how="left")
+        names, is_activity = rows["name"].fillna(rows["own"]), rows["is_activity"].eq(True)
+        rows = _scaled(rows.assign(excluded=rows["name"].isna()), rows["factor"].fillna(1.0))
+        rows = rows.drop(columns=["own", *table])
+    if (no_mass := names.isin(NOT_MASSES) | is_activity).any():
+        rows = _scaled(rows, no_mass.map({True: 1 / TONNES_PER_SHORT_TON, False: 1.0}))
+        rows = rows.assign(
+            not_a_mass=rows["tonnes"].fillna(0.0).where(no_mass),
+            tonnes=rows["tonnes"].mask(no_mass, 0.0),
+        )
+    if invtable:
+        message = tr(
+            "{invtable} does not keep these pollutants, so the ledger has them as excluded.",
+            invtable=invtable.name,
+        )
+        findings.warning("not-in-invtable", message, rows=rows[rows["excluded"] & ~no_mass])
+    if any("__" in name for name in names.unique()):
+        parts = names.str.rpartition("__")
+        rows, names = rows.assign(mode=parts[0]), parts[2]
+    rows = rows.assign(pollutant=canonical(names))
+    if (respelt := names != rows["pollutant"]).any():
+        rows = rows.assign(smoke_name=names.where(respelt, ""))
+        _warn_of_merged(rows[~column(rows, "excluded")], names, findings)
+    return rows
+
+
+def _scaled(rows: pd.DataFrame, factors: pd.Series) -> pd.DataFrame:
+    rows = rows.assign(tonnes=rows["tonnes"] * factors)
+    if column(rows, "own_hours").isna().all():
+        return rows
+    own = zip(rows["own_hours"], factors, strict=True)
+    return rows.assign(own_hours=[hours.times(factor) for hours, factor in own])
+
+
+def _warn_of_merged(rows: pd.DataFrame, names: pd.Series, findings: Findings) -> None:
+    for pollutant, spellings in names[rows.index].groupby(rows["pollutant"]).unique().items():
+        if len(spellings) > 1:
+            message = tr(
+                "{spellings} are all {pollutant} in the tables, which add them up.",
+                spellings=listing(spellings),
+                pollutant=pollutant,
+            )
+            remedy = tr("If a source has the same emissions under both, keep one in INVTABLE.")
+            findings.warning(
+                "names-merged", message, remedy, rows=rows[rows["pollutant"] == pollutant]
+            )

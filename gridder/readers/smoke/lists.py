@@ -1,0 +1,74 @@
+"""Files that name other files: a ``#LIST`` of inventories, and SRGDESC's surrogates."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from gridder.accounts.findings import Findings
+from gridder.errors import InputError
+from gridder.language.messages import tr
+from gridder.readers.opening import read_text
+
+# The first and last day that a list's daily and hourly values count on, each as MMDD.
+DateRange = tuple[int, int]
+
+_VARIABLE = re.compile(r"\$\{(\w+)\}|\$(\w+)")
+_MONTH_DAY = r"(0?[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+
+
+def listed_files(path: Path, findings: Findings) -> Iterator[tuple[Path, DateRange | None]]:
+    """Yield each file of a ``#LIST``, with the DATERANGE that stands above it."""
+    days = None
+    for row, text in enumerate(read_text(path, findings).split("\n"), start=1):
+        line = text.strip()
+        if not line or line.startswith("#"):
+            continue
+        if re.match(r"(?i)DATERANGE\b(?!\.)", line):
+            if not re.fullmatch(rf"\w+[\s,]+{_MONTH_DAY}[\s,]+{_MONTH_DAY}", line):
+                message = tr("DATERANGE needs a first and a last day.")
+                remedy = tr("Write them as in DATERANGE 0401 0430.")
+                raise InputError(message, remedy, file=path.name, row=row)
+            first, last = map(int, re.findall(r"\d+", line))
+            days = first, last
+        elif re.fullmatch(r"(?i)INVYEAR\s+\d{4}", line):
+            message = tr("INVYEAR only labels the year, and changes no amount.")
+            findings.note("directive-unused", message, file=path.name, row=row)
+        else:
+            yield located(line, path.parent, path.name, row, findings), days
+
+
+def located(name: str, folder: Path, file: str, row: int, findings: Findings) -> Path:
+    """Return the file that a line names, relative to ``folder`` and with ``$NAME`` filled in.
+
+    A platform that was copied from another machine keeps that machine's paths, so the end of a
+    path that leads nowhere is looked for in ``folder``.
+    """
+    if (folder / name).exists():
+        return folder / name
+    filled = _VARIABLE.sub(lambda found: os.environ.get(found[1] or found[2], found[0]), name)
+    given = Path(filled.strip("\"'").replace("\\", "/"))
+    if (folder / given).exists():
+        return folder / given
+    unset = _VARIABLE.search(filled)
+    if unset or given.root or ":" in filled:
+        for start in range(1, len(given.parts)):
+            if (near := folder.joinpath(*given.parts[start:])).is_file():
+                message = tr(
+                    "{name} leads to no file, so {near} was read.",
+                    name=name,
+                    near=near.relative_to(folder).as_posix(),
+                )
+                remedy = tr("If that is another file, mend the path or set its variables.")
+                findings.warning("file-found-nearby", message, remedy, file=file, row=row)
+                return near
+    if unset:
+        raise InputError(
+            tr("The environment variable {name} is not set.", name=unset[1] or unset[2]),
+            tr("Set it before running, or put the file in {folder}.", folder=folder),
+            file=file,
+            row=row,
+        )
+    return folder / given

@@ -1,0 +1,313 @@
+"""A platform's files, unedited. The numbers marked as SMOKE's are those of SMOKE 5.2.1."""
+
+import netCDF4
+import pandas as pd
+import pytest
+from smoke_platform import (
+    DUST,
+    FIRE,
+    FLAT,
+    GRID,
+    ORGANIC,
+    ORL,
+    PLATFORMS,
+    TOXICS,
+    area,
+    daily,
+    ff10,
+    hourly,
+    kept,
+    platform,
+    point,
+    with_lines,
+)
+from support import case, entry, fates, faults, found, lonlat, regions
+
+import gridder
+
+TON = 0.90718474
+# The rate of CO, in moles a second, of one short ton in an hour.
+CO_TON = TON * 1e6 / 28 / 3600
+# SMOKE's sums of the 24 hourly rates of 11 April 2018.
+SMOKE = {
+    "blank factor": {"CO": 2.465712},
+    "months of -9": {"CO": 2.465712},
+    "hourly line elsewhere": {"CO": 2.465712},
+    "unused duplicates": {"CO": 2.465712},
+    "pollutant without profiles": {"CO": 2.465712},
+    "days of the month": {"CO": 8.333194},
+    "combination in percent": {"PAR": 3.673911},
+    "VOC beside NMVOC": {"PAR": 5.917709},
+    "NMVOC beside VOC": {"PAR": 4.931424},
+    "modes": {"PAR": 6.287566},
+    "airport": {"PAR": 2.712283},
+    "whole SCCs only": {"PAR": 5.917709},
+    "coarse dust's line": {"PMOTHR": 27.61598, "PMC": 97.40711},
+    "PM10's line": {"PMOTHR": 27.61598, "PMC": 41.42396},
+    "toxics of all": {"PAR": 7.436588, "BENZ": 0.2655382, "ACRO": 0.04931424},
+    "toxics of none": {"PAR": 7.323165, "BENZ": 0.146046, "ACRO": 0.04931424},
+    "toxics excluded": {"PAR": 7.954387, "BENZ": 0.1371947, "ACRO": 0.04931424},
+    "toxics included": {"PAR": 6.805366, "BENZ": 0.2743895, "ACRO": 0.04931424},
+    "hours of the remainder": {"PAR": 14.88768, "BENZ": 0.2655382, "ACRO": 0.04931424},
+    "hourly activity": {"CO": 37.79937},
+    "days without a year": {"CO": 71.99879},
+    "ORL nonpoint": {"CO": 2.465712},
+    "ORL nonroad": {"CO": 1.725998},
+    "ORL point": {"CO": 1.232856},
+}
+
+
+def sums(emissions):
+    hours = emissions.hourly()
+    return {name: float(rates.sum()) for name, rates in hours.items() if "time" in rates.dims}
+
+
+def sums_of(folder, files, **keys):
+    return sums(gridder.process(platform(folder, files, **keys)))
+
+
+def in_file(folder, name, variable):
+    with netCDF4.Dataset(folder / "out/cmaq" / name) as file:
+        return file[variable][:24].ravel()
+
+
+@pytest.mark.parametrize("name", SMOKE)
+def test_a_day_is_what_smoke_makes_of_the_same_files(tmp_path, name):
+    files, keys = PLATFORMS[name]
+    assert sums_of(tmp_path, files, **keys) == pytest.approx(SMOKE[name], rel=2e-6)
+
+
+def test_weights_in_gsref_are_scaled_like_those_of_a_combination(tmp_path):
+    emissions = gridder.process(platform(tmp_path, PLATFORMS["weights in percent"][0]))
+    assert sums(emissions) == pytest.approx(SMOKE["combination in percent"], rel=2e-6)
+    assert "add up to 100" in found(emissions, "blend-weights")["message"].item()
+    assert found(emissions, "lines-unused").empty
+
+
+def test_unasked_toxics_are_integrated_where_gsref_has_the_remainder(tmp_path):
+    assert sums_of(tmp_path, TOXICS) == pytest.approx(SMOKE["toxics of all"], rel=2e-6)
+    whole = TOXICS | {"gsref.txt": TOXICS["gsref.txt"].replace("0;A;NONHAPVOC\n", "")}
+    twice = found(gridder.process(platform(tmp_path, whole)), "toxics-twice")
+    assert twice["tonnes"].sum() == pytest.approx(34 * TON)
+
+
+@pytest.mark.parametrize(
+    ("name", "elevated", "gridded"),
+    [("elevated by height", 2.465712, 0.5671138), ("elevated by rise", 0.4931425, 2.539684)],
+)
+def test_pelvconfig_elevates_the_stacks_that_smoke_does(tmp_path, name, elevated, gridded):
+    gridder.run(platform(tmp_path, PLATFORMS[name][0]))
+    totals = [
+        in_file(tmp_path, f"{kind}_20180411.nc", "CO").sum() for kind in ("points", "gridded")
+    ]
+    assert totals == pytest.approx([elevated, gridded], rel=2e-6)
+
+
+def test_a_fire_has_smokes_heat_and_area_and_no_tonnes_of_them(tmp_path):
+    emissions = gridder.run(platform(tmp_path, FIRE, ("2018-04-11", "2018-04-13")))
+    assert set(emissions.ledger["pollutant"]) == {"CO"}
+    for day, co, heat in ((11, 43.64927, 4.710001e9), (12, 27.08955, 2.58e9), (13, 0, 0)):
+        totals = [in_file(tmp_path, f"fires_201804{day}.nc", n).sum() for n in ("CO", "HFLUX")]
+        assert totals == pytest.approx([co, heat], rel=2e-6)
+    assert in_file(tmp_path, "stack_groups_fires_20180411.nc", "ACRESBURNED") == pytest.approx(50)
+    assert not in_file(tmp_path, "gridded_20180411.nc", "CO").any()
+    assert (
+        "setenv STK_EMIS_LAB_001 PT_FIRES\n" in (tmp_path / "out/cmaq/run_script.csh").read_text()
+    )
+
+
+def test_a_days_file_has_only_its_own_fires_each_with_its_own_heat(tmp_path):
+    fires = {"A": (10, 1), "B": (11, 2), "C": (11, 3)}
+    names = ("ACRESBURNED", "HFLUX", "CO")
+    lines = [daily(name, {day: n}, fire) for fire, (day, n) in fires.items() for name in names]
+    files = FIRE | {
+        "inv.csv": ff10("POINT", *(point(name, "", fire, ()) for fire in "CAB" for name in names)),
+        "day.csv": ff10("DAILY_POINT", *lines),
+    }
+    gridder.run(platform(tmp_path, files, ("2018-04-12", "2018-04-12")))
+    acres = in_file(tmp_path, "stack_groups_fires_20180412.nc", "ACRESBURNED")
+    heat, co = (in_file(tmp_path, "fires_20180412.nc", name)[:2] for name in ("HFLUX", "CO"))
+    assert sorted(acres) == [2, 3]
+    assert [*heat, *co / CO_TON] == pytest.approx([*acres * 19 / 300] * 2)
+
+
+def test_totals_are_smkreports(tmp_path):
+    settings = platform(tmp_path, TOXICS, totals=["state", "scc", "hour"])
+    table = gridder.process(settings).tables["species_totals"]
+    first = table[(table["hour"] == "2018-04-11T00:00Z") & (table["state"] == "210000")]
+    assert first.set_index(["scc", "species"])["amount"].to_dict() == pytest.approx(
+        {
+            ("2104006010", "ACRO"): 7.397136,
+            ("2104006010", "BENZ"): 13.27691,
+            ("2104006010", "PAR"): 826.9998,
+            ("2401001000", "BENZ"): 26.55382,
+            ("2401001000", "PAR"): 288.4883,
+        },
+        rel=2e-6,
+    )
+
+
+def test_each_inventory_may_have_files_of_its_own_with_the_same_ids(tmp_path):
+    settings = platform(tmp_path, {})
+    own = {
+        "gspro": "C CO X 1 1 1\n",
+        "tpro_hourly": "H,1" + ",0" * 23,
+        "srgdesc": GRID + 'MEXICO,100,"P",half.txt\n',
+        "half.txt": GRID + "100 210001 1 1 0.5\n",
+        "gsref": "2104006010;C;CO\n",
+        "more": "0;NONE;CO\n",
+    }
+    for name, text in own.items():
+        (tmp_path / name).write_text(text)
+    keys = {key: tmp_path / key for key in ("gspro", "tpro_hourly", "srgdesc")}
+    settings["smoke"]["inventory"] = {
+        "b": keys | {"gsref": [tmp_path / "more", tmp_path / "gsref"]}
+    }
+    assert "no [[inventory]] of that name" in faults(settings)
+    settings["inventory"] = [settings["inventory"], settings["inventory"] | {"name": "b"}]
+    emissions = gridder.process(settings)
+    assert sums(emissions)["CO"] == pytest.approx(2.465712)
+    assert float(emissions.hourly()["X"][6].sum()) == pytest.approx(50 / 365 * CO_TON * 28)
+
+
+def test_monthly_pm10_beside_annual_pm25_has_the_fine_part_once(tmp_path):
+    months = dict.fromkeys(range(21, 33), 10)
+    files = DUST | {"inv.csv": ff10("NONPOINT", area("PM10", 120, more=months), area("PM2_5", 60))}
+    assert sums_of(tmp_path, files) == pytest.approx({"PMOTHR": 41.42396, "PMC": 42.57463})
+
+
+@pytest.mark.parametrize("day", [20180401, 20181028])
+@pytest.mark.parametrize("kind", ["DAILY", "HOURLY"])
+def test_a_measured_day_keeps_its_mass_when_the_clocks_change(tmp_path, day, kind):
+    line = hourly("CO", day, range(1, 25))
+    if kind == "DAILY":
+        line = daily("CO", {day % 100: 300}, month=day // 100 % 100)
+    files = {
+        "inv.csv": ff10("POINT", point("CO", 0)),
+        "own.csv": ff10(f"{kind}_POINT", line),
+        "tref.txt": FLAT.replace("ALLDAY,H", "ALLDAY,RISING"),
+    }
+    days = [str(pd.Timestamp(str(day + n)).date()) for n in (0, 1)]
+    settings = platform(tmp_path, files, days) | {"regions": {"timezone": "America/Mexico_City"}}
+    assert sums(gridder.process(settings))["CO"] == pytest.approx(300 * CO_TON)
+
+
+def test_no_day_stands_for_a_measured_one_that_differs(tmp_path):
+    def july(days, others=0):
+        lines = ff10("DAILY_POINT", daily("CO", days, month=7, others=others))
+        files = {"inv.csv": ff10("POINT", point("CO", 240)), "day.csv": lines}
+        settings = platform(tmp_path, files, ("2018-07-09", "2018-07-18"))
+        settings["period"]["representative"] = True
+        return settings
+
+    assert "no day can stand for another" in faults(july({10: 240}))
+    assert sums(gridder.process(july({}, 2)))["CO"] == pytest.approx(20 * CO_TON)
+
+
+def test_a_list_has_variables_and_a_range_of_days(tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/days").write_text(ff10("DAILY_POINT", daily("CO", {}, others=8)))
+    files = {
+        "inv.csv": ff10("POINT", point("CO", 365)),
+        "days.lst": "#LIST\nDATERANGE 0411 0430\n${SMOKE_DAYS}/days\n",
+    }
+    assert "SMOKE_DAYS is not set" in faults(platform(tmp_path, files))
+    monkeypatch.setenv("SMOKE_DAYS", str(tmp_path / "data"))
+    emissions = gridder.process(platform(tmp_path, files))
+    assert sums(emissions)["CO"] == pytest.approx((0.25 * 1 + 0.75 * 8) * CO_TON)
+    assert len(found(emissions, "outside-daterange")) == 1
+
+
+def test_a_blank_stack_is_its_first_lines_and_a_default_of_zeros_is_the_ground(tmp_path):
+    lines = point("CO", 1), point("CO", 2, stack=()), point("CO", 4, "G", ())
+    files = {
+        "inv.csv": ff10("POINT", *lines, point("CO", 8, "H", (100, 6, 0, "", 30), "30500606")),
+        "pstk.txt": "0,0,0,0,0,0\n0,30500606,9,1,400,5\n",
+    }
+    rows = gridder.process(platform(tmp_path, files)).inventory
+    assert rows["release"].tolist() == ["stack", "stack", "fugitive", "stack"]
+    assert [rows["height_m"][1], rows["temperature_k"][3]] == pytest.approx([30.48, 400])
+
+
+@pytest.mark.parametrize(
+    ("files", "code", "said"),
+    [
+        (with_lines("gsref.txt", "2401001000;C;CO\n"), "lines-unused", "reach no source"),
+        (with_lines("tref.txt", "/SEASON/\n"), "directive-unused", "/SEASON/"),
+        (
+            with_lines("inv.csv", area("VMT", 5)) | with_lines("invtable.txt", kept("VMT")),
+            "not-a-mass",
+            "VMT",
+        ),
+        (ORGANIC | with_lines("gscnv.txt", "VOC TOG A 2\n", ORGANIC), "profile-repeated", "GSCNV"),
+        (
+            {"inv.csv": ORL.format("", "") + "10001,2265005000,CO,7\n10001,2265005000,CO,-9,1\n"},
+            "no-value",
+            "average day",
+        ),
+    ],
+)
+def test_what_is_not_used_is_named(tmp_path, files, code, said):
+    emissions = gridder.process(platform(tmp_path, files))
+    assert said in found(emissions, code)["message"].item()
+    assert set(emissions.ledger["pollutant"]) <= {"CO", "VOC"}
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        (with_lines("tref.txt", "2104006010,210001,,,,,0,HOURLY,1\n"), "type 'HOURLY'"),
+        (with_lines("tpro_weekly.txt", "W,2,1,1,1,1,1,1\n"), "defined twice"),
+        (with_lines("gspro.txt", "C CO CO 0.5 28 0.5\n"), "second, different split"),
+        (
+            with_lines("tref.txt", "0,0,,,,,0,DAILY,D\n") | {"tpro_daily.txt": "D,5" + ",1" * 31},
+            "no weights for the months 4",
+        ),
+        ({"inv.csv": "#ORL FIRE\n10001,1,1\n"}, "ORL FIRE is not read"),
+    ],
+)
+def test_a_fault_that_reaches_a_source_stops_the_run(tmp_path, files, expected):
+    assert expected in faults(platform(tmp_path, files))
+
+
+@pytest.mark.parametrize(
+    ("name", "tons"),
+    [
+        ("nonpoint_border", {"CO": 4.15739536 + 12.280445, "VOC": 0.16629581 + 0.68770492}),
+        ("onroad_border", {"CO": 7697.581 + 5064.543, "VOC": 1053.695 + 571.3939}),
+        ("point_border", {"CO": 4.94, "PM25": 9.42 + 7.18, "VOC": 7750.4}),
+        ("point_interior", {"NOX": 8.861478 + 48.74904, "VOC": 0.3592432 + 1.080706}),
+    ],
+)
+def test_mexicos_inventory_of_1999_in_ida(data, tmp_path, name, tons):
+    settings = platform(tmp_path, {}) | {"period": None, "output": {}}
+    settings["inventory"]["file"] = (
+        data / f"inventories/smoke_format_excerpts/mexico1999_{name}.ida"
+    )
+    settings["smoke"] = {key: settings["smoke"][key] for key in ("srgdesc", "gref")}
+    rows = gridder.process(settings).inventory
+    totals = rows.groupby("pollutant")["tonnes"].sum() / TON
+    assert totals[list(tons)].to_dict() == pytest.approx(tons)
+    if name == "point_border":
+        first = rows.iloc[0][["smoke_region", "category", "longitude", "latitude", "height_m"]]
+        assert first.tolist() == ["202001", "31499900", -116.6108, 31.863611, 29.8 * 0.3048]
+
+
+def test_what_we_write_has_a_county_and_a_zone_for_every_source(tmp_path):
+    settings = case(
+        entry(region="09002", category="2104008000", CO=80),
+        entry("sea", facility="Rig", CO=5, height_m=30, **lonlat(40, 0.5)),
+        regions=regions({"09002": (0, 0, 2, 1)}) | {"country": "MX"},
+        period={"start": "2024-01-01", "end": "2024-01-01"},
+        assign={"surrogate": "area"},
+        output={"folder": tmp_path, "formats": "smoke"},
+    )
+    settings["grid"]["columns"] = 50
+    assert fates(gridder.run(settings))["on_grid"] == pytest.approx(85)
+    counties = (tmp_path / "smoke/costcy.txt").read_text().split("/COUNTY/\n")[1].splitlines()
+    written = pd.read_csv(tmp_path / "smoke/point.ff10.csv", comment="#", header=None, dtype=str)
+    assert [(line[25:31], line[39:43]) for line in counties] == [
+        ("209002", "CSTx"),
+        ("2" + written.iloc[0, 1], "CSTx"),
+    ]
+    assert written.iloc[0, 1] == "98001"

@@ -1,0 +1,46 @@
+"""A folder of SMOKE's files becomes a case, whatever the files are called."""
+
+import pytest
+from smoke_platform import BASE, FIRE, PLATFORMS
+
+import gridder
+from gridder.commands.init.platform import survey_platform
+
+
+def scattered(folder, files):
+    """Write the files under names that say nothing, with the surrogates in a folder apart."""
+    (folder / "spatial").mkdir()
+    for number, (name, text) in enumerate((BASE | files).items()):
+        (folder / ("spatial/srg.txt" if name == "srg.txt" else f"f{number}")).write_text(text)
+    (folder / "notes.txt").write_text("Platform of 2018.\nSee the scripts.\n")
+
+
+def case_of(platform):
+    sections = [(head, {key: value for key, value, _ in own}) for head, own in platform.sections]
+    return {head.strip("[]"): keys for head, keys in sections} | {
+        "inventory": [keys for head, keys in sections if head == "[[inventory]]"],
+        "period": {"start": "2018-04-11", "end": "2018-04-11"},
+    }
+
+
+@pytest.mark.parametrize(
+    ("files", "species", "smokes"),
+    [
+        (PLATFORMS["toxics excluded"][0], "PAR", 7.954387),
+        (PLATFORMS["combination in percent"][0], "PAR", 3.673911),
+        (PLATFORMS["days of the month"][0] | {"holidays": "0 1 1 2018 Sunday"}, "CO", 8.333194),
+        (FIRE | {"pstk": "0,0,10,1,300,5\n", "list": "#LIST\nf12\n"}, "CO", 43.64927),
+    ],
+)
+def test_the_case_gives_what_smoke_does(tmp_path, files, species, smokes):
+    scattered(tmp_path, files)
+    platform = survey_platform([tmp_path])
+    assert [file.name for file in platform.others] == ["notes.txt"]
+    assert float(gridder.process(case_of(platform)).hourly()[species].sum()) == pytest.approx(
+        smokes
+    )
+
+
+def test_an_ordinary_table_is_no_platform(tmp_path):
+    (tmp_path / "area.csv").write_text("region,category,CO\n09002,2104008000,5\n")
+    assert survey_platform([tmp_path]) is None
