@@ -117,37 +117,20 @@ def with_lines(name, text, files=BASE):
 
 # Each platform's files, where they differ from BASE, and its keys of [smoke].
 PLATFORMS = {
-    "blank factor": (with_lines("invtable.txt", kept("UNUSED", factor="")), {}),
-    "months of -9": (
-        {"inv.csv": ff10("NONPOINT", area("CO", 100, more=dict.fromkeys(range(21, 33), -9)))},
+    "flaws that SMOKE bears": (
+        {
+            "inv.csv": ff10(
+                "NONPOINT", area("CO", 100, more=dict.fromkeys(range(21, 33), -9)), area("CO2", 9)
+            ),
+            "tpro_daily.txt": "D,4" + ",1" * 9 + ",4,4" + ",1" * 20 + "\n",
+        }
+        | with_lines("invtable.txt", kept("CO2") + kept("UNUSED", factor=""))
+        | with_lines("tref.txt", "2104006010,209002,,,,,0,HOURLY,9\n2104006010,0,,,,,0,DAILY,D\n")
+        | with_lines("tpro_weekly.txt", "X,1,1,1,1,1,1,1\nX,2,1,1,1,1,1,1\n")
+        | with_lines("gspro.txt", "Q NH3 NH3 1 17 1\nQ NH3 NH3 0.5 17 0.5\n")
+        | with_lines("gsref.txt", "0;C;CO2\n"),
         {},
     ),
-    "hourly line elsewhere": (with_lines("tref.txt", "2104006010,209002,,,,,0,HOURLY,9002\n"), {}),
-    "unused duplicates": (
-        with_lines("tpro_weekly.txt", "X,1,1,1,1,1,1,1\nX,2,1,1,1,1,1,1\n")
-        | with_lines("gspro.txt", "Q NH3 NH3 1 17 1\nQ NH3 NH3 0.5 17 0.5\n"),
-        {},
-    ),
-    "pollutant without profiles": (
-        {"inv.csv": ff10("NONPOINT", area("CO", 100), area("CO2", 9))}
-        | with_lines("gsref.txt", "0;C;CO2\n")
-        | with_lines("invtable.txt", kept("CO2")),
-        {},
-    ),
-    "days of the month": (
-        with_lines("tref.txt", "2104006010,0,,,,,0,DAILY,D\n")
-        | {"tpro_daily.txt": "D,4" + ",1" * 9 + ",4,4" + ",1" * 20 + "\n"},
-        {},
-    ),
-    "combination in percent": (
-        ORGANIC | {"gsref.txt": "0;COMBO;VOC\n", "gspro_combo.txt": "VOC,0,0,2,A,30,B,70\n"},
-        {},
-    ),
-    "weights in percent": (
-        ORGANIC | {"gsref.txt": "2104006010;A;VOC;;;;;;;;;;30\n2104006010;B;VOC;;;;;;;;;;70\n"},
-        {},
-    ),
-    "VOC beside NMVOC": (ORGANIC | with_lines("gscnv.txt", "NMVOC TOG A 2\n", ORGANIC), {}),
     "NMVOC beside VOC": (
         ORGANIC
         | {
@@ -168,6 +151,12 @@ PLATFORMS = {
         },
         {},
     ),
+    "combination in percent": (
+        ORGANIC
+        | {"gsref.txt": "0;COMBO;VOC\n", "gspro_combo.txt": "VOC,0,0,2,A,30,B,70\n"}
+        | with_lines("gscnv.txt", "NMVOC TOG A 2\n", ORGANIC),
+        {},
+    ),
     "airport": (
         ORGANIC
         | {
@@ -180,9 +169,14 @@ PLATFORMS = {
         ORGANIC | {"gsref.txt": "0;A;VOC\n2104006000;B;VOC\n"},
         {"full_scc_only": True},
     ),
-    "coarse dust's line": (DUST | with_lines("tref.txt", "2104006010,0,,,,,PMC,MONTHLY,DRY\n"), {}),
-    "PM10's line": (DUST | with_lines("tref.txt", "2104006010,0,,,,,PM10,MONTHLY,DRY\n"), {}),
-    "toxics of all": (TOXICS, {"process_haps": "all"}),
+    "lines for coarse dust and PM10": (
+        DUST
+        | with_lines("inv.csv", area("PM10", 30, "2296000000"), DUST)
+        | with_lines(
+            "tref.txt", "2104006010,0,,,,,PMC,MONTHLY,DRY\n2296000000,0,,,,,PM10,MONTHLY,DRY\n"
+        ),
+        {},
+    ),
     "toxics of none": (TOXICS, {"process_haps": "none"}),
     "toxics excluded": (
         TOXICS | {"nhapexclude.txt": "/EXCLUDE/\n210001,2401001000\n/END/\n"},
@@ -192,7 +186,7 @@ PLATFORMS = {
         TOXICS | {"nhapexclude.txt": "/INCLUDE/\n000000,2401000000\n/END/\n"},
         {"process_haps": "partial"},
     ),
-    "hours of the remainder": (
+    "toxics of all, with hours for the remainder": (
         TOXICS | with_lines("tref.txt", "2104006010,0,,,,,NONHAPVOC,MONTHLY,DRY\n"),
         {"process_haps": "all"},
     ),
@@ -207,26 +201,21 @@ PLATFORMS = {
         | with_lines("invtable.txt", kept("HOURACT")),
         {},
     ),
-    "days without a year": (
+    "days without a year or a source": (
         {
             "inv.csv": ff10("POINT", point("CO", 0), point("CO", 365, "G")),
-            "day.csv": ff10("DAILY_POINT", daily("CO", {10: 4, 11: 8})),
+            "day.csv": ff10("DAILY_POINT", daily("CO", {10: 4, 11: 8}), daily("CO", {11: 5}, "Z")),
         },
         {},
     ),
-    "ORL nonpoint": (
-        {"inv.csv": ORL.format("NONPOINT", "Nonpoint") + "10001,2104006010,,,02,,CO,100,-9,,,\n"},
-        {},
-    ),
-    "ORL nonroad": (
-        {"inv.csv": ORL.format("", "Nonroad") + '"10001","2265005000","CO",70,-9,-9,-9,-9,"03"\n'},
-        {},
-    ),
-    "ORL point": (
+    "ORL": (
         {
             "inv.csv": ORL.format("POINT", "Point")
             + '10001,F,U,S,P,"A plant",10100601,02,01,100,6,300,,30,4911,0107,,L,'
             "-101.96,24.04,,CO,100,-9,,\n",
+            "nonpoint.csv": ORL.format("NONPOINT", "Area")
+            + "10001,2104006010,,,02,,CO,100,-9,,,\n",
+            "nonroad.csv": ORL.format("", "Nonroad") + '"10001","2265005000","CO",70,-9,,,,"03"\n',
             "gspro.txt": "C CO CO 1 28 1\nD CO CO 0.5 28 0.5\n",
             "gsref.txt": "/POINT DEFN/ 4 4\n0;C;CO\n0;C;CO;;;4911\n0;D;CO;;0107\n",
         },
@@ -240,7 +229,6 @@ PLATFORMS = {
         {"inv.csv": STACKS, "pelvconfig.txt": "SMK_SOURCE P\n/SPECIFY ELEV/\nRISE > 100.\n/END/\n"},
         {},
     ),
-    "fire": (FIRE, {}),
 }
 
 

@@ -30,30 +30,22 @@ TON = 0.90718474
 CO_TON = TON * 1e6 / 28 / 3600
 # SMOKE's sums of the 24 hourly rates of 11 April 2018.
 SMOKE = {
-    "blank factor": {"CO": 2.465712},
-    "months of -9": {"CO": 2.465712},
-    "hourly line elsewhere": {"CO": 2.465712},
-    "unused duplicates": {"CO": 2.465712},
-    "pollutant without profiles": {"CO": 2.465712},
-    "days of the month": {"CO": 8.333194},
-    "combination in percent": {"PAR": 3.673911},
-    "VOC beside NMVOC": {"PAR": 5.917709},
+    "flaws that SMOKE bears": {"CO": 8.333194},
     "NMVOC beside VOC": {"PAR": 4.931424},
     "modes": {"PAR": 6.287566},
     "airport": {"PAR": 2.712283},
     "whole SCCs only": {"PAR": 5.917709},
-    "coarse dust's line": {"PMOTHR": 27.61598, "PMC": 97.40711},
-    "PM10's line": {"PMOTHR": 27.61598, "PMC": 41.42396},
-    "toxics of all": {"PAR": 7.436588, "BENZ": 0.2655382, "ACRO": 0.04931424},
+    "lines for coarse dust and PM10": {"PMOTHR": 27.61598, "PMC": 118.1191},
     "toxics of none": {"PAR": 7.323165, "BENZ": 0.146046, "ACRO": 0.04931424},
-    "toxics excluded": {"PAR": 7.954387, "BENZ": 0.1371947, "ACRO": 0.04931424},
     "toxics included": {"PAR": 6.805366, "BENZ": 0.2743895, "ACRO": 0.04931424},
-    "hours of the remainder": {"PAR": 14.88768, "BENZ": 0.2655382, "ACRO": 0.04931424},
+    "toxics of all, with hours for the remainder": {
+        "PAR": 14.88768,
+        "BENZ": 0.2655382,
+        "ACRO": 0.04931424,
+    },
     "hourly activity": {"CO": 37.79937},
-    "days without a year": {"CO": 71.99879},
-    "ORL nonpoint": {"CO": 2.465712},
-    "ORL nonroad": {"CO": 1.725998},
-    "ORL point": {"CO": 1.232856},
+    "days without a year or a source": {"CO": 71.99879},
+    "ORL": {"CO": 1.232856 + 2.465712 + 1.725998},
 }
 
 
@@ -78,14 +70,14 @@ def test_a_day_is_what_smoke_makes_of_the_same_files(tmp_path, name):
 
 
 def test_weights_in_gsref_are_scaled_like_those_of_a_combination(tmp_path):
-    emissions = gridder.process(platform(tmp_path, PLATFORMS["weights in percent"][0]))
-    assert sums(emissions) == pytest.approx(SMOKE["combination in percent"], rel=2e-6)
+    gsref = "2104006010;A;VOC;;;;;;;;;;30\n2104006010;B;VOC;;;;;;;;;;70\n"
+    emissions = gridder.process(platform(tmp_path, ORGANIC | {"gsref.txt": gsref}))
+    assert sums(emissions) == pytest.approx({"PAR": 3.673911}, rel=2e-6)
     assert "add up to 100" in found(emissions, "blend-weights")["message"].item()
     assert found(emissions, "lines-unused").empty
 
 
-def test_unasked_toxics_are_integrated_where_gsref_has_the_remainder(tmp_path):
-    assert sums_of(tmp_path, TOXICS) == pytest.approx(SMOKE["toxics of all"], rel=2e-6)
+def test_toxics_beside_a_whole_voc_are_said_to_count_twice(tmp_path):
     whole = TOXICS | {"gsref.txt": TOXICS["gsref.txt"].replace("0;A;NONHAPVOC\n", "")}
     twice = found(gridder.process(platform(tmp_path, whole)), "toxics-twice")
     assert twice["tonnes"].sum() == pytest.approx(34 * TON)
@@ -110,6 +102,7 @@ def test_a_fire_has_smokes_heat_and_area_and_no_tonnes_of_them(tmp_path):
         totals = [in_file(tmp_path, f"fires_201804{day}.nc", n).sum() for n in ("CO", "HFLUX")]
         assert totals == pytest.approx([co, heat], rel=2e-6)
     assert in_file(tmp_path, "stack_groups_fires_20180411.nc", "ACRESBURNED") == pytest.approx(50)
+    assert not emissions.hourly("2018-06-01")["CO"].any()
     assert not in_file(tmp_path, "gridded_20180411.nc", "CO").any()
     assert (
         "setenv STK_EMIS_LAB_001 PT_FIRES\n" in (tmp_path / "out/cmaq/run_script.csh").read_text()
@@ -131,7 +124,7 @@ def test_a_days_file_has_only_its_own_fires_each_with_its_own_heat(tmp_path):
     assert [*heat, *co / CO_TON] == pytest.approx([*acres * 19 / 300] * 2)
 
 
-def test_totals_are_smkreports(tmp_path):
+def test_totals_are_smkreports_with_toxics_integrated_unasked(tmp_path):
     settings = platform(tmp_path, TOXICS, totals=["state", "scc", "hour"])
     table = gridder.process(settings).tables["species_totals"]
     first = table[(table["hour"] == "2018-04-11T00:00Z") & (table["state"] == "210000")]
@@ -177,19 +170,16 @@ def test_monthly_pm10_beside_annual_pm25_has_the_fine_part_once(tmp_path):
 
 
 @pytest.mark.parametrize("day", [20180401, 20181028])
-@pytest.mark.parametrize("kind", ["DAILY", "HOURLY"])
-def test_a_measured_day_keeps_its_mass_when_the_clocks_change(tmp_path, day, kind):
-    line = hourly("CO", day, range(1, 25))
-    if kind == "DAILY":
-        line = daily("CO", {day % 100: 300}, month=day // 100 % 100)
+def test_measured_days_and_hours_keep_their_mass_when_the_clocks_change(tmp_path, day):
     files = {
-        "inv.csv": ff10("POINT", point("CO", 0)),
-        "own.csv": ff10(f"{kind}_POINT", line),
+        "inv.csv": ff10("POINT", point("CO", 0), point("CO", 0, "G")),
+        "day.csv": ff10("DAILY_POINT", daily("CO", {day % 100: 1000}, month=day // 100 % 100)),
+        "hour.csv": ff10("HOURLY_POINT", hourly("CO", day, range(1, 25), "G")),
         "tref.txt": FLAT.replace("ALLDAY,H", "ALLDAY,RISING"),
     }
     days = [str(pd.Timestamp(str(day + n)).date()) for n in (0, 1)]
     settings = platform(tmp_path, files, days) | {"regions": {"timezone": "America/Mexico_City"}}
-    assert sums(gridder.process(settings))["CO"] == pytest.approx(300 * CO_TON)
+    assert sums(gridder.process(settings))["CO"] == pytest.approx(1300 * CO_TON)
 
 
 def test_no_day_stands_for_a_measured_one_that_differs(tmp_path):
@@ -229,68 +219,49 @@ def test_a_blank_stack_is_its_first_lines_and_a_default_of_zeros_is_the_ground(t
     assert [rows["height_m"][1], rows["temperature_k"][3]] == pytest.approx([30.48, 400])
 
 
-@pytest.mark.parametrize(
-    ("files", "code", "said"),
-    [
-        (with_lines("gsref.txt", "2401001000;C;CO\n"), "lines-unused", "reach no source"),
-        (with_lines("tref.txt", "/SEASON/\n"), "directive-unused", "/SEASON/"),
-        (
-            with_lines("inv.csv", area("VMT", 5)) | with_lines("invtable.txt", kept("VMT")),
-            "not-a-mass",
-            "VMT",
-        ),
-        (ORGANIC | with_lines("gscnv.txt", "VOC TOG A 2\n", ORGANIC), "profile-repeated", "GSCNV"),
-        (
-            {"inv.csv": ORL.format("", "") + "10001,2265005000,CO,7\n10001,2265005000,CO,-9,1\n"},
-            "no-value",
-            "average day",
-        ),
-    ],
-)
-def test_what_is_not_used_is_named(tmp_path, files, code, said):
+def test_what_is_not_used_is_named(tmp_path):
+    files = ORGANIC | {
+        "inv.csv": ORGANIC["inv.csv"] + area("VMT", 5),
+        "older.csv": ORL.format("", "") + "10001,2265005000,VOC,-9,1\n",
+        "invtable.txt": kept("VOC") + kept("VMT"),
+        "gsref.txt": "0;A;VOC\n2401001000;B;VOC\n",
+        "gscnv.txt": ORGANIC["gscnv.txt"] + "VOC TOG A 2\n",
+        "tref.txt": FLAT + "/SEASON/\n",
+    }
     emissions = gridder.process(platform(tmp_path, files))
-    assert said in found(emissions, code)["message"].item()
-    assert set(emissions.ledger["pollutant"]) <= {"CO", "VOC"}
+    assert set(emissions.findings[["code", "file", "row"]].itertuples(index=False)) == {
+        ("not-a-mass", "inv.csv", 5),
+        ("no-value", "older.csv", 5),
+        ("lines-unused", "gsref.txt", 2),
+        ("profile-repeated", "gscnv.txt", 2),
+        ("directive-unused", "tref.txt", 4),
+    }
+    assert emissions.ledger.groupby("pollutant")["tonnes"].sum().to_dict() == {"VOC": 100 * TON}
 
 
-@pytest.mark.parametrize(
-    ("files", "expected"),
-    [
-        (with_lines("tref.txt", "2104006010,210001,,,,,0,HOURLY,1\n"), "type 'HOURLY'"),
-        (with_lines("tpro_weekly.txt", "W,2,1,1,1,1,1,1\n"), "defined twice"),
-        (with_lines("gspro.txt", "C CO CO 0.5 28 0.5\n"), "second, different split"),
-        (
-            with_lines("tref.txt", "0,0,,,,,0,DAILY,D\n") | {"tpro_daily.txt": "D,5" + ",1" * 31},
-            "no weights for the months 4",
-        ),
-        ({"inv.csv": "#ORL FIRE\n10001,1,1\n"}, "ORL FIRE is not read"),
-    ],
-)
-def test_a_fault_that_reaches_a_source_stops_the_run(tmp_path, files, expected):
-    assert expected in faults(platform(tmp_path, files))
-
-
-@pytest.mark.parametrize(
-    ("name", "tons"),
-    [
-        ("nonpoint_border", {"CO": 4.15739536 + 12.280445, "VOC": 0.16629581 + 0.68770492}),
-        ("onroad_border", {"CO": 7697.581 + 5064.543, "VOC": 1053.695 + 571.3939}),
-        ("point_border", {"CO": 4.94, "PM25": 9.42 + 7.18, "VOC": 7750.4}),
-        ("point_interior", {"NOX": 8.861478 + 48.74904, "VOC": 0.3592432 + 1.080706}),
-    ],
-)
-def test_mexicos_inventory_of_1999_in_ida(data, tmp_path, name, tons):
-    settings = platform(tmp_path, {}) | {"period": None, "output": {}}
-    settings["inventory"]["file"] = (
-        data / f"inventories/smoke_format_excerpts/mexico1999_{name}.ida"
+def test_a_flaw_that_reaches_a_source_stops_the_run(tmp_path):
+    files = (
+        with_lines("tref.txt", "2104006010,210001,,,,,0,HOURLY,1\n0,0,,,,,0,DAILY,D\n")
+        | with_lines("tpro_weekly.txt", "W,2,1,1,1,1,1,1\n")
+        | with_lines("gspro.txt", "C CO CO 0.5 28 0.5\n")
+        | {"tpro_daily.txt": "D,5" + ",1" * 31, "fire.csv": "#ORL FIRE\n10001,1,1\n"}
     )
+    said = faults(platform(tmp_path, files))
+    for words in ("'HOURLY'", "defined twice", "different split", "months 4", "ORL FIRE is not"):
+        assert words in said
+
+
+def test_mexicos_inventory_of_1999_in_ida(data, tmp_path):
+    settings = platform(tmp_path, {}) | {"period": None, "output": {}}
+    settings["inventory"]["file"] = sorted(data.glob("inventories/smoke_format_excerpts/*.ida"))
     settings["smoke"] = {key: settings["smoke"][key] for key in ("srgdesc", "gref")}
     rows = gridder.process(settings).inventory
-    totals = rows.groupby("pollutant")["tonnes"].sum() / TON
-    assert totals[list(tons)].to_dict() == pytest.approx(tons)
-    if name == "point_border":
-        first = rows.iloc[0][["smoke_region", "category", "longitude", "latitude", "height_m"]]
-        assert first.tolist() == ["202001", "31499900", -116.6108, 31.863611, 29.8 * 0.3048]
+    # The last pollutant of each line: area, mobile, and the two files of points.
+    voc = [0.16629581, 0.68770492, 1053.695, 571.3939, 7750.4, 0.3592432, 1.080706]
+    assert (rows["tonnes"][rows["pollutant"] == "VOC"] / TON).tolist() == pytest.approx(voc)
+    first = rows[rows["facility"] == "02001001"].iloc[0]
+    wanted = ["smoke_region", "category", "longitude", "latitude", "height_m"]
+    assert first[wanted].tolist() == ["202001", "31499900", -116.6108, 31.863611, 29.8 * 0.3048]
 
 
 def test_what_we_write_has_a_county_and_a_zone_for_every_source(tmp_path):

@@ -28,8 +28,12 @@ def case_of(platform):
     [
         (PLATFORMS["toxics excluded"][0], "PAR", 7.954387),
         (PLATFORMS["combination in percent"][0], "PAR", 3.673911),
-        (PLATFORMS["days of the month"][0] | {"holidays": "0 1 1 2018 Sunday"}, "CO", 8.333194),
-        (FIRE | {"pstk": "0,0,10,1,300,5\n", "list": "#LIST\nf12\n"}, "CO", 43.64927),
+        (
+            FIRE
+            | {"pstk": "0,0,10,1,300,5\n", "holidays": "0 1 1 2018 Sunday", "list": "#LIST\nf12\n"},
+            "CO",
+            43.64927,
+        ),
     ],
 )
 def test_the_case_gives_what_smoke_does(tmp_path, files, species, smokes):

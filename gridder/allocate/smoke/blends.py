@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.scope import Scope
-from gridder.allocate.smoke.keys import Lookup
+from gridder.allocate.smoke.keys import Lookup, report_unused
 from gridder.errors import InputError
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import ratio
@@ -49,7 +49,9 @@ def with_combos(
     rules = ladder(lines[lines["period"].isin({0, *months})].assign(scc=""))
     rules["rank"] = 2 * rules["rank"] + (rules["period"] > 0)
     lookup = Lookup(sources[is_combo], rules, findings, names[is_combo])
-    return values.mask(is_combo, lookup.values(rules, "combination"))
+    blends = lookup.values(rules, "combination")
+    report_unused([lookup], findings)
+    return values.mask(is_combo, blends)
 
 
 def parts_of(blends: pd.Series, sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:

@@ -30,7 +30,7 @@ def burning(
     If none does, the first stands for them, since a model's file cannot be empty.
     """
     sources, timing = allocation.sources, allocation.timing
-    emits = chosen & timing.fractions(hours).any(axis=0)[timing.group]
+    emits = chosen & (timing.fractions(hours).sum(axis=0)[timing.group] > 0)
     number = pd.factorize(sources["fire"])[0]
     active = chosen & np.isin(number, number[emits] if emits.any() else number[chosen][:1])
     # Each fire is a stack of its own, whatever else burns at the same place.

@@ -111,6 +111,7 @@ class Lookup:
         if rules.empty or self.kinds.empty:
             return np.zeros(len(self.kind), bool)
         matches = all_matches(rules, self.kinds, KEYS)
+        self._winners.update(rules.index[np.unique(matches.rule)])
         return np.isin(matches.kind_of_source, matches.kind)[self.kind]
 
     def values(self, rules: pd.DataFrame, what: str) -> pd.Series:

@@ -35,7 +35,8 @@ def spread_by_gref(
         scope.case.smoke,
         scope.findings,
     )
-    chosen, lookups, owners = pd.Series("", sources.index, "str"), [], {}
+    chosen, lookups = pd.Series("", sources.index, "str"), []
+    owners: dict[str, partial[tuple[Shares, Integers]]] = {}
     spread = sources[needs_surrogate(sources)]
     has_files = [name for name in spread["inventory"].unique() if smoke.of(name).gref]
     message = tr("These sources need surrogates, and their inventory has no GREF.")

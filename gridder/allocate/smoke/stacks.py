@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.height.stacks import NEEDED, POSSIBLE, given_parameters
-from gridder.allocate.smoke.keys import Lookup, by_settings
+from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
 from gridder.inventory.columns import column
 from gridder.inventory.rows import has_coordinates
 from gridder.language.messages import tr, tr_each
@@ -59,7 +59,9 @@ def _defaults(
     pstk: Path, values: pd.DataFrame, points: pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
     rules = read_pstk(pstk, findings).astype({"value": "str"})
-    line = Lookup(points, rules, findings).values(rules, tr("stack parameters"))
+    lookup = Lookup(points, rules, findings)
+    line = lookup.values(rules, tr("stack parameters"))
+    report_unused([lookup], findings)
     defaults = rules.set_index("value")[NEEDED].reindex(line).set_axis(points.index)
     filled = (values.isna() & defaults.notna()).any(axis=1)
     message = tr_each(

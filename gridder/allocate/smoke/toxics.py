@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.smoke.keys import Lookup
+from gridder.allocate.smoke.keys import Lookup, report_unused
 from gridder.inventory.rows import source_numbers
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
@@ -102,7 +102,10 @@ def _asked_for(sources: pd.DataFrame, settings: SmokeSettings, findings: Finding
             findings.warning("directive-unused", message, file=settings.nhapexclude.name)
         return np.full(len(sources), settings.process_haps == "all")
     rules, includes = read_nhapexclude(settings.nhapexclude, findings)
-    return Lookup(sources, rules, findings).reached(rules) == includes
+    lookup = Lookup(sources, rules, findings)
+    listed = lookup.reached(rules)
+    report_unused([lookup], findings)
+    return listed == includes
 
 
 def _warn_of_no_toxics(rows: pd.DataFrame, findings: Findings) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.allocate.time.clock import Clock, TimeProfile
-from gridder.quantities.arrays import Floats, Mask
+from gridder.quantities.arrays import Floats, Integers
 from gridder.readers.smoke import OwnHours
 
 
@@ -58,12 +58,12 @@ class Measured:
         hourly = _at(self.own.hours, 24 * day + np.arange(24))
         values = np.where(np.isnan(hourly), daily, hourly / counts.clip(min=1))
         for skipped in np.flatnonzero((counts == 0) & (hourly > 0)):
-            after = whole.hour[min(np.searchsorted(whole.hour, skipped), len(whole.hour) - 1)]
+            after = whole.hour[min(int(np.searchsorted(whole.hour, skipped)), len(whole.hour) - 1)]
             values[after] = np.nan_to_num(values[after]) + hourly[skipped]
         return values
 
 
-def _at(amounts: dict[int, float], times: np.ndarray) -> Floats:
+def _at(amounts: dict[int, float], times: Integers) -> Floats:
     if not amounts:
         return np.full(len(times), np.nan)
     return np.array([amounts.get(at, np.nan) for at in times.tolist()])
@@ -82,7 +82,5 @@ def misrepresented(profile: TimeProfile, real: Clock, standing_in: Clock) -> boo
     """Tell whether hours that stand for others would change what was measured in either."""
     if not isinstance(profile, Measured):
         return False
-    same: Mask = np.isclose(
-        profile.measured(real), profile.measured(standing_in), atol=0, equal_nan=True
-    )
+    same = np.isclose(profile.measured(real), profile.measured(standing_in), atol=0, equal_nan=True)
     return not same.all()

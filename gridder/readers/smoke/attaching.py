@@ -15,6 +15,8 @@ from gridder.readers.smoke.ff10 import POINT_KEYS
 from gridder.readers.smoke.names import ACTIVITY, AREA, HEAT
 from gridder.readers.smoke.own_hours import OwnHours
 
+_NEARLY_ALL = 0.99
+
 
 @dataclass(frozen=True, eq=False)
 class Fire:
@@ -55,7 +57,8 @@ def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         "{name} is no mass, and neither times a plant nor lifts a fire here, so it is not used.",
         name=idle["pollutant"],
     )
-    findings.warning("not-a-mass", message, rows=idle)
+    remedy = tr("HOURACT needs hourly lines and an annual total; a fire, its area and its heat.")
+    findings.warning("not-a-mass", message, remedy, rows=idle)
     message = tr(
         "Daily or hourly values replace the profile where they are given, so the hours need not "
         "add up to the annual amount."
@@ -78,18 +81,35 @@ def _with_series(annual: pd.DataFrame, series: pd.DataFrame, findings: Findings)
     bare = bare.assign(measured=bare["key"].map(lambda key: own[key].sum()).astype(float))
     bare = bare[bare["measured"] > 0]
     known = bare["site"].isin(annual["site"])
+    # A file of which no line has a source is in the wrong place; a few such lines are usual.
+    in_place = series["file"][series["site"].isin(annual["site"])]
+    stray = bare[~known & bare["file"].isin(in_place)]
     findings.error(
         "no-annual-source",
         tr("The line has no source with an annual amount in the same inventory."),
         tr("List the annual file in the same [[inventory]], with the same codes."),
-        rows=bare[~known],
+        rows=bare[~known & ~bare["file"].isin(in_place)],
     )
+    if len(stray):
+        annual = pd.concat([annual, _left_out(stray, findings)], ignore_index=True)
     if len(added := bare[known].drop_duplicates("key")):
         annual = pd.concat([annual, _as_annual(added, annual, findings)], ignore_index=True)
         own |= {key: replace(own[key], is_whole=True) for key in added["key"]}
         amounts = annual.groupby("key")["amount"].sum()
     fractions = {key: own[key].times(1 / n) for key, n in amounts.items() if n > 0 and key in own}
     return annual.assign(own_hours=annual["key"].map(fractions).astype(object))
+
+
+def _left_out(lines: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    tonnes = lines["measured"].mask(lines["no_mass"] | lines["key"].duplicated(), 0.0)
+    rows = lines.assign(tonnes=tonnes, excluded=True).drop(columns="measured")
+    findings.warning(
+        "no-annual-source",
+        tr("The annual inventory has no such source, so the ledger has the line as excluded."),
+        tr("Add the source, or mend the line's codes."),
+        rows=rows,
+    )
+    return rows
 
 
 def _as_annual(lines: pd.DataFrame, annual: pd.DataFrame, findings: Findings) -> pd.DataFrame:
@@ -113,6 +133,8 @@ def _by_activity(
 ) -> tuple[pd.DataFrame, list[int]]:
     """Time by HOURACT each pollutant that no line of its inventory gives hours of its own."""
     activity = measures[(measures["pollutant"] == ACTIVITY) & measures["own_hours"].notna()]
+    # With no annual activity, nothing says what share of the year an hour's is.
+    activity = activity.loc[np.array([not own.is_whole for own in activity["own_hours"]], bool)]
     if activity.empty:
         return annual, []
     by_site = activity.drop_duplicates("site", keep="last").set_index("site")["own_hours"]
@@ -142,10 +164,18 @@ def _with_fires(
         return annual, []
     parts = rows.groupby(["site", "pollutant"]).agg({"amount": "sum", "own_hours": "first"})
     given = {
-        key: (amount, own if isinstance(own, OwnHours) else OwnHours())
+        key: (amount, _burnt_out(own) if isinstance(own, OwnHours) else OwnHours())
         for key, amount, own in parts.itertuples()
     }
     fires = {site: Fire(*given[site, AREA], *given[site, HEAT]) for site in rows["site"].unique()}
     fire = annual["site"].map(fires).astype(object)
     release = column(annual, "release").mask(fire.notna(), "fire")
-    return annual.assign(fire=fire, release=release), rows["key"].tolist()
+    dated = fire.notna() & annual["own_hours"].notna()
+    ended = {own: _burnt_out(own) for own in annual["own_hours"][dated]}
+    own_hours = annual["own_hours"].mask(dated, annual["own_hours"][dated].map(ended))
+    return annual.assign(fire=fire, release=release, own_hours=own_hours), rows["key"].tolist()
+
+
+def _burnt_out(fractions: OwnHours) -> OwnHours:
+    """Keep a fire whose days hold its whole year from smouldering on through all the others."""
+    return replace(fractions, is_whole=True) if fractions.sum() > _NEARLY_ALL else fractions

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
@@ -98,7 +99,7 @@ def _with_stacks(rows: pd.DataFrame, lines: Lines) -> pd.DataFrame:
         facility_name=lines.text(16),
         smoke_sic=lines.text(30),
     )
-    require_positions(rows, lines)
+    require_positions(rows, lines.findings)
     return rows
 
 
@@ -116,11 +117,11 @@ def stack_columns(given: list[pd.Series], release_type: pd.Series) -> dict[str, 
     }
 
 
-def require_positions(rows: pd.DataFrame, lines: Lines) -> None:
+def require_positions(rows: pd.DataFrame, findings: Findings) -> None:
     """Record an error for each point that lacks a coordinate."""
-    lines.findings.error(
+    findings.error(
         "not-a-number",
         tr("The point has no longitude or no latitude."),
         tr("Correct it."),
-        rows=lines.rows(rows[["longitude", "latitude"]].isna().any(axis=1)),
+        rows=rows.loc[rows[["longitude", "latitude"]].isna().any(axis=1), ["file", "row"]],
     )

@@ -27,12 +27,20 @@ from gridder.readers.smoke.syntax import Lines
 from gridder.settings.entry import EntrySettings
 from gridder.settings.smoke import SmokeSettings
 
-FORMAT = r"(?im)^#\s*(?:FORMAT[\s=]+)?(LIST\b|FF10\w*|IDA\b|ORL\b.*|EMS-95|CEM\s*$|MEDS\s*$)"
+_FORMAT = r"(?im)^#\s*(?:FORMAT[\s=]+)?(LIST\b|FF10\w*|IDA\b|ORL\b.*|EMS-95|CEM\s*$|MEDS\s*$)"
 
 
 def is_smoke_inventory(path: Path) -> bool:
     """Tell an inventory of SMOKE's, or a list of them, by its header."""
-    return bool(re.search(FORMAT, opening_of(path)))
+    return bool(format_of(opening_of(path)))
+
+
+def format_of(text: str) -> str:
+    """Return the format that a file's headers name. A comment may begin with the same words."""
+    said = [name.strip().upper() for name in re.findall(_FORMAT, text)]
+    is_list = re.search(r"(?im)^#\s*LIST\s*(\w+\s*)?$", text)
+    in_full = [name for name in said if name.startswith("FF10_") and not is_list]
+    return next(iter(in_full or said), "")
 
 
 def opening_of(path: Path, size: int = 20_000) -> str:
@@ -57,8 +65,7 @@ def read_smoke_inventory(
     """Yield the inventory rows of a file, or of each file of a ``#LIST``."""
     findings, smoke = context.findings, context.smoke.of(settings.name)
     lines = Lines(require_file(path), findings)
-    formats = lines.headers.str.extract(FORMAT)[0].dropna().str.upper()
-    kind = formats.iloc[0].strip() if len(formats) else ""
+    kind = format_of("\n".join(lines.headers))
     if kind == "LIST":
         if (here := path.resolve()) in listed_in:
             raise InputError(tr("The list names itself."), tr("Remove that line."), file=path.name)

@@ -86,7 +86,7 @@ def ida_rows(headed: Lines, path: Path) -> pd.DataFrame:
             longitude=number(240, 248),
             latitude=number(231, 239),
         )
-        require_positions(sources, headed)
+        require_positions(sources, lines.findings)
     named = headed.header("(?:DATA|POLID)", ".+").reindex(lines.index, method="ffill")
     if named.isna().any() or named.empty:
         message = tr("The file needs lines of data, and above them the pollutants that they hold.")

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridder.readers.smoke.inventories import FORMAT, opening_of
+from gridder.readers.smoke.inventories import format_of, opening_of
 from gridder.readers.smoke.profiles import WEEKDAYS
 from gridder.readers.smoke.syntax import NUMBER, fields_of
 
@@ -53,8 +53,8 @@ def recognise_file(path: Path) -> Recognised | None:
     # The last line may have been cut short.
     lines = text.split("\n")[: -1 if len(text) > 1_000_000 else None]
     data = [line for line in lines if line.strip() and not line.lstrip().startswith(("#", "/"))]
-    if said := re.search(FORMAT, text[:20_000]):
-        return _inventory(said[1], data)
+    if said := format_of(text[:20_000]):
+        return _inventory(said, data)
     for kind, mark in _BY_MARK.items():
         if re.search(mark, text, re.MULTILINE):
             return Recognised(kind)
