@@ -45,8 +45,8 @@ def init(
     ]
     names = [name.strip().lower() for given in formats or () for name in given.split(",")]
     wanted = Wanted(names, start and start.date(), end and end.date())
-    for found in write_starter(paths, case, country_given(country), wanted):
-        typer.echo(f"{found.path.name}: {found.role}")
+    for path, role in write_starter(paths, case, country_given(country), wanted):
+        typer.echo(f"{path.name}: {role}")
     typer.echo(tr("Wrote {case}. Read its comments, then run: gridder check {case}", case=case))
 
 

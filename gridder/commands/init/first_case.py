@@ -17,6 +17,7 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
+from gridder.commands.init.platform import Platform, survey_platform
 from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
 from gridder.errors import InputError
 from gridder.geometry.country import Country
@@ -47,14 +48,18 @@ class Wanted:
 
 def write_starter(
     files: Sequence[Path], case: Path, country: str | Path | None, wanted: Wanted
-) -> list[Survey]:
+) -> list[tuple[Path, str]]:
     """Look at the files and write a case for them; return what each was taken for."""
     if case.exists():
         raise InputError(
             tr("The file exists."), tr("Name another with --case, or delete it."), file=case
         )
     findings, surveys = Findings(), []
+    platform = survey_platform(files) or Platform()
+    # A platform's folder also holds scripts and notes, so only files named one by one are surveyed.
     for path in files:
+        if platform.sections and (path.is_dir() or path.resolve() in platform.roles):
+            continue
         with findings.collecting():
             surveys += survey_sheets(path)
     for role in ("grid", "regions"):
@@ -70,18 +75,24 @@ def write_starter(
     try:
         case.parent.mkdir(parents=True, exist_ok=True)
         case.write_text(
-            "\n".join(_lines(surveys, case.absolute().parent, country, wanted)), "utf-8"
+            "\n".join(_lines(surveys, platform, case.absolute().parent, country, wanted)), "utf-8"
         )
     except OSError as error:
         raise InputError(
             tr("The case cannot be written ({error}).", error=error),
             tr("Name another with --case."),
         ) from None
-    return surveys
+    unused = {path: tr("not used") for path in platform.others}
+    roles = unused | platform.roles | {found.path.resolve(): "" for found in surveys}
+    return [*((p, role) for p, role in roles.items() if role), *((s.path, s.role) for s in surveys)]
 
 
 def _lines(
-    surveys: list[Survey], folder: Path, country: str | Path | None, wanted: Wanted
+    surveys: list[Survey],
+    platform: Platform,
+    folder: Path,
+    country: str | Path | None,
+    wanted: Wanted,
 ) -> Iterator[str]:
     def lines_of(role: str) -> list[list[CaseLine]]:
         chosen = (found for found in surveys if found.role == role)
@@ -99,7 +110,12 @@ def _lines(
             tr("metres; alone, it fits a grid to the inventory. Or name a model's file"),
         )
     ]
-    yield from _section("[grid]", (lines_of("grid") or [fitted])[0])
+    of_smoke = [
+        (head, [CaseLine(key, _with_relative(value, folder), note) for key, value, note in lines])
+        for head, lines in platform.sections
+    ]
+    grids = [*lines_of("grid"), *(lines for head, lines in of_smoke if head == "[grid]"), fitted]
+    yield from _section("[grid]", grids[0])
     yield tr("# Model files need a period, in UTC days, both included:")
     if wanted.start:
         yield f"[period]\nstart = {wanted.start}\nend = {wanted.end or wanted.start}\n"
@@ -130,6 +146,9 @@ def _lines(
                     '# To use it:\n# [[assign]]\n# category = "..."\n# surrogate = "{name}"\n',
                     name=name,
                 )
+    for head, lines in of_smoke:
+        if head != "[grid]":
+            yield from _section(head, lines)
     yield from _placeholder_rule(
         [name for found in surveys for name in found.categories],
         read_country(country, Findings()) if country else None,
@@ -186,6 +205,12 @@ def _relative(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path.absolute(), folder)).as_posix()
     except ValueError:  # another drive, on Windows
         return path.absolute().as_posix()
+
+
+def _with_relative(value: object, folder: Path) -> object:
+    if isinstance(value, list):
+        return [_with_relative(one, folder) for one in value]
+    return _relative(value, folder.resolve()) if isinstance(value, Path) else value
 
 
 def _names(paths: Iterable[Path]) -> list[str]:
