@@ -116,6 +116,16 @@ def from_compounds(compositions: pd.DataFrame, compounds: pd.DataFrame) -> pd.Da
     ]
 
 
+def mixed(particles: pd.DataFrame) -> pd.DataFrame:
+    """Return the weighted means of published particle profiles that ``mixtures.csv`` lists."""
+    parts = read(HERE / "mixtures.csv").astype({"part": str})
+    parts["weight"] /= parts.groupby("profile")["weight"].transform("sum")
+    rows = parts.merge(particles.rename(columns={"profile": "part"}))
+    amounts = rows[["split", "mass_fraction"]].mul(rows["weight"], axis=0)
+    sums = amounts.groupby([rows["profile"], rows["species"]]).sum().reset_index()
+    return sums.assign(divisor=1.0)[COLUMNS]
+
+
 def in_modes(particles: pd.DataFrame) -> pd.DataFrame:
     modes = read(HERE / "modes.csv")
     known = particles["species"].where(particles["species"].isin(modes["ae6_species"]), "other")
@@ -143,6 +153,7 @@ def offered_compounds(folder: Path, measured: pd.DataFrame) -> pd.DataFrame:
     wanted = {
         *mass.nlargest(COMPOUNDS_OFFERED).index,
         *read(HERE / "compositions.csv")["speciate_id"],
+        *read(HERE / "compounds.csv")["speciate_id"],  # a case may name any that was ever offered
     }
     table = table[table["SPECIES_ID"].isin(wanted) | (table["PAMS"] == 1)]
     columns = {
@@ -186,7 +197,7 @@ def main(folder: Path) -> None:
 
     def particles(model: str) -> pd.DataFrame:
         table = gspro(folder, f"PM-AE6_CRITERIA_PM.{model}")
-        return table[table["profile"].isin(fine)]
+        return pd.concat([table[table["profile"].isin(fine)], mixed(table)])
 
     compounds = {RADM2: carter_compounds(folder)}
     tables = {
