@@ -5,7 +5,12 @@ from __future__ import annotations
 import gzip
 import os
 import shutil
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -14,31 +19,48 @@ from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, suggest
 from gridder.machine import cache
-from gridder.machine.whole_files import checksum, whole_file
+from gridder.machine.progress import Progress, silent
+from gridder.machine.whole_files import checksum
+
+_CHUNK = 1 << 18
+_TIMEOUT_S = 60
 
 
 def catalogue() -> pd.DataFrame:
-    """Return the files on offer, by name, each with the ``path`` that it has once fetched."""
+    """Return the files on offer, by name, each with the ``path`` that it has once fetched.
+
+    One without a ``sha256`` is renewed by its publisher, so its ``bytes`` are only a guide. One
+    with a ``member`` comes in a zip, of which that file alone is kept.
+    """
     table = shipped.read(Path(__file__).with_name("downloads.csv"), "bytes").set_index("name")
-    paths = [cache.folder() / "data" / url.rsplit("/", 1)[-1] for url in table["url"]]
-    return table.assign(path=paths)
+    table["file"] = [url.rsplit("/", 1)[-1] for url in table["url"]]
+    kept = table["member"].mask(table["member"] == "", table["file"])
+    return table.assign(path=[cache.folder() / "data" / name for name in kept])
+
+
+def is_at_hand(name: str) -> bool:
+    """Tell whether a file has been fetched, taking it from a mirror's folder if that holds it."""
+    entry, mirror = _entry(name), os.environ.get("GRIDDER_MIRROR", "")
+    return _is_whole(entry) or bool(mirror and Path(mirror).is_dir() and _copy(entry, Path(mirror)))
+
+
+def not_fetched(name: str) -> InputError:
+    """Return the error that asks for a file to be fetched."""
+    description = _entry(name)["description"]
+    return InputError(
+        tr("{description} are not on this computer yet.", description=description),
+        tr("Run `gridder data {name}` once, or name a file of your own.", name=name),
+    )
 
 
 def local_copy(name: str) -> Path:
     """Return a file that has been fetched, or that the mirror holds. A run never goes online."""
-    entry = _entry(name)
-    mirror = os.environ.get("GRIDDER_MIRROR", "")
-    if not _is_whole(entry) and not (
-        Path(mirror).is_dir() and mirror and _copy(entry, Path(mirror))
-    ):
-        raise InputError(
-            tr("{description} are not on this computer yet.", description=entry["description"]),
-            tr("Run `gridder data {name}` once, or name a file of your own.", name=name),
-        )
-    return entry["path"]
+    if not is_at_hand(name):
+        raise not_fetched(name)
+    return _entry(name)["path"]
 
 
-def fetch(name: str, mirror: str | None = None) -> Path:
+def fetch(name: str, mirror: str | None = None, progress: Progress = silent) -> Path:
     """Download a file, or take it from a mirror (a folder or an address), checking its content."""
     entry = _entry(name)
     mirror = mirror or os.environ.get("GRIDDER_MIRROR")
@@ -47,26 +69,28 @@ def fetch(name: str, mirror: str | None = None) -> Path:
     if mirror and "://" not in mirror:
         if not _copy(entry, Path(mirror)):
             message = tr(
-                "The folder {mirror} has no intact {file}.", mirror=mirror, file=entry["path"].name
+                "The folder {mirror} has no intact {file}.", mirror=mirror, file=entry["file"]
             )
             raise InputError(message, tr("Put it there; it comes from {url}.", url=entry["url"]))
         return entry["path"]
-    import pooch
     import requests
 
-    url = f"{mirror.rstrip('/')}/{entry['path'].name}" if mirror else entry["url"]
-    pooch.get_logger().setLevel("WARNING")
+    url = f"{mirror.rstrip('/')}/{entry['file']}" if mirror else entry["url"]
     try:
-        pooch.retrieve(url, f"sha256:{entry['sha256']}", entry["path"].name, entry["path"].parent)
-    except (requests.RequestException, ValueError) as error:
-        cause = tr("its checksum is wrong") if "SHA256" in str(error) else type(error).__name__
+        with requests.get(url, stream=True, timeout=_TIMEOUT_S) as reply:
+            reply.raise_for_status()
+            chunks = _counted(reply.iter_content(_CHUNK), entry, progress)
+            cause = _keep(entry, chunks)
+    except requests.RequestException as error:
+        cause = type(error).__name__
+    if cause:
         raise InputError(
             tr("{url} could not be downloaded: {cause}.", url=url, cause=cause),
             tr(
                 "Try again, or fetch it another way and run `gridder data {name} --mirror FOLDER`.",
                 name=name,
             ),
-        ) from None
+        )
     return entry["path"]
 
 
@@ -81,19 +105,55 @@ def _entry(name: str) -> pd.Series:
 
 
 def _is_whole(entry: pd.Series) -> bool:
-    return entry["path"].is_file() and checksum(entry["path"]) == entry["sha256"]
+    return entry["path"].is_file() and (
+        not entry["sha256"] or entry["sha256"] == checksum(entry["path"])
+    )
+
+
+def _counted(chunks: Iterable[bytes], entry: pd.Series, progress: Progress) -> Iterator[bytes]:
+    done = 0
+    for chunk in chunks:
+        done += len(chunk)
+        progress(str(entry.name), done, max(done, int(entry["bytes"])))
+        yield chunk
+
+
+def _keep(entry: pd.Series, chunks: Iterable[bytes]) -> str:
+    """Save what arrives if it is the file expected. Otherwise return what is wrong with it."""
+    entry["path"].parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=entry["path"].parent) as folder:
+        arrived = Path(folder, entry["file"])
+        with arrived.open("wb") as file:
+            file.writelines(chunks)
+        if entry["sha256"] and entry["sha256"] != checksum(arrived):
+            return tr("its checksum is wrong")
+        with arrived.open("rb") as file:
+            # Publishers answer for a file that has moved with a page, and no error.
+            if file.read(512).lstrip()[:1] in (b"<", b""):
+                return tr("it is empty, or a web page")
+        if entry["member"] and not (arrived := _unpacked(arrived, entry["member"])).is_file():
+            return tr("it is not a zip that holds {member}", member=entry["member"])
+        arrived.replace(entry["path"])
+    return ""
+
+
+def _unpacked(archive: Path, member: str) -> Path:
+    target = archive.with_name(member)
+    try:
+        with zipfile.ZipFile(archive) as zipped:
+            inside = {Path(name).name: name for name in zipped.namelist()}
+            with zipped.open(inside[member]) as source, target.open("wb") as file:
+                shutil.copyfileobj(source, file)
+    except (KeyError, zipfile.BadZipFile, zlib.error):
+        target.unlink(missing_ok=True)
+    return target
 
 
 def _copy(entry: pd.Series, mirror: Path) -> bool:
-    for found in mirror.rglob(f"*{entry['path'].name}*"):
+    # Only a checksum can vouch for a copy under a longer name.
+    for found in mirror.rglob(f"*{entry['file']}*" if entry["sha256"] else entry["file"]):
         opener = gzip.open if found.suffix == ".gz" else open
-        with (
-            whole_file(entry["path"]) as scratch,
-            opener(found, "rb") as source,
-            scratch.open("wb") as target,
-        ):
-            shutil.copyfileobj(source, target)
-        if _is_whole(entry):
-            return True
-        entry["path"].unlink()
+        with opener(found, "rb") as source:
+            if not _keep(entry, iter(partial(source.read, _CHUNK), b"")):
+                return True
     return False

@@ -1,9 +1,11 @@
 """Fetching, from a loopback server and from a folder."""
 
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import pandas as pd
 import pytest
 from support import case, command, entry, fates, faults
 
@@ -62,5 +64,34 @@ def test_a_wrong_or_missing_download_is_refused_and_not_kept(capsys, tmp_path, s
 
 
 def test_every_checksum_is_that_of_a_real_copy(data):
-    for name, size in downloads.catalogue()["bytes"].items():
-        assert downloads.fetch(name, str(data)).stat().st_size == size
+    listed = pd.read_csv(data / "realism/pinnable_downloads.csv.gz").set_index("url")
+    for name, file in downloads.catalogue().query("sha256 != ''").iterrows():
+        if file["url"] in listed.index:
+            assert listed.loc[file["url"], ["bytes", "sha256"]].equals(file[["bytes", "sha256"]])
+        else:
+            assert downloads.fetch(name, str(data)).stat().st_size == file["bytes"]
+
+
+def test_a_zip_gives_its_one_file_with_progress(tmp_path, serve):
+    entry = downloads.catalogue().loc["mexico-localities"]
+    with zipfile.ZipFile(tmp_path / entry["file"], "w") as archive:
+        archive.writestr(f"datos/{entry['member']}", "a,b\n" * 200_000)
+        archive.writestr("diccionario.csv", "c")
+    done = []
+    path = downloads.fetch(entry.name, serve(tmp_path), lambda _, count, __: done.append(count))
+    assert path.read_text() == "a,b\n" * 200_000
+    assert list(path.parent.iterdir()) == [path]
+    assert len(done) > 1
+    assert done[-1] == (tmp_path / entry["file"]).stat().st_size
+
+
+@pytest.mark.parametrize(("content", "said"), [("<html>", "web page"), ("PK cut", "not a zip")])
+def test_an_unpinned_download_must_look_right(capsys, tmp_path, serve, content, said):
+    entry = downloads.catalogue().loc["mexico-industry"]
+    (tmp_path / entry["file"]).write_text(content)
+    assert said in command(capsys, "data", entry.name, "--mirror", serve(tmp_path))[1]
+    assert not entry["path"].exists()
+
+
+def test_every_file_states_its_licence():
+    assert all(downloads.catalogue()["licence"])
