@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -69,15 +69,32 @@ class Assignments:
         return rules.dropna(subset="value").explode("value").astype({"value": "str"})
 
     def choose(
-        self, key: str, sources: pd.DataFrame, known: Collection[str], findings: Findings
+        self,
+        key: str,
+        sources: pd.DataFrame,
+        known: Collection[str],
+        findings: Findings,
+        instead: Mapping[str, str] | None = None,
     ) -> pd.Series:
-        """Return the ``surrogate`` or ``temporal`` of each source, blank where it has none."""
+        """Return the ``surrogate`` or ``temporal`` of each source, blank where it has none.
+
+        ``instead`` gives other names for some of the defaults.
+        """
         own = require_known(self.own_rules(key), key, known, self._case.label, findings)
-        defaults = self.defaults.rename(columns={key: "value"})[["category", "value", "tier"]]
+        values = self.defaults[key].replace(dict(instead or {}))
+        if key == "surrogate":
+            # A better surrogate is one that we cannot ship: it is used once the case defines it.
+            values = values.mask(self.defaults["better"].isin(known), self.defaults["better"])
+        defaults = self.defaults[["category", "tier"]].assign(value=values)
         chosen = apply_rules(own, defaults, key, sources, findings)
         missing = sources[(chosen == "") & (sources["tonnes"] > 0)]
         report_unassigned(missing, key, _EXAMPLES[key], known, findings)
         return chosen
+
+    def reached(self, key: str, sources: pd.DataFrame) -> pd.Series:
+        """Return which sources are given ``key`` by a rule of the case."""
+        winner = best_match(self.own_rules(key), sources, key, Findings())
+        return pd.Series(winner >= 0, sources.index)
 
     def sectors(self, sources: pd.DataFrame, findings: Findings) -> pd.Series:
         """Return each source's sector: its inventory's name, unless a rule gives another."""

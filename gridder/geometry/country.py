@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import tomllib
 from dataclasses import dataclass
 from datetime import date
@@ -10,12 +9,12 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Self
 
-import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from gridder import shipped
 from gridder.language.messages import tr
+from gridder.quantities.yearly_days import checked_day, date_in, day_number
 
 DESCRIPTION = "country.toml"
 
@@ -59,7 +58,7 @@ class Codes(_Keys):
 
 
 class Boundaries(_Keys):
-    """The municipalities' outlines: a file of the folder, or one that ``gridder data`` offers."""
+    """Outlines: a file of the folder, or one that ``gridder data`` offers."""
 
     file: str | None = None
     download: str | None = None
@@ -76,22 +75,11 @@ class Boundaries(_Keys):
 
 
 class Holidays(_Keys):
-    """A ``calendar`` of the holidays library, days of ``every_year`` as MM-DD, and single days."""
+    """A ``calendar`` of the holidays library, days of ``every_year``, and single days."""
 
     calendar: str | None = None
-    every_year: tuple[str, ...] = ()
+    every_year: tuple[Annotated[str, AfterValidator(checked_day)], ...] = ()
     dates: tuple[date, ...] = ()
-
-    @model_validator(mode="after")
-    def _real_days(self) -> Self:
-        for day in self.every_year:
-            if not re.fullmatch(r"\d\d-\d\d", day) or pd.isna(
-                pd.to_datetime(f"2001-{day}", format="%Y-%m-%d", errors="coerce")
-            ):
-                raise ValueError(
-                    tr("has {day!r}, which is not a day of every year, such as 05-01.", day=day)
-                )
-        return self
 
     def days(self, year: int) -> list[int]:
         """Return a year's holidays, in days since 1970."""
@@ -100,12 +88,12 @@ class Holidays(_Keys):
 
 @cache
 def _days(listed: Holidays, year: int) -> list[int]:
-    days = [*listed.dates, *(date.fromisoformat(f"{year}-{day}") for day in listed.every_year)]
+    days = [*listed.dates, *(date_in(day, year) for day in listed.every_year)]
     if listed.calendar:
         import holidays
 
         days.extend(holidays.country_holidays(listed.calendar, years=year))
-    return np.array(days, "datetime64[D]").astype(np.int64).tolist()
+    return list(map(day_number, days))
 
 
 class ActivityCodes(_Keys):
@@ -135,6 +123,7 @@ class Description(_Keys):
     decimal_comma: tuple[str, ...] = ()
     codes: Codes
     boundaries: Boundaries | None = None
+    state_boundaries: Boundaries | None = None
     holidays: Holidays
     activity_codes: ActivityCodes | None = None
     smoke: InSmoke | None = None

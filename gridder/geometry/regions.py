@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from gridder.errors import InputError
 from gridder.geometry.country import Country
 from gridder.geometry.projection import LONLAT, reproject, transform
 from gridder.quantities.arrays import Floats, Integers, Shapes
@@ -31,6 +32,10 @@ class Regions:
         The regions that make up each state, each of the case's groups and the country.
     aliases
         Other spellings that the case gives, with the code that each means.
+    census
+        The file that ``population`` comes from, if the case names one for it.
+    lacking
+        The error for a row that names a municipality, while only states' outlines are at hand.
     """
 
     table: pd.DataFrame
@@ -40,6 +45,8 @@ class Regions:
     aggregates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     aliases: Mapping[str, str] = field(default_factory=dict)
     source: str = ""
+    census: str = ""
+    lacking: InputError | None = None
 
     @classmethod
     def none(cls, country: Country | None = None) -> Regions:

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -97,6 +98,16 @@ class GridSettings(Section):
         return self
 
 
+class CensusSettings(TableOptions):
+    """A table of the people in each region."""
+
+    file: Data
+
+
+def _census(given: Any) -> Any:
+    return given if isinstance(given, dict | CensusSettings) else {"file": given}
+
+
 class RegionSettings(Section):
     """The municipalities, or other regions, that the inventory's codes refer to."""
 
@@ -108,6 +119,7 @@ class RegionSettings(Section):
     key: Name | None = None
     name: Name | None = None
     population: Name | None = None
+    census: Annotated[CensusSettings, BeforeValidator(_census)] | None = None
     timezone: TimeZone | None = None
     groups: dict[Name, OneOrMore[Name]] = Field(default_factory=dict)
     aliases: dict[Name, Name] = Field(default_factory=dict)

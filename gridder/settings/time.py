@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from datetime import date, timedelta
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gridder.language.messages import tr
 from gridder.machine import limits
-from gridder.settings.section import Section, Text, Weight
+from gridder.quantities.yearly_days import checked_day, date_in
+from gridder.settings.section import Choice, Name, Section, Text, Weight
 
 
 def _day(value: Any) -> Any:
@@ -20,6 +21,12 @@ def _day(value: Any) -> Any:
 
 
 Day = Annotated[date, BeforeValidator(_day), Field(ge=date(1900, 1, 1), le=date(2200, 12, 31))]
+
+
+def _usual(day: date) -> bool:
+    # A UTC day begins on the local evening before, so Easter Monday and 2 January are touched too.
+    in_holy_week = -3 <= (day - date_in("easter", day.year)).days <= 1
+    return not in_holy_week and (1, 2) < (day.month, day.day) < (12, 24)
 
 
 class Period(Section):
@@ -51,7 +58,8 @@ class Period(Section):
         """The day whose files each day uses.
 
         With ``representative``, that is the last of its weekday in its month that is not at the
-        month's edge, where a UTC day holds local hours of another month.
+        month's edge, where a UTC day holds local hours of another month, and if possible not in
+        Holy Week or at the year's end.
         """
         days = self.days
         inner = (
@@ -59,6 +67,7 @@ class Period(Section):
             if self.representative
             else []
         )
+        inner.sort(key=_usual)
         typical = {(day.year, day.month, day.weekday()): day for day in inner}
         return {day: typical.get((day.year, day.month, day.weekday()), day) for day in days}
 
@@ -88,12 +97,32 @@ def _weights(count: int) -> AfterValidator:
 Hours = Annotated[list[Weight], _weights(24)]
 
 
-class TemporalSettings(Section):
-    """A time profile in local time. A list left out is flat."""
+YearlyDay = Annotated[Text, AfterValidator(checked_day)]
+KindOfDay = Literal[
+    "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday", "holiday"
+]
+
+
+class CycleSettings(Section):
+    """Weights in local time. A list left out is flat."""
 
     month: Annotated[list[Weight], _weights(12)] | None = None
     weekday: Annotated[list[Weight], _weights(7)] | None = None
     hour: Hours | None = None
     hour_weekend: Hours | None = None
+    hour_on: dict[Choice[KindOfDay], Hours] = Field(default_factory=dict)
     holidays: bool = False
+    days_off: list[YearlyDay] = Field(default_factory=list)
+    day_factors: dict[YearlyDay, Weight] = Field(default_factory=dict)
     source: Text = ""
+
+
+class TemporalSettings(CycleSettings):
+    """A time profile, and the keys that differ in some ``regions``."""
+
+    regions: dict[Name, CycleSettings] = Field(default_factory=dict)
+
+    def in_region(self, key: str) -> TemporalSettings:
+        """Return the profile with what one of its regions changes."""
+        changes = self.regions[key].model_dump(exclude_unset=True)
+        return self.model_copy(update=changes | {"regions": {}})

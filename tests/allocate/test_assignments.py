@@ -47,7 +47,7 @@ def test_any_rule_of_the_users_beats_a_shipped_one():
     rows = entry(region="09002", category="2201001330", CO=1)
     settings = case(rows, regions={"country": "MX"}, assign=[])
     emissions = gridder.process(settings)
-    assert emissions.inventory["surrogate"].item() == "population"
+    assert emissions.inventory["surrogate"].item() == "road_traffic"
     assert found(emissions, "default-assignment")["tonnes"].item() == 1
     assert (
         gridder.process(settings | {"assign": [{"surrogate": "area"}]})

@@ -179,5 +179,24 @@ def test_surrogates_name_files_and_fallbacks_that_exist():
     surrogates = tomllib.loads((BOUNDARIES / "surrogates.toml").read_text(encoding="utf-8"))
     assert {"population", "cropland", "forest", "urban"} <= set(surrogates)
     for surrogate in surrogates.values():
-        assert (BOUNDARIES / surrogate["file"]).is_file()
+        if "blend" in surrogate:
+            assert set(surrogate["blend"]) <= set(surrogates)
+        else:
+            assert (BOUNDARIES / surrogate["file"]).is_file()
         assert surrogate["fallback"] in {"area", *surrogates}
+
+
+def test_colombias_departments_are_danes(data):
+    ours = gpd.read_parquet(COUNTRIES / "CO/departments.parquet").set_index("region")
+    danes = gpd.read_parquet(data / "geo/colombia/municipios.parquet").dissolve("DPTO_CCDGO")
+    ours, danes = (table.to_crs(EQUAL_AREA).make_valid() for table in (ours, danes))
+    shared = ours.intersection(danes).area / ours.union(danes).area
+    assert len(shared) == 33
+    assert shared.drop("88").min() > 0.8  # the islands of San Andrés are a few vertices each
+
+
+def test_every_shipped_layer_has_its_credit():
+    readme = (BOUNDARIES / "README.md").read_text("utf-8").split("## Credit and licences")[1]
+    credits = readme.split("\n## ")[0]
+    for file in (*BOUNDARIES.glob("*.parquet"), *COUNTRIES.glob("*/*.parquet")):
+        assert file.name in credits

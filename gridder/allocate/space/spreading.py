@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import pandas as pd
 
+from gridder.allocate.cautions import report_cautions
 from gridder.allocate.scope import Scope
+from gridder.allocate.space.definitions import Definitions, check_surrogates, surrogate_names
 from gridder.allocate.space.placement import BySurrogate, share_out
-from gridder.allocate.space.surrogates import (
-    Surrogates,
-    check_surrogates,
-    surrogate_names,
-)
+from gridder.allocate.space.surrogates import Surrogates
 from gridder.inventory.rows import needs_surrogate
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
@@ -23,12 +23,21 @@ def spread_by_rules(
 ) -> tuple[pd.DataFrame, BySurrogate]:
     """Choose and measure the surrogates, and share totals out to their regions."""
     case, regions, findings = scope.case, scope.regions, scope.findings
-    own = country_defaults(regions.country, "surrogates", SurrogateSettings) | case.surrogates
-    check_surrogates(own, case.label, findings)
+    national = country_defaults(regions.country, "surrogates", SurrogateSettings)
+    known = national | case.surrogates
+    check_surrogates(known, case.label, findings)
     spread = inventory[needs_surrogate(inventory)]
-    chosen = scope.assignments.choose("surrogate", spread, surrogate_names(own), findings)
+    chosen = scope.assignments.choose("surrogate", spread, surrogate_names(known), findings)
     codes = {member for code in spread["region"].unique() for member in regions.members(code)}
-    surrogates = Surrogates(own, regions, list(codes), scope.grid, findings, workers, progress)
+    ours, theirs = (
+        ({}, known) if isinstance(case.regions.country, Path) else (national, case.surrogates)
+    )
+    surrogates = Surrogates(
+        Definitions(ours, theirs), regions, list(codes), scope.grid, findings, workers, progress
+    )
     surrogates.measure(chosen.unique())
     sources = inventory.assign(surrogate=chosen.reindex(inventory.index, fill_value=""))
+    better = chosen.isin(scope.assignments.defaults["better"])
+    stand_in = ~scope.assignments.reached("surrogate", spread) & ~better
+    report_cautions(sources, stand_in.reindex(inventory.index, fill_value=False), scope)
     return share_out(sources, regions, surrogates, findings), surrogates.places

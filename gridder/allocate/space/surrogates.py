@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 import shapely
 from scipy import sparse
 
-from gridder import shipped
 from gridder.accounts.findings import Findings
+from gridder.allocate.space.definitions import POPULATION, Definitions
 from gridder.allocate.space.remembered import recall, remember
+from gridder.allocate.space.slivers import are_slivers
 from gridder.allocate.space.weights import Outlines, Weights
 from gridder.errors import InputError
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
 from gridder.geometry.regions import Regions
 from gridder.language.messages import tr
-from gridder.language.spelling import listing, suggest
+from gridder.language.spelling import listing
 from gridder.machine.cache import fingerprint
 from gridder.machine.progress import Progress, silent
 from gridder.machine.workers import Workers
@@ -28,40 +28,10 @@ from gridder.quantities.arrays import Floats, Integers, Mask, ratio
 from gridder.readers.checksums import content_of
 from gridder.settings.space import SurrogateSettings
 
-AREA = "area"
 # Coasts and generalised borders always leave a little of a region uncovered.
 _WELL_COVERED = 0.95
-
-
-@cache
-def shipped_surrogates() -> dict[str, SurrogateSettings]:
-    """Return the default surrogates."""
-    tables = tomllib.loads((shipped.BOUNDARIES / "surrogates.toml").read_text("utf-8"))
-    context = {"folder": shipped.BOUNDARIES}
-    return {
-        name: SurrogateSettings.model_validate(t, context=context) for name, t in tables.items()
-    }
-
-
-def surrogate_names(own: Mapping[str, SurrogateSettings]) -> list[str]:
-    """Return every surrogate that a case may name."""
-    return list(dict.fromkeys([*own, AREA, *shipped_surrogates()]))
-
-
-def check_surrogates(own: Mapping[str, SurrogateSettings], file: str, findings: Findings) -> None:
-    """Record an error for each fallback or part of a blend that is not defined."""
-    known = surrogate_names(own)
-    for name, settings in own.items():
-        for other in {*settings.blend, *settings.fallback}.difference(known):
-            remedy = suggest(other, known) or tr(
-                "Define it, or use one of: {known}.", known=listing(known)
-            )
-            message = tr(
-                "[surrogates.{name}] refers to {other!r}, which is not defined.",
-                name=name,
-                other=other,
-            )
-            findings.error("unknown-name", message, remedy, file=file)
+# What goes wrong in a part of a blend is worth a warning when the part holds more than this.
+_MAIN_PART = 0.5
 
 
 class Surrogates:
@@ -69,7 +39,7 @@ class Surrogates:
 
     def __init__(
         self,
-        own: Mapping[str, SurrogateSettings],
+        definitions: Definitions,
         regions: Regions,
         codes: Sequence[str],
         grid: Grid,
@@ -78,7 +48,7 @@ class Surrogates:
         progress: Progress = silent,
     ) -> None:
         self.codes = pd.Index(sorted(codes), dtype="str")
-        self._settings = {**shipped_surrogates(), **own}
+        self._settings = definitions
         self._regions, self._grid = regions, grid
         self._findings, self._workers, self._progress = findings, workers, progress
         self._shapes = regions.shapes[regions.codes.get_indexer(self.codes)]
@@ -88,18 +58,48 @@ class Surrogates:
         self, name: str, members: Sequence[str], seen: tuple[str, ...] = ()
     ) -> tuple[Floats, str]:
         """Return each member's share of the surrogate, and the surrogate that gave them."""
-        settings, positions = self._settings.get(name), self.codes.get_indexer(members)
-        amounts: Floats = np.zeros(len(members))
-        if settings and settings.blend:
-            for part, weight in settings.blend.items():
-                if part not in seen:
-                    amounts += weight * self.region_shares(part, members, (*seen, name))[0]
-        elif weights := self._weights(name):
-            amounts = weights.amounts.totals[positions]
+        settings, amounts = self._settings.get(name), self._amounts(name, members, seen)
         for fallback in settings.fallback if settings else ():
             if not amounts.any() and fallback not in seen:
                 amounts, name = self.region_shares(fallback, members, (*seen, name))
         return ratio(amounts, amounts.sum()), name
+
+    def _amounts(self, name: str, members: Sequence[str], seen: tuple[str, ...]) -> Floats:
+        settings, amounts = self._settings.get(name), np.zeros(len(members))
+        if name == POPULATION and (counted := self._census(members)) is not None:
+            return counted
+        if settings and settings.blend:
+            for part, weight in settings.blend.items():
+                if part in seen:
+                    continue
+                if self._settings.are_ours(name, part):
+                    found = self._amounts(part, members, (*seen, name))
+                else:
+                    found = self.region_shares(part, members, (*seen, name))[0]
+                amounts += weight * ratio(found, found.sum())
+        elif weights := self._weights(name):
+            return weights.amounts.totals[self.codes.get_indexer(members)]
+        return amounts
+
+    def _census(self, members: Sequence[str]) -> Floats | None:
+        """Return the people counted in each member, if the case gives them for all."""
+        regions = self._regions
+        people = regions.table.loc[list(members), "population"]
+        # A column that the boundaries happen to have does not overrule the user's own layer.
+        if not regions.census and (self._settings.is_own(POPULATION) or people.isna().all()):
+            return None
+        source, lacking = regions.census or regions.source, people.index[~(people >= 0)]
+        if len(lacking):
+            message = tr(
+                "{source} gives no population for {labels}, so it did not share out their totals.",
+                source=source,
+                labels=listing(map(regions.label, lacking)),
+            )
+            self._findings.warning("census-partial", message, tr("Give one for every region."))
+            return None
+        message = tr("The population that shares out totals is that of {source}.", source=source)
+        self._findings.note("census-used", message)
+        return people.to_numpy(float)
 
     def places(self, name: str, rows: pd.DataFrame) -> tuple[Shares, Integers]:
         """Return how each region's emissions spread, and the region of each of ``rows``.
@@ -134,19 +134,18 @@ class Surrogates:
         placed = Shares(shares.cells, np.where(bare, 1.0, shares.off_grid))
         return placed, self.codes.get_indexer(rows["region"])
 
-    def _spread(self, name: str, rows: pd.DataFrame, seen: tuple[str, ...]) -> Shares:
-        settings, seen = self._settings.get(name), (*seen, name)
-        shares = (
-            self._blended(name, rows, seen)
-            if settings and settings.blend
-            else self._own(name, rows)
-        )
+    def _spread(
+        self, name: str, rows: pd.DataFrame, seen: tuple[str, ...], share: float = 1.0
+    ) -> Shares:
+        """Spread ``share`` of each region's emissions by a surrogate, or else by its fallbacks."""
+        settings, shares = self._settings.get(name), self._direct(name, rows, seen, share)
+        seen = (*seen, name)
         for fallback in settings.fallback if settings else ():
             bare = shares.totals == 0
             waiting = self._rows_in(rows, bare)
             if waiting.empty or fallback in seen:
                 continue
-            other = self._spread(fallback, waiting, seen)
+            other = self._spread(fallback, waiting, seen, share)
             rescued = self._rows_in(waiting, other.totals > 0)
             message = tr(
                 "The surrogate {name!r} is zero in {labels}, so {fallback!r} was used.",
@@ -158,14 +157,20 @@ class Surrogates:
             shares = _sum([shares, other], [np.ones(len(bare)), bare.astype(float)])
         return shares
 
-    def _own(self, name: str, rows: pd.DataFrame) -> Shares:
+    def _direct(self, name: str, rows: pd.DataFrame, seen: tuple[str, ...], share: float) -> Shares:
+        settings = self._settings.get(name)
+        if settings and settings.blend:
+            return self._blended(name, settings.blend, rows, (*seen, name), share)
+        return self._own(name, rows, share)
+
+    def _own(self, name: str, rows: pd.DataFrame, share: float) -> Shares:
         weights = self._weights(name)
         if weights is None:
             return self._nothing()
         in_part = self._rows_in(
             rows, (weights.covered < _WELL_COVERED) & (weights.amounts.totals > 0)
         )
-        if self._settings.get(name) is not shipped_surrogates().get(name):
+        if self._settings.is_own(name):
             self._findings.warning(
                 "surrogate-partial",
                 tr(
@@ -177,10 +182,31 @@ class Surrogates:
                 tr("Use a layer that reaches over whole regions."),
                 rows=in_part,
             )
+        if share > _MAIN_PART:
+            piled = self._rows_in(rows, are_slivers(weights.specks, name))
+            self._findings.warning(
+                "surrogate-sliver",
+                tr(
+                    "The surrogate {name!r} is only a sliver of {labels}, and the emissions pile "
+                    "up there.",
+                    name=name,
+                    labels=self._labels(piled),
+                ),
+                tr('Use a finer layer, or give those regions surrogate = "area" in an [[assign]].'),
+                rows=piled,
+            )
         return weights.amounts.normalised()
 
-    def _blended(self, name: str, rows: pd.DataFrame, seen: tuple[str, ...]) -> Shares:
-        blend = self._settings[name].blend
+    def _blended(
+        self,
+        name: str,
+        blend: Mapping[str, float],
+        rows: pd.DataFrame,
+        seen: tuple[str, ...],
+        share: float,
+    ) -> Shares:
+        if self._settings.are_ours(name):  # it may be the fallback of one of its own parts
+            blend = {part: weight for part, weight in blend.items() if part not in seen}
         if loop := set(blend) & set(seen):
             self._findings.error(
                 "surrogate-loop",
@@ -191,7 +217,12 @@ class Surrogates:
                 ),
             )
             return self._nothing()
-        parts = [self._spread(part, rows, seen) for part in blend]
+        # Most regions lack one part or another of a shipped blend, whose weights allow for that.
+        expected = {part for part in blend if self._settings.are_ours(name, part)}
+        parts = [
+            (self._direct if part in expected else self._spread)(part, rows, seen, share * weight)
+            for part, weight in blend.items()
+        ]
         mixed = _sum(parts, [np.full(len(self.codes), weight) for weight in blend.values()])
         for part, shares in zip(blend, parts, strict=True):
             lacking = self._rows_in(rows, (shares.totals == 0) & (mixed.totals > 0))
@@ -201,16 +232,19 @@ class Surrogates:
                 labels=self._labels(lacking),
                 name=name,
             )
-            self._findings.warning("surrogate-fallback", message, rows=lacking)
+            if part in expected and (blend[part] <= _MAIN_PART):
+                self._findings.note("blend-part-absent", message, rows=lacking)
+            else:
+                self._findings.warning("surrogate-fallback", message, rows=lacking)
         return mixed.normalised()
 
     def measure(self, names: Iterable[str]) -> None:
         """Take surrogates from the cache, and have the workers measure the rest side by side."""
         due = {}
-        for name in sorted(set(names) & {AREA, *self._settings} - set(self._measured)):
-            settings = self._settings.get(name)
-            if settings and settings.blend:
+        for name in self._settings.layers_of(names):
+            if name in self._measured:
                 continue
+            settings = self._settings.get(name)
             self._measured[name] = None
             with self._findings.collecting():
                 key = fingerprint(self._geography, content_of(settings))

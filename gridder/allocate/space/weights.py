@@ -12,6 +12,7 @@ import shapely
 from scipy import sparse
 
 from gridder.accounts.findings import Findings
+from gridder.allocate.space import slivers
 from gridder.allocate.space.remembered import Arrays
 from gridder.errors import InputError
 from gridder.geometry import coverage
@@ -32,10 +33,11 @@ _FEATURES_WITH_AN_EXTENT = 50
 
 @dataclass(frozen=True)
 class Weights:
-    """A surrogate's amount by region and cell, and the share of each region that it covers."""
+    """A surrogate's amount by region and cell, and how well it covers each region."""
 
     amounts: Shares
-    covered: Floats
+    covered: Floats  # the share of the region that has data
+    specks: Floats  # as ``slivers`` defines them
 
     def to_arrays(self) -> Arrays:
         """Return plain arrays, for the cache."""
@@ -46,14 +48,18 @@ class Weights:
             "indptr": cells.indptr,
             "shape": np.array(cells.shape),
         }
-        return matrix | {"off_grid": self.amounts.off_grid, "covered": self.covered}
+        return matrix | {
+            "off_grid": self.amounts.off_grid,
+            "covered": self.covered,
+            "specks": self.specks,
+        }
 
     @classmethod
     def from_arrays(cls, saved: Arrays) -> Weights:
         cells = sparse.csr_array(
             (saved["data"], saved["indices"], saved["indptr"]), tuple(saved["shape"])
         )
-        return cls(Shares(cells, saved["off_grid"]), saved["covered"])
+        return cls(Shares(cells, saved["off_grid"]), saved["covered"], saved["specks"])
 
 
 class Outlines:
@@ -72,10 +78,14 @@ class Outlines:
                 return self._raster(bands[0], settings, findings)
         return self._layer(read_layer(settings.file, {}, settings, findings), settings)
 
+    @cached_property
+    def _areas(self) -> Floats:
+        return coverage.size_of(self.shapes, self.grid.crs.is_geographic)
+
     def _area(self) -> Weights:
-        areas = coverage.size_of(self.shapes, self.grid.crs.is_geographic)
+        areas = self._areas
         amounts = coverage.cover(self.shapes, self.grid).combined(sparse.diags_array(areas))
-        return Weights(amounts, np.ones(len(areas)))
+        return Weights(amounts, np.ones(len(areas)), np.full(len(areas), np.inf))
 
     def _layer(self, layer: Layer, settings: SurrogateSettings) -> Weights:
         spherical = self.grid.crs.is_geographic
@@ -95,16 +105,21 @@ class Outlines:
         weights = _feature_weights(table, settings, shapes, spherical)
         feature, region, pieces = coverage.cut_by_regions(shapes[weights > 0], self.shapes)
         feature = np.flatnonzero(weights > 0)[feature]
-        inside = ratio(
-            coverage.size_of(pieces, spherical), coverage.size_of(shapes, spherical)[feature]
-        )
+        size = coverage.size_of(pieces, spherical)
+        inside = ratio(size, coverage.size_of(shapes, spherical)[feature])
         by_region = sparse.csr_array(
             (weights[feature] * inside, (region, np.arange(len(region)))),
             (len(self.shapes), len(region)),
         )
-        return Weights(
-            coverage.cover(pieces, self.grid).combined(by_region), self._within_extent(shapes)
-        )
+        held = sum_by(region, size, len(self.shapes))
+        within = ratio(by_region @ inside, by_region.sum(axis=1))
+        dimensions, specks = set(shapely.get_dimensions(shapes)), np.full(len(held), np.inf)
+        if dimensions == {2}:
+            specks = slivers.specks_of_areas(ratio(held, self._areas), within, self._areas)
+        elif dimensions == {1}:
+            specks = slivers.specks_of_lines(held, within, self._areas)
+        amounts = coverage.cover(pieces, self.grid).combined(by_region)
+        return Weights(amounts, self._within_extent(shapes), specks)
 
     def _within_extent(self, features: Shapes) -> Floats:
         if len(features) < _FEATURES_WITH_AN_EXTENT:
@@ -132,7 +147,8 @@ class Outlines:
         region, cell, pieces = self._pieces
         pieces = reproject(pieces, self.grid.crs, raster.crs)
         tree = shapely.STRtree(pieces)
-        amount, known_area = np.zeros((2, len(pieces)))
+        amount, known_area, occupied = np.zeros((3, len(pieces)))
+        count, pixel_area = len(self.shapes), 0.0
         for pixels, window in raster.tiles():
             near = tree.query(shapely.box(*pixels.bounds))
             if not len(near):
@@ -142,12 +158,20 @@ class Outlines:
             piece, pixel, fraction = _pixel_fractions(pieces[near], pixels)
             amount[near] += sum_by(piece, fraction * weights[pixel], len(near))
             known = sum_by(piece, fraction * ~np.isnan(values[pixel]), len(near))
-            known_area[near] += known * pixels.dx * pixels.dy
-        count, on = len(self.shapes), (cell >= 0) & (amount > 0)
+            pixel_area = pixels.dx * pixels.dy
+            known_area[near] += known * pixel_area
+            occupied[near] += sum_by(piece, fraction * (weights[pixel] > 0), len(near)) * pixel_area
+        on = (cell >= 0) & (amount > 0)
         cells = sparse.csr_array((amount[on], (region[on], cell[on])), (count, self.grid.size))
         off_grid = sum_by(region[cell < 0], amount[cell < 0], count).astype(float)
         area = sum_by(region, shapely.area(pieces), count)
-        return Weights(Shares(cells, off_grid), ratio(sum_by(region, known_area, count), area))
+        held = sum_by(region, occupied, count)
+        # Less than a pixel in all is at most that much of any one pixel.
+        specks = slivers.specks_of_areas(
+            ratio(held, area), ratio(held, np.full(count, pixel_area)), self._areas
+        )
+        covered = ratio(sum_by(region, known_area, count), area)
+        return Weights(Shares(cells, off_grid), covered, specks)
 
 
 def _valid(shapes: Shapes) -> Shapes:

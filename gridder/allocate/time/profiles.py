@@ -1,16 +1,20 @@
-"""Our own way to choose hours: a profile by ``[[assign]]`` or by default."""
+"""Our own way to choose hours: a profile by ``[[assign]]`` or by default, and then by region."""
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Mapping
+from functools import cache
 
 import pandas as pd
 
+from gridder import shipped
 from gridder.allocate.scope import Scope
 from gridder.allocate.time.clock import TimeProfile
 from gridder.allocate.time.timing import Cycle, shipped_profiles
-from gridder.language.messages import tr
-from gridder.readers.places import country_defaults
+from gridder.geometry.country import codes_of
+from gridder.language.messages import tr, tr_each
+from gridder.readers.places import RegionFinder, country_defaults
 from gridder.settings.time import TemporalSettings
 
 
@@ -18,16 +22,71 @@ def profiles_by_rules(
     sources: pd.DataFrame, scope: Scope
 ) -> tuple[pd.Series, Mapping[str, TimeProfile]]:
     """Name each source's profile: the case's, else its country's, else the shipped one."""
-    country, findings = scope.regions.country, scope.findings
-    settings = (
-        shipped_profiles()
-        | country_defaults(country, "temporal", TemporalSettings)
-        | scope.case.temporal
+    country, findings, own = scope.regions.country, scope.findings, scope.case.temporal
+    national = country_defaults(country, "temporal", TemporalSettings)
+    settings = shipped_profiles() | national | own
+    chosen = scope.assignments.choose(
+        "temporal", sources, list(settings), findings, _wider_profiles(national, own)
     )
-    chosen = scope.assignments.choose("temporal", sources, list(settings), findings)
     if country is None:
         asking = chosen.isin([name for name, one in settings.items() if one.holidays])
         message = tr("The time profile asks for holidays, and without a country none is known.")
         findings.warning("no-holidays", message, tr("Set [regions] country."), rows=sources[asking])
+    _report_missing_seasons(sources, chosen[~chosen.isin([*national, *own])], scope)
+    for name in [name for name, one in settings.items() if one.regions]:
+        using = sources.loc[chosen == name, "region"]
+        for code, region in _regions_in_order(name, settings[name], scope):
+            local = f"{name} ({code})"
+            settings[local] = settings[name].in_region(region)
+            chosen[using.index[_lies_in(using, code, scope)]] = local
     holidays = country.about.holidays if country else None
     return chosen, {name: Cycle.from_settings(one, holidays) for name, one in settings.items()}
+
+
+@cache
+def _families() -> dict[str, dict[str, str]]:
+    return tomllib.loads((shipped.PROFILES / "temporal" / "families.toml").read_text("utf-8"))
+
+
+def _wider_profiles(*layers: Mapping[str, TemporalSettings]) -> dict[str, str]:
+    """Return the defaults that yield to a wider profile, because only that one was redefined."""
+    instead: dict[str, str] = {}
+    for defined in layers:
+        for narrow, wide in _families()["part_of"].items():
+            if narrow in defined or wide in defined:
+                instead[narrow] = narrow if narrow in defined else wide
+    return instead
+
+
+def _report_missing_seasons(sources: pd.DataFrame, general: pd.Series, scope: Scope) -> None:
+    names = general[general.isin(list(_families()["seasonal"]))]
+    rows = sources.loc[names.index].query("tonnes > 0")
+    scope.findings.warning(
+        "no-season",
+        tr_each(
+            "No season is known here for '{name}', so every month burns alike.",
+            name=names[rows.index],
+        ),
+        tr_each("Give a month to [temporal.{name}].", name=names[rows.index]),
+        rows=rows,
+    )
+
+
+def _regions_in_order(name: str, profile: TemporalSettings, scope: Scope) -> list[tuple[str, str]]:
+    """Return each region's code and its key in the profile, the smallest last so that it wins."""
+    regions = scope.regions
+    codes = [(key, key) for key in profile.regions]
+    if name in scope.case.temporal:
+        finder, origin = RegionFinder(regions), f"[temporal.{name}.regions]"
+        codes = [(finder.require(key, origin, scope.findings), key) for key in profile.regions]
+    return sorted(
+        ((code, key) for code, key in codes if code),
+        key=lambda pair: -len(regions.members(pair[0])),
+    )
+
+
+def _lies_in(regions: pd.Series, code: str, scope: Scope) -> pd.Series:
+    inside = scope.regions.within(code)
+    codes = pd.Series(regions.unique(), dtype="str")
+    in_state = codes[codes_of(scope.regions.country).states_of(codes) == code]
+    return regions.isin([*inside, *in_state])

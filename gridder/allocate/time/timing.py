@@ -6,6 +6,8 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from itertools import product
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -15,13 +17,46 @@ from gridder.allocate.time.clock import Clock, TimeProfile
 from gridder.allocate.time.measured import Measured
 from gridder.geometry.country import Holidays
 from gridder.inventory.columns import select
-from gridder.quantities.arrays import Floats, Integers, distinct_rows, ratio
+from gridder.quantities.arrays import Floats, Integers, distinct_rows, ratio, sum_by
+from gridder.quantities.yearly_days import date_in, day_number
 from gridder.readers.smoke import OwnHours
-from gridder.settings.time import TemporalSettings
+from gridder.settings.time import KindOfDay, TemporalSettings
 
 FLAT, HOURLY = "flat", "its own hours"
-SUNDAY = 6
+SUNDAY, HOLIDAY = 6, 7
+_AS_SUNDAY = [*range(7), SUNDAY]  # the weekday that each kind of day takes after
 _RECENT_VALUES = 20_000_000
+
+
+@dataclass(frozen=True)
+class SpecialDays:
+    """The days that are holidays, and those whose emissions are multiplied by a factor."""
+
+    holidays: Holidays | None = None
+    factors: tuple[tuple[str, float], ...] = ()
+
+    @classmethod
+    def from_settings(cls, settings: TemporalSettings, public: Holidays | None) -> SpecialDays:
+        holidays = public if settings.holidays else None
+        if settings.days_off:
+            holidays = holidays or Holidays()
+            every_year = (*holidays.every_year, *settings.days_off)
+            holidays = holidays.model_copy(update={"every_year": every_year})
+        return cls(holidays, tuple(settings.day_factors.items()))
+
+    def kinds(self, clock: Clock) -> Integers:
+        """Return each hour's weekday, or ``HOLIDAY``."""
+        if self.holidays is None:
+            return clock.weekday
+        days = [day for year in _years(clock) for day in self.holidays.days(year)]
+        return np.where(np.isin(clock.day, days), HOLIDAY, clock.weekday)
+
+    def scale(self, clock: Clock) -> Floats:
+        """Return each hour's factor."""
+        scale = np.ones(len(clock.day))
+        for (day, factor), year in product(self.factors, _years(clock)):
+            scale[clock.day == day_number(date_in(day, year))] *= factor
+        return scale
 
 
 @dataclass(frozen=True)
@@ -29,45 +64,49 @@ class Cycle:
     """Month, weekday and hour weights, scaled so that each local year adds up exactly."""
 
     month: Floats | None  # shares of the year
-    week: Floats  # weekday by hour
-    holidays: Holidays | None = None
+    week: Floats  # weekday by hour; an eighth row, if there is one, is for holidays
+    special: SpecialDays = SpecialDays()
 
     @classmethod
     def from_settings(cls, settings: TemporalSettings, holidays: Holidays | None) -> Cycle:
         """Build from a ``[temporal]`` section; ``holidays`` are those that it may ask for."""
         workday = settings.hour or [1.0] * 24
-        hours = np.array([workday] * 5 + [settings.hour_weekend or workday] * 2)
-        week = (
-            np.array(settings.weekday or [1.0] * 7)[:, None]
-            * hours
-            / hours.sum(axis=1, keepdims=True)
-        )
+        usual = [workday] * 5 + [settings.hour_weekend or workday] * 2
+        *weekdays, holiday = get_args(KindOfDay)
+        days = [settings.hour_on.get(day, one) for day, one in zip(weekdays, usual, strict=True)]
+        hours = np.array([*days, settings.hour_on.get(holiday, days[SUNDAY])])
+        totals = np.array(settings.weekday or [1.0] * 7)[_AS_SUNDAY, None]
+        week = totals * hours / hours.sum(axis=1, keepdims=True)
         month = np.array(settings.month) / sum(settings.month) if settings.month else None
-        return cls(month, week, holidays if settings.holidays else None)
+        return cls(month, week, SpecialDays.from_settings(settings, holidays))
+
+    @property
+    def by_kind(self) -> Floats:
+        """The weight of each hour of each kind of day."""
+        return self.week if len(self.week) > HOLIDAY else self.week[_AS_SUNDAY]
 
     def fractions(self, clock: Clock) -> Floats:
         return _cycle_fractions([self], clock)[:, 0]
 
     def hour_shares(self, clock: Clock) -> Floats:
-        shares = ratio(self.week, self.week.sum(axis=1, keepdims=True))
+        shares = ratio(self.by_kind, self.by_kind.sum(axis=1, keepdims=True))
         # A day on which the profile emits nothing may still have a measured amount.
-        shares[~shares.any(axis=1)] = self.week.sum(axis=0) / self.week.sum()
-        return shares[_day_kinds(clock, self.holidays), clock.hour]
+        week = self.week[:HOLIDAY]
+        shares[~shares.any(axis=1)] = week.sum(axis=0) / week.sum()
+        return shares[self.special.kinds(clock), clock.hour]
 
     def in_month(self, month: int) -> Cycle:
         return replace(self, month=np.eye(12)[month])
 
 
 def _cycle_fractions(cycles: Sequence[Cycle], clock: Clock) -> Floats:
-    """Return hours by cycles, for cycles of the same holidays. Each road link may have its own."""
-    holidays, weeks = (
-        cycles[0].holidays,
-        np.array([cycle.week for cycle in cycles]).reshape(-1, 7 * 24),
-    )
+    """Return hours by cycles, for cycles of the same special days. Each link may have its own."""
+    special = cycles[0].special
+    weeks = np.array([cycle.by_kind for cycle in cycles]).reshape(len(cycles), -1)
     seasonal = [position for position, cycle in enumerate(cycles) if cycle.month is not None]
-    fractions = weeks.T[24 * _day_kinds(clock, holidays) + clock.hour].astype(float)
-    for year in range(clock.year.min(), clock.year.max() + 1):
-        months = _hour_counts(clock.zone, year, holidays).reshape(12, -1) @ weeks.T
+    fractions = weeks.T[24 * special.kinds(clock) + clock.hour] * special.scale(clock)[:, None]
+    for year in _years(clock):
+        months = _hour_counts(clock.zone, year, special) @ weeks.T
         scale = np.tile(ratio(1.0, months.sum(axis=0)), (12, 1))
         shares = np.array([cycles[position].month for position in seasonal]).reshape(-1, 12)
         scale[:, seasonal] = ratio(shares.T, months[:, seasonal])
@@ -75,23 +114,19 @@ def _cycle_fractions(cycles: Sequence[Cycle], clock: Clock) -> Floats:
     return fractions
 
 
-def _day_kinds(clock: Clock, holidays: Holidays | None) -> Integers:
-    if holidays is None:
-        return clock.weekday
-    days = [
-        day for year in range(clock.year.min(), clock.year.max() + 1) for day in holidays.days(year)
-    ]
-    return np.where(np.isin(clock.day, days), SUNDAY, clock.weekday)
+def _years(clock: Clock) -> range:
+    return range(clock.year.min(), clock.year.max() + 1)
 
 
 @lru_cache(maxsize=1024)
-def _hour_counts(zone: str, year: int, holidays: Holidays | None) -> Integers:
-    """Count a local year's real hours by month, weekday and hour; clock changes show here."""
+def _hour_counts(zone: str, year: int, special: SpecialDays) -> Floats:
+    """Count a local year's real hours by month, and by kind of day and hour, with their factors."""
     clock = Clock.at(
         pd.date_range(f"{year - 1}-12-31", f"{year + 1}-01-02", freq="h", tz="UTC"), zone
     )
-    slot = (clock.month * 7 + _day_kinds(clock, holidays)) * 24 + clock.hour
-    return np.bincount(slot[clock.year == year], minlength=12 * 7 * 24).reshape(12, 7, 24)
+    slot = (clock.month * len(_AS_SUNDAY) + special.kinds(clock)) * 24 + clock.hour
+    weights = special.scale(clock) * (clock.year == year)
+    return sum_by(slot, weights, 12 * len(_AS_SUNDAY) * 24).reshape(12, -1)
 
 
 @dataclass
@@ -124,10 +159,10 @@ class Timing:
         if fractions is None:
             clocks = {zone: Clock.at(hours, zone) for zone in {zone for _, zone in self.groups}}
             fractions = np.empty((len(hours), len(self.groups)))
-            alike: dict[tuple[str, Holidays | None], dict[int, Cycle]] = {}
+            alike: dict[tuple[str, SpecialDays], dict[int, Cycle]] = {}
             for position, (profile, zone) in enumerate(self.groups):
                 if isinstance(profile, Cycle):
-                    alike.setdefault((zone, profile.holidays), {})[position] = profile
+                    alike.setdefault((zone, profile.special), {})[position] = profile
                 else:
                     fractions[:, position] = profile.fractions(clocks[zone])
             for (zone, _), cycles in alike.items():

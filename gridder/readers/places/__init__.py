@@ -1,6 +1,6 @@
 """Boundaries, and the region that a code, a name or a point means."""
 
-from gridder.readers.places.boundaries import BOUNDARY_VOCABULARY, read_regions
+from gridder.readers.places.boundaries import BOUNDARY_VOCABULARY, boundaries_in_use, read_regions
 from gridder.readers.places.country_folder import country_defaults, read_country, shipped_countries
 from gridder.readers.places.finder import REGION_FIELDS, RegionFinder, country_of, resolve_regions
 from gridder.readers.places.misplaced import check_positions
@@ -10,6 +10,7 @@ __all__ = [
     "BOUNDARY_VOCABULARY",
     "REGION_FIELDS",
     "RegionFinder",
+    "boundaries_in_use",
     "check_positions",
     "country_defaults",
     "country_of",

@@ -12,7 +12,7 @@ import shapely
 
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.geometry.country import Country, codes_of
+from gridder.geometry.country import Boundaries, Country, codes_of
 from gridder.geometry.projection import read_crs
 from gridder.geometry.regions import Regions
 from gridder.language.messages import tr, tr_each
@@ -20,6 +20,7 @@ from gridder.language.spelling import listing
 from gridder.quantities.arrays import Shapes
 from gridder.readers import downloads
 from gridder.readers.geodata import Layer, read_layer
+from gridder.readers.places.census import PEOPLE, with_census
 from gridder.readers.places.country_folder import read_country
 from gridder.readers.places.finder import RegionFinder
 from gridder.readers.tables import fields
@@ -31,15 +32,17 @@ _KNOWN = fields("region", "municipality_name")
 BOUNDARY_VOCABULARY = {
     "key": _KNOWN["region"],
     "name": (*_KNOWN["municipality_name"], "name", "nombre", "municipio"),
-    "population": ("population", "poblacion", "pobtot", "pob", "stp27pers"),
+    "population": PEOPLE,
 }
 
 
 def read_regions(settings: RegionSettings, findings: Findings) -> Regions:
     """Return the case's regions, with their states, the country and the case's groups."""
     country = None if settings.country is None else read_country(settings.country, findings)
-    if settings.file is None and country:
-        settings = settings.model_copy(update=_boundaries_of(country))
+    lacking = None
+    if settings.file is None and country and (own := boundaries_in_use(country)):
+        settings = settings.model_copy(update=_keys_of(own, country))
+        lacking = _report_states_only(own, country, findings)
     if settings.file is None:
         return Regions.none(country)
     layer = _read_boundaries(settings.file, settings, findings)
@@ -52,12 +55,35 @@ def read_regions(settings: RegionSettings, findings: Findings) -> Regions:
         aggregates[country.code] = tuple(regions.codes)
     aggregates = {code: parts for code, parts in aggregates.items() if code not in regions.codes}
     regions = replace(regions, aggregates=aggregates, source=describe(settings.file))
+    regions = replace(regions, lacking=lacking)
+    if settings.census:
+        regions = with_census(regions, settings.census, findings)
     return _with_groups(replace(regions, aliases=settings.aliases), settings.groups, findings)
 
 
-def _boundaries_of(country: Country) -> dict[str, object]:
-    if (own := country.about.boundaries) is None:
-        return {}
+def boundaries_in_use(country: Country) -> Boundaries | None:
+    """Return a country's municipalities or, until those are downloaded, its states."""
+    own, states = country.about.boundaries, country.about.state_boundaries
+    waiting = own is None or (own.download and not downloads.is_at_hand(own.download))
+    return states if states and waiting else own
+
+
+def _report_states_only(
+    used: Boundaries, country: Country, findings: Findings
+) -> InputError | None:
+    """Say if the states stand in for a download, and return the error that asks for it."""
+    finer = country.about.boundaries
+    if finer is None or finer is used or finer.download is None:
+        return None
+    findings.note(
+        "states-only",
+        tr("The municipalities' outlines are not on this computer, so the regions are the states."),
+        tr("For municipalities, run `gridder data {name}` once.", name=finer.download),
+    )
+    return downloads.not_fetched(finer.download)
+
+
+def _keys_of(own: Boundaries, country: Country) -> dict[str, object]:
     file = downloads.local_copy(own.download) if own.download else country.folder / str(own.file)
     keys = {"file": file, "layer": own.layer, "key": own.key, "crs": own.crs and read_crs(own.crs)}
     return {key: value for key, value in keys.items() if value}
@@ -126,6 +152,7 @@ def _with_states(table: pd.DataFrame, country: Country | None) -> pd.DataFrame:
     state = codes_of(country).states_of(codes)
     table = table.assign(state=state, state_name="")
     if country:
+        table["state"] = state = state.mask(codes.isin(country.states.index), codes)
         table["state_name"] = state.map(country.states["name"]).fillna("")
         if (table["name"] == "").all():
             table["name"] = codes.map(country.municipalities).fillna("")

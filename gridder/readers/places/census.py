@@ -1,0 +1,108 @@
+"""Reading a census: the people of each region."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.errors import InputError
+from gridder.geometry.country import codes_of
+from gridder.geometry.regions import Regions
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.readers.tables import Table, as_text, fields, read_cells, read_table, selected_rows
+from gridder.settings.section import describe
+from gridder.settings.space import CensusSettings
+
+PEOPLE = ("population", "poblacion", "pobtot", "pob", "stp27pers")
+_VOCABULARY = {
+    **fields("region", "state", "municipality"),
+    "population": (*PEOPLE, "poblaciontotal"),
+    "locality": ("loc", "cveloc"),
+}
+
+
+def with_census(regions: Regions, settings: CensusSettings, findings: Findings) -> Regions:
+    """Return the regions with the census as their ``population``."""
+    table = _read(settings, findings)
+    table = table.subset(selected_rows(table))
+    if "locality" in table:  # a table of localities has each municipality's total as locality 0
+        table = table.subset(table.text("locality").str.fullmatch("0+"))
+    codes, people = _codes(table, regions), table.numbers("population")
+    if (repeated := codes.duplicated(keep=False) & (codes != "")).any():
+        raise InputError(
+            tr("The census has several rows for {codes}.", codes=listing(codes[repeated].unique())),
+            tr('Keep one each, as in census = {{ file = "...", where = {{ year = 2018 }} }}.'),
+            file=table.file,
+        )
+    findings.error(
+        "negative-weight", tr("The population is negative."), rows=table.rows(people < 0)
+    )
+    codes = _as_in_boundaries(codes, regions)
+    findings.note(
+        "census-unused",
+        tr("These rows of the census are totals, or are not in {source}.", source=regions.source),
+        rows=table.rows(~codes.isin(regions.codes)),
+    )
+    counted = people.groupby(codes).sum(min_count=1).reindex(regions.codes)
+    if counted.isna().all():
+        raise InputError(
+            tr("No row of the census is for a region of {source}.", source=regions.source),
+            tr(
+                'Name its codes, as in census = {{ file = "...", columns = {{ region = "..." }} }}.'
+            ),
+            file=table.file,
+        )
+    return replace(regions, table=regions.table.assign(population=counted), census=table.file)
+
+
+def _read(settings: CensusSettings, findings: Findings) -> Table:
+    data = settings.file
+    export = _inegi_export(data, settings) if isinstance(data, Path) else None
+    if export is not None:
+        return read_table(export, _VOCABULARY, settings, findings, describe(data))
+    table = read_table(data, _VOCABULARY, settings, findings)
+    table.require("population", "municipality" if "municipality" in table else "region")
+    return table
+
+
+def _inegi_export(path: Path, settings: CensusSettings) -> pd.DataFrame | None:
+    """Read INEGI's own export, whose codes, written ``01 001``, and names have no header."""
+    if path.suffix.lower() in (".parquet", ".pq"):
+        return None
+    cells = read_cells(path, settings, Findings())[0].values
+    if cells.shape[1] < 3:
+        return None
+    codes, heads = as_text(cells.iloc[:, 0]), as_text(cells.iloc[:, 2])
+    municipal = codes.str.fullmatch(r"\d\d \d{3}")
+    if not municipal.any() or not ((heads == "Total") & (codes == "")).any():
+        return None
+    people = heads.str.replace(r"[,. ]", "", regex=True)
+    return pd.DataFrame({"region": codes, "population": people})[municipal]
+
+
+def _codes(table: Table, regions: Regions) -> pd.Series:
+    """Return each row's code, or blank for a state's or the country's total."""
+    rules = codes_of(regions.country)
+    if "region" in table:
+        codes = table.codes("region").str.replace(r"(?<=\d) (?=\d)", "", regex=True)
+    else:
+        codes = rules.joined(table.codes("state"), table.codes("municipality"))
+    short = codes.str.fullmatch(rules.without_zeros) & ~codes.isin(regions.codes)
+    codes = codes.mask(short, codes.str.zfill(rules.length))
+    total = codes.str.endswith("0" * rules.local_length) & ~codes.isin(regions.codes)
+    return codes.mask(total, "")
+
+
+def _as_in_boundaries(codes: pd.Series, regions: Regions) -> pd.Series:
+    """Count a municipality that the boundaries lack with its parent, or with its state."""
+    if regions.country is None:
+        return codes
+    states = regions.country.about.codes.states_of(codes)
+    # A state's own row, where there is one, already holds its municipalities.
+    for larger in (codes.map(regions.country.parents["parent"]), states.mask(states.isin(codes))):
+        codes = codes.mask(~codes.isin(regions.codes) & larger.isin(regions.codes), larger)
+    return codes
