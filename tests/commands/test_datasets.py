@@ -1,0 +1,186 @@
+"""Each national dataset is recognised, and a case built from the result moves the defaults."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import shapely
+from support import CRS, case, entry, field, found, grid, layer, lonlat, regions
+
+import gridder
+from gridder.commands.init.datasets import recognise_dataset, without_clashes
+
+CARS, TRUCKS, DUST, WOOD = "2201001330", "2230074330", "2296000000", "2104008000"
+CROPS, FIRES, INDUSTRY, SHIPS = "2801700000", "2810001000", "2102004000", "2280000000"
+THIRDS = [shapely.box(n, 0, n + 1, 1) for n in range(3)]
+
+
+def settings_for(path, category, **sections):
+    offers = without_clashes([recognise_dataset(path)])
+    return (
+        case(
+            entry(region="01001", category=category, CO=100),
+            grid=grid(3),
+            regions=regions({"01001": (0, 0, 3, 1)}),
+            surrogates={offer.name: offer.keys for offer in offers},
+            assign=[],
+        )
+        | sections
+    )
+
+
+def spread(path, category):
+    return field(gridder.process(settings_for(path, category)))[0].tolist()
+
+
+def extract(path, *ways):
+    """Write an OpenStreetMap file of ways, each given as its tag and its points."""
+    nodes, lines = {}, []
+    for number, (key, value, points) in enumerate(ways, start=1):
+        refs = "".join(f'<nd ref="{nodes.setdefault(p, len(nodes) + 1)}"/>' for p in points)
+        tags = f'<tag k="{key}" v="{value}"/>'
+        tags += '<tag k="landuse" v="harbour"/>' * (value == "port")
+        lines.append(f'<way id="{number}">{refs}{tags}</way>')
+    places = "".join(
+        '<node id="{}" lon="{}" lat="{}"/>'.format(n, *lonlat(*p).values())
+        for p, n in nodes.items()
+    )
+    path.write_text(f'<?xml version="1.0"?>\n<osm version="0.6">{places}{"".join(lines)}</osm>')
+    return path
+
+
+def road(cell, y=0.5):
+    return [(cell + 0.1, y), (cell + 0.9, y)]
+
+
+def plot(cell):
+    return [*road(cell, 0.2), *road(cell, 0.8)[::-1], (cell + 0.1, 0.2)]
+
+
+def test_an_extract_gives_roads_by_class_rail_airports_ports_and_industry(tmp_path):
+    path = extract(
+        tmp_path / "city.osm",
+        ("highway", "primary", road(0)),
+        ("highway", "tertiary", road(1)),
+        ("highway", "footway", road(2)),
+        ("railway", "rail", road(2, 0.6)),
+        ("aeroway", "aerodrome", plot(0)),
+        ("landuse", "industrial", plot(1)),
+        ("industrial", "port", plot(2)),
+    )
+    assert spread(path, CARS) == pytest.approx([80, 20, 0], abs=0.1)
+    assert spread(path, "2285000000") == pytest.approx([0, 0, 100])
+    assert spread(path, "2275050000") == pytest.approx([100, 0, 0])
+    assert spread(path, INDUSTRY) == pytest.approx([0, 100, 0])
+    assert spread(path, SHIPS) == pytest.approx([0, 0, 100])
+
+
+def test_what_an_extract_lacks_stays_shipped(tmp_path):
+    path = extract(tmp_path / "city.osm", ("highway", "primary", road(0)))
+    assert [one.name for one in recognise_dataset(path).surrogates] == ["road_traffic", "freight"]
+
+
+@pytest.mark.parametrize(("encoding", "separator"), [("latin-1", ","), ("utf-8-sig", ";")])
+def test_denue_puts_industry_on_manufacturers_by_their_staff(tmp_path, encoding, separator):
+    longitude, latitude = zip(*(lonlat(n + 0.5, 0.5).values() for n in range(3)), strict=True)
+    columns = {
+        "codigo_act": [311830, 336110, 461110],
+        "per_ocu": ["31 a 50 personas", "251 y más personas", "251 y más personas"],
+    }
+    table = pd.DataFrame(columns | {"latitud": latitude, "longitud": longitude})
+    table.to_csv(tmp_path / "a.csv", index=False, encoding=encoding, sep=separator)
+    assert spread(tmp_path / "a.csv", INDUSTRY) == pytest.approx([6.25, 93.75, 0])
+    table.assign(NOX=1).to_csv(tmp_path / "inventory.csv", index=False)
+    assert recognise_dataset(tmp_path / "inventory.csv") is None
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"DESCRIPCIO": ["AGRICULTURA DE RIEGO ANUAL", "BOSQUE DE PINO", "CUERPO DE AGUA"]},
+        {"leyenda": ["2.1.2.1. Arroz", "3.1.1. Bosque denso", "5.1.1. Ríos"]},
+        {"codigo": [2121, 31111, 511]},
+    ],
+)
+def test_land_use_polygons_give_crops_and_forest(tmp_path, columns):
+    layer(THIRDS, **columns).to_file(tmp_path / "clc.gpkg")
+    assert spread(tmp_path / "clc.gpkg", CROPS) == pytest.approx([100, 0, 0])
+    assert spread(tmp_path / "clc.gpkg", FIRES) == pytest.approx([0, 100, 0])
+
+
+def test_danes_blocks_give_people(tmp_path):
+    columns = {"COD_DANE_A": list("abc"), "CLAS_CCDGO": list("112"), "TP27_PERSO": [60, 20, 20]}
+    layer(THIRDS, **columns).to_file(tmp_path / "a.shp")
+    assert spread(tmp_path / "a.shp", "2465200000") == pytest.approx([60, 20, 20])
+    assert spread(tmp_path / "a.shp", INDUSTRY) == pytest.approx([75, 25, 0])
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "category", "expected"),
+    [
+        ("ESA_WorldCover_10m_2021_v200_N18W099_Map.tif", [10, 40, 50], CROPS, [0, 100, 0]),
+        ("corine_2018.tif", [112, 231, 211], CROPS, [0, 100 / 3, 200 / 3]),
+        ("GHS_POP_E2020_GLOBE_R2023A_54009_100_V1_0.tif", [1, 3, 0], "2465200000", [25, 75, 0]),
+    ],
+)
+def test_rasters_are_known_by_name(tmp_path, name, values, category, expected):
+    west, _, east, north = layer(THIRDS).total_bounds
+    size = (east - west) / 3
+    frame = {"crs": CRS, "transform": rasterio.Affine(size, 0, west, 0, -size, north)}
+    with rasterio.open(tmp_path / name, "w", "GTiff", 3, 1, 1, dtype="uint8", **frame) as raster:
+        raster.write(np.array([[values]], "uint8"))
+    assert spread(tmp_path / name, category) == pytest.approx(expected)
+
+
+def test_two_files_that_give_one_surrogate_do_not_clash(tmp_path):
+    paths = [tmp_path / f"ghs_pop_{n}.tif" for n in (1, 2)]
+    for path in paths:
+        path.touch()
+    offers = without_clashes([recognise_dataset(path) for path in paths])
+    assert [(one.name, one.keys["file"]) for one in offers] == [
+        ("population", paths[0]),
+        ("population_2", paths[1]),
+    ]
+
+
+def test_iter_gives_rural_people_and_the_census(data):
+    path = data / "geo/mexico/cdmx/ITER_09CSV20.csv"
+    assert recognise_dataset(path).census
+    places = pd.read_csv(path, dtype=str).query("MUN == '009' and LONGITUD.notna()")
+    people = places["POBTOT"].astype(int)
+    rows = entry(region="09009", category="a", CO=float(people[people < 2500].sum()))
+    mexico = {"regions": {"country": "MX"}, "grid": {"cell": 250}, "inventory": [rows]}
+    emissions = gridder.process(
+        settings_for(path, WOOD, **mexico, assign=[{"surrogate": "villages"}])
+    )
+    assert field(emissions).max() == pytest.approx(people[people < 2500].max(), rel=0.15)
+    assert found(emissions, "no-geometry").empty
+
+
+def test_the_road_network_puts_trucks_on_its_roads(data):
+    path = data / "geo/mexico/carreteras_rnc_dos_regiones.parquet"
+    rows = entry(region="27002", category=TRUCKS, CO=100)
+    mexico = {"regions": {"country": "MX"}, "grid": {"cell": 1000, "crs": CRS}, "inventory": [rows]}
+    emissions = gridder.process(settings_for(path, TRUCKS, **mexico))
+    annual = emissions.annual()
+    x, y = np.meshgrid(annual["x"], annual["y"])
+    roads = gpd.read_parquet(path).to_crs(CRS)
+    near = roads.sindex.query(shapely.points(x.ravel(), y.ravel()), "dwithin", distance=710)[0]
+    assert field(emissions).ravel()[np.unique(near)].sum() > 84.9
+    assert found(emissions, "class-not-listed").empty
+
+
+@pytest.mark.parametrize(
+    ("file", "gives"),
+    [
+        ("geo/mexico/ferrocarril.parquet", ["railways"]),
+        ("geo/mexico/cdmx/ghs_pop_2020_100m.tif", ["population"]),
+        ("geo/mexico/poblacion_municipal_2020.csv", []),
+        ("geo/colombia/cali_vias.parquet", None),
+        ("inventories/mx_inem2018_semarnat/d3_aire01_49_1.csv", None),
+    ],
+)
+def test_real_files(data, file, gives):
+    dataset = recognise_dataset(data / file)
+    assert (dataset and [one.name for one in dataset.surrogates]) == gives
