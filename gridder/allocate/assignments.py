@@ -55,6 +55,11 @@ def _as_patterns(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def _surrogates_by_fuel() -> pd.DataFrame:
+    table = shipped.read(shipped.PROFILES / "assignments_by_fuel.csv").query("surrogate != ''")
+    return table[["category", "fuel"]].assign(value=table["surrogate"], tier=0.0)
+
+
 class Assignments:
     """The case's ``[[assign]]`` rules, above the shipped defaults."""
 
@@ -82,10 +87,12 @@ class Assignments:
         """
         own = require_known(self.own_rules(key), key, known, self._case.label, findings)
         values = self.defaults[key].replace(dict(instead or {}))
+        defaults = self.defaults[["category", "tier"]].assign(value=values)
         if key == "surrogate":
             # A better surrogate is one that we cannot ship: it is used once the case defines it.
-            values = values.mask(self.defaults["better"].isin(known), self.defaults["better"])
-        defaults = self.defaults[["category", "tier"]].assign(value=values)
+            better = self.defaults["better"]
+            defaults["value"] = values.mask(better.isin(known), better)
+            defaults = pd.concat([defaults, _surrogates_by_fuel()], ignore_index=True)
         chosen = apply_rules(own, defaults, key, sources, findings)
         missing = sources[(chosen == "") & (sources["tonnes"] > 0)]
         report_unassigned(missing, key, _EXAMPLES[key], known, findings)

@@ -1,5 +1,7 @@
 """Where, when and as what the shipped defaults put real categories, and what they admit to."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,10 @@ from support import case, entry, faults, field, found, grid, layer, regions
 
 import gridder
 from gridder.accounts.findings import Findings
-from gridder.allocate.assignments import apply_rules, default_assignments
+from gridder.allocate.assignments import Assignments, apply_rules, default_assignments
 from gridder.allocate.species import mechanisms
 from gridder.allocate.species.mixtures import with_mixtures
+from gridder.geometry.regions import Regions
 
 # A code of Mexico's inventory of 2018, and the names that SEMARNAT, SEDEMA and others give it.
 SAME = {
@@ -77,6 +80,14 @@ def test_a_code_and_its_names_get_the_same(key):
     by_code, by_name = chosen.replace({"coarse": ""}).to_numpy().reshape(2, -1)
     assert pairs[by_code != by_name].to_dict() == {}
     assert key in ("nox", "coarse") or all(by_code)
+
+
+def test_household_fuel_goes_where_its_fuel_is_burnt():
+    sources = pd.DataFrame({"category": "Combustión habitacional", "fuel": ["wood", "lpg"]})
+    sources = sources.assign(tonnes=1.0, row=0, inventory="", file="", pollutant="CO")
+    assignments = Assignments(SimpleNamespace(assign=[], label=""), Regions.none(), Findings())
+    chosen = assignments.choose("surrogate", sources, [], Findings())
+    assert chosen.tolist() == ["rural", "population"]
 
 
 def in_mexico(region, category, pollutant="CO", **sections):

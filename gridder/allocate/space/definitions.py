@@ -67,9 +67,6 @@ class Definitions:
     def is_own(self, name: str) -> bool:
         return name in self._own
 
-    def are_ours(self, *names: str) -> bool:
-        return not any(map(self.is_own, names))
-
     def layers_of(self, names: Iterable[str]) -> list[str]:
         """Return what must be measured for these surrogates, leaving fallbacks until needed."""
         waiting, seen = set(names), set[str]()

@@ -72,7 +72,7 @@ class Surrogates:
             for part, weight in settings.blend.items():
                 if part in seen:
                     continue
-                if self._settings.are_ours(name, part):
+                if self._may_be_absent(part, name, weight):
                     found = self._amounts(part, members, (*seen, name))
                 else:
                     found = self.region_shares(part, members, (*seen, name))[0]
@@ -205,7 +205,7 @@ class Surrogates:
         seen: tuple[str, ...],
         share: float,
     ) -> Shares:
-        if self._settings.are_ours(name):  # it may be the fallback of one of its own parts
+        if not self._settings.is_own(name):  # it may be the fallback of one of its own parts
             blend = {part: weight for part, weight in blend.items() if part not in seen}
         if loop := set(blend) & set(seen):
             self._findings.error(
@@ -217,8 +217,7 @@ class Surrogates:
                 ),
             )
             return self._nothing()
-        # Most regions lack one part or another of a shipped blend, whose weights allow for that.
-        expected = {part for part in blend if self._settings.are_ours(name, part)}
+        expected = {part for part in blend if self._may_be_absent(part, name, blend[part])}
         parts = [
             (self._direct if part in expected else self._spread)(part, rows, seen, share * weight)
             for part, weight in blend.items()
@@ -232,11 +231,16 @@ class Surrogates:
                 labels=self._labels(lacking),
                 name=name,
             )
-            if part in expected and (blend[part] <= _MAIN_PART):
+            if part in expected and blend[part] <= _MAIN_PART:
                 self._findings.note("blend-part-absent", message, rows=lacking)
             else:
                 self._findings.warning("surrogate-fallback", message, rows=lacking)
         return mixed.normalised()
+
+    def _may_be_absent(self, part: str, blend: str, weight: float) -> bool:
+        """Most regions lack some part of a shipped blend, so the rest just take its share."""
+        is_own = self._settings.is_own
+        return not is_own(blend) and (weight <= _MAIN_PART or not is_own(part))
 
     def measure(self, names: Iterable[str]) -> None:
         """Take surrogates from the cache, and have the workers measure the rest side by side."""
