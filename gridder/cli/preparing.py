@@ -95,13 +95,15 @@ def data(
     from gridder.readers import downloads
 
     for name in names or ():
-        typer.echo(downloads.fetch(name, mirror))
+        with display.progress_bar() as progress:
+            path = downloads.fetch(name, mirror, progress)
+        typer.echo(path)
     if not names:
         files = downloads.catalogue()
         here = [("yes" if path.exists() else "no") for path in files["path"]]
-        display.print_table(
-            files[["description"]].assign(MB=files["bytes"] / 1e6, fetched=here).reset_index()
-        )
+        pinned = [("yes" if checksum else "no") for checksum in files["sha256"]]
+        table = files[["description", "licence"]].assign(MB=files["bytes"] / 1e6, pinned=pinned)
+        display.print_table(table.assign(fetched=here).reset_index())
         typer.echo(
             tr(
                 "Fetch one with: gridder data NAME. They are kept in {parent}",

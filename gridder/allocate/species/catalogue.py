@@ -19,6 +19,7 @@ from gridder.allocate.species.mechanisms import (
     shipped_profiles,
     shipped_splits,
 )
+from gridder.allocate.species.mixtures import with_mixtures
 from gridder.case import Case
 from gridder.errors import InputError
 from gridder.inventory.pollutants import pollutant_name
@@ -64,7 +65,7 @@ class Library:
         """Return a mechanism, with the splits of every profile that has them for it."""
         splits = shipped_splits(name)
         if loaded := self._loaded.get(name):
-            given = pd.concat(loaded)
+            given = with_mixtures(pd.concat(loaded))
             replaced = splits.set_index(["profile", "basis"]).index.isin(
                 given.set_index(["profile", "basis"]).index
             )

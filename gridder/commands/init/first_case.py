@@ -17,6 +17,7 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
+from gridder.commands.init.datasets import Dataset, recognise_dataset, without_clashes
 from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
 from gridder.errors import InputError
 from gridder.geometry.country import Country
@@ -53,10 +54,13 @@ def write_starter(
         raise InputError(
             tr("The file exists."), tr("Name another with --case, or delete it."), file=case
         )
-    findings, surveys = Findings(), []
+    findings, surveys, datasets = Findings(), [], []
     for path in files:
         with findings.collecting():
-            surveys += survey_sheets(path)
+            if dataset := recognise_dataset(path):
+                datasets.append(dataset)
+            else:
+                surveys += survey_sheets(path)
     for role in ("grid", "regions"):
         if len(rivals := [found.path.name for found in surveys if found.role == role]) > 1:
             findings.error(
@@ -70,18 +74,22 @@ def write_starter(
     try:
         case.parent.mkdir(parents=True, exist_ok=True)
         case.write_text(
-            "\n".join(_lines(surveys, case.absolute().parent, country, wanted)), "utf-8"
+            "\n".join(_lines(surveys, datasets, case.absolute().parent, country, wanted)), "utf-8"
         )
     except OSError as error:
         raise InputError(
             tr("The case cannot be written ({error}).", error=error),
             tr("Name another with --case."),
         ) from None
-    return surveys
+    return surveys + [Survey(dataset.path, "surrogate") for dataset in datasets]
 
 
 def _lines(
-    surveys: list[Survey], folder: Path, country: str | Path | None, wanted: Wanted
+    surveys: list[Survey],
+    datasets: list[Dataset],
+    folder: Path,
+    country: str | Path | None,
+    wanted: Wanted,
 ) -> Iterator[str]:
     def lines_of(role: str) -> list[list[CaseLine]]:
         chosen = (found for found in surveys if found.role == role)
@@ -119,7 +127,12 @@ def _lines(
         tr("inferred from the codes and names") if country else needed,
         codes[0],
     )
-    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0]])
+    census = [CaseLine("census", _relative(one.path, folder)) for one in datasets if one.census]
+    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0], *census[:1]])
+    for offer in without_clashes(datasets):
+        keys = {k: _relative(v, folder) if k == "file" else v for k, v in offer.keys.items()}
+        head = f"# {offer.comment}\n[surrogates.{offer.name}]"
+        yield from _section(head, [CaseLine(key, value) for key, value in keys.items()])
     for role, head in (("inventory", "[[inventory]]"), ("surrogate", "[surrogates.{}]")):
         names = _names(found.path for found in surveys if found.role == role)
         for name, lines in zip(names, lines_of(role), strict=True):

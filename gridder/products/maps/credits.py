@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from gridder.geometry.country import in_language
 from gridder.products.maps.wording import Wording
+from gridder.readers.places import boundaries_in_use
 from gridder.settings.section import describe
 from gridder.settings.space import RegionSettings
 from gridder.shipped import __version__
@@ -13,7 +14,7 @@ def boundaries_credit(settings: RegionSettings, words: Wording) -> str:
     """Say whose boundaries are drawn; blank if there are none."""
     if settings.file is not None:
         return describe(settings.file)
-    own = words.country.about.boundaries if words.country else None
+    own = boundaries_in_use(words.country) if words.country else None
     return in_language(own.credit, words.language) if own else ""
 
 

@@ -159,6 +159,8 @@ class RegionFinder:
         if value.isdigit() and padded.endswith(zeros) and state in self.regions.aggregates:
             remark = tr("A code that ends in {zeros} was read as its whole state.", zeros=zeros)
             return Match(state, remark, kind="state-code")
+        if self.regions.lacking and country and padded in country.municipalities.index:
+            raise self.regions.lacking
         parent = country.parents["parent"].get(padded, "") if country else ""
         if parent in self.known:
             remark = tr(
@@ -199,7 +201,7 @@ class RegionFinder:
             codes = [state]
         if not codes and not state and "," in name:
             return self.find(*(part.strip() for part in name.rsplit(",", 1)))
-        if len(codes) == 1:
+        if len(codes := list(dict.fromkeys(codes))) == 1:
             return self._by_code(codes[0]) or Match(
                 "", tr("{name!r} is not in {source}.", name=name, source=self.regions.source)
             )
