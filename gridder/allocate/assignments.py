@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -55,6 +55,11 @@ def _as_patterns(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def _surrogates_by_fuel() -> pd.DataFrame:
+    table = shipped.read(shipped.PROFILES / "assignments_by_fuel.csv").query("surrogate != ''")
+    return table[["category", "fuel"]].assign(value=table["surrogate"], tier=0.0)
+
+
 class Assignments:
     """The case's ``[[assign]]`` rules, above the shipped defaults."""
 
@@ -69,15 +74,34 @@ class Assignments:
         return rules.dropna(subset="value").explode("value").astype({"value": "str"})
 
     def choose(
-        self, key: str, sources: pd.DataFrame, known: Collection[str], findings: Findings
+        self,
+        key: str,
+        sources: pd.DataFrame,
+        known: Collection[str],
+        findings: Findings,
+        instead: Mapping[str, str] | None = None,
     ) -> pd.Series:
-        """Return the ``surrogate`` or ``temporal`` of each source, blank where it has none."""
+        """Return the ``surrogate`` or ``temporal`` of each source, blank where it has none.
+
+        ``instead`` gives other names for some of the defaults.
+        """
         own = require_known(self.own_rules(key), key, known, self._case.label, findings)
-        defaults = self.defaults.rename(columns={key: "value"})[["category", "value", "tier"]]
+        values = self.defaults[key].replace(dict(instead or {}))
+        defaults = self.defaults[["category", "tier"]].assign(value=values)
+        if key == "surrogate":
+            # A better surrogate is one that we cannot ship: it is used once the case defines it.
+            better = self.defaults["better"]
+            defaults["value"] = values.mask(better.isin(known), better)
+            defaults = pd.concat([defaults, _surrogates_by_fuel()], ignore_index=True)
         chosen = apply_rules(own, defaults, key, sources, findings)
         missing = sources[(chosen == "") & (sources["tonnes"] > 0)]
         report_unassigned(missing, key, _EXAMPLES[key], known, findings)
         return chosen
+
+    def reached(self, key: str, sources: pd.DataFrame) -> pd.Series:
+        """Return which sources are given ``key`` by a rule of the case."""
+        winner = best_match(self.own_rules(key), sources, key, Findings())
+        return pd.Series(winner >= 0, sources.index)
 
     def sectors(self, sources: pd.DataFrame, findings: Findings) -> pd.Series:
         """Return each source's sector: its inventory's name, unless a rule gives another."""

@@ -17,6 +17,7 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
+from gridder.commands.init.datasets import Dataset, recognise_dataset, without_clashes
 from gridder.commands.init.platform import Platform, survey_platform
 from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
 from gridder.errors import InputError
@@ -54,14 +55,17 @@ def write_starter(
         raise InputError(
             tr("The file exists."), tr("Name another with --case, or delete it."), file=case
         )
-    findings, surveys = Findings(), []
+    findings, surveys, datasets = Findings(), [], []
     platform = survey_platform(files) or Platform()
     # A platform's folder also holds scripts and notes, so only files named one by one are surveyed.
     for path in files:
         if platform.sections and (path.is_dir() or path.resolve() in platform.roles):
             continue
         with findings.collecting():
-            surveys += survey_sheets(path)
+            if dataset := recognise_dataset(path):
+                datasets.append(dataset)
+            else:
+                surveys += survey_sheets(path)
     for role in ("grid", "regions"):
         if len(rivals := [found.path.name for found in surveys if found.role == role]) > 1:
             findings.error(
@@ -75,13 +79,15 @@ def write_starter(
     try:
         case.parent.mkdir(parents=True, exist_ok=True)
         case.write_text(
-            "\n".join(_lines(surveys, platform, case.absolute().parent, country, wanted)), "utf-8"
+            "\n".join(_lines(surveys, datasets, platform, case.absolute().parent, country, wanted)),
+            "utf-8",
         )
     except OSError as error:
         raise InputError(
             tr("The case cannot be written ({error}).", error=error),
             tr("Name another with --case."),
         ) from None
+    surveys += [Survey(dataset.path, "surrogate") for dataset in datasets]
     unused = {path: tr("not used") for path in platform.others}
     roles = unused | platform.roles | {found.path.resolve(): "" for found in surveys}
     return [*((p, role) for p, role in roles.items() if role), *((s.path, s.role) for s in surveys)]
@@ -89,6 +95,7 @@ def write_starter(
 
 def _lines(
     surveys: list[Survey],
+    datasets: list[Dataset],
     platform: Platform,
     folder: Path,
     country: str | Path | None,
@@ -135,7 +142,12 @@ def _lines(
         tr("inferred from the codes and names") if country else needed,
         codes[0],
     )
-    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0]])
+    census = [CaseLine("census", _relative(one.path, folder)) for one in datasets if one.census]
+    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0], *census[:1]])
+    for offer in without_clashes(datasets):
+        keys = {k: _relative(v, folder) if k == "file" else v for k, v in offer.keys.items()}
+        head = f"# {offer.comment}\n[surrogates.{offer.name}]"
+        yield from _section(head, [CaseLine(key, value) for key, value in keys.items()])
     for role, head in (("inventory", "[[inventory]]"), ("surrogate", "[surrogates.{}]")):
         names = _names(found.path for found in surveys if found.role == role)
         for name, lines in zip(names, lines_of(role), strict=True):
