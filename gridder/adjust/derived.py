@@ -15,6 +15,8 @@ from gridder.allocate.species.mechanisms import FOLDER
 from gridder.allocate.stages import Placed
 from gridder.case import Case
 from gridder.errors import InputError
+from gridder.inventory.columns import column
+from gridder.inventory.matching import matches_any
 from gridder.inventory.pollutants import pollutant_name
 from gridder.inventory.rows import combine, source_numbers
 from gridder.language.messages import tr
@@ -65,14 +67,27 @@ def _warming(sources: pd.DataFrame, case: Case, findings: Findings) -> tuple[pd.
         tr("Name the compound, as in HFC-134a, or choose another set."),
         rows=sources[unknown],
     )
+    biomass = _is_biomass(sources)
+    apart = biomass & (sources["pollutant"] == "CO2")
+    message = tr("The CO2 of biomass is in CO2 and not in CO2E, as the IPCC asks.")
+    findings.note("biomass-co2", message, rows=sources[apart])
     identity = source_numbers(sources)
-    burning = sources["pollutant"].isin(["CO", "SO2"]) & (sources["tonnes"] > 0)
+    burning = sources["pollutant"].isin(["CO", "SO2"]) & (sources["tonnes"] > 0) & ~biomass
     burning &= ~np.isin(identity, identity[sources["pollutant"].isin(["CO2", CO2E])])
     message = tr("These sources seem to burn fuel and have no CO2, so their CO2E leaves it out.")
     findings.warning(
         "not-derived", message, tr("Give them a factor for CO2."), rows=sources[burning]
     )
-    return potential, chosen["source"]
+    return potential.mask(apart), chosen["source"]
+
+
+def _is_biomass(sources: pd.DataFrame) -> pd.Series:
+    """Go by a source's fuel, or by its category if it names none."""
+    table = shipped.read(shipped.PROFILES / "biomass.csv").groupby("column")["value"].agg(list)
+    fuel = column(sources, "fuel").fillna("")
+    return fuel.isin(table["fuel"]) | (
+        (fuel == "") & matches_any(sources["category"], table["category"])
+    )
 
 
 def _in_profiles(

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.estimate import formulas
+from gridder.estimate import formulas, possible, typical
 from gridder.estimate.abatement import abated
 from gridder.estimate.conversion import tonnes_per_unit
+from gridder.estimate.fallback import choose_with_fallback
 from gridder.estimate.selection import choose_factors
 from gridder.inventory.columns import column, filled, select
 from gridder.language.messages import tr, tr_each
@@ -44,14 +45,19 @@ def estimate(
     factors
         As ``library.on_offer`` gives them.
     """
-    row, rule = choose_factors(activity, factors, findings)
+    row, rule = choose_with_fallback(activity, factors, findings)
     direct = (factors["of"] == "").to_numpy()[rule]
     chosen = factors[list(_RECORDED)].rename(columns=_RECORDED).iloc[rule[direct]]
     rows = _side_by_side(activity.iloc[row[direct]], chosen)
     rows["factor_value"] = _values(rows, factors, rule[direct], findings)
     rows = rows.assign(**abated(rows, factors["controlled"].to_numpy()[rule[direct]], findings))
+    rows = typical.with_properties(rows, factors, rule[direct], ton, findings)
     scale = tonnes_per_unit(rows, ton, findings)
     rows["tonnes"] = rows["activity"] * rows["factor_value"] * scale * (1 - rows["reduction"])
+    total = factors["with_methane"].to_numpy(bool)[rule[direct]]
+    rows = possible.without_methane(rows, total, row[direct], findings)
+    rows = possible.within_the_fuel(rows, ton, findings)
+    typical.report_assumed(rows, factors, rule[direct], findings)
     _report_doubts(rows, factors, rule[direct], findings)
     rows = rows.assign(owner=row[direct]).dropna(subset="tonnes")
     rows = _with_shares(rows, factors, row[~direct], rule[~direct], findings)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.estimate.formulas import arguments
 from gridder.estimate.selection import RANGES, UNSAID, WORDS
@@ -35,7 +36,8 @@ _TERM = re.compile(
 _SETTING = rf"\s*([a-z]\w*)\s*=\s*(-?{_NUMBER})(?: to (-?{_NUMBER}))?\s*(?:;|$)"
 _YES, _NO = ("si", "yes", "true", "1", "x"), ("", "no", "false", "0")
 # The guidebook's names. Exhaust particles are all fine, and its EC is energy, not carbon.
-_EMEP_POLLUTANTS = {"PM": "PM25|PM10", "PM EXHAUST": "PM25|PM10", "NMHC": "VOC", "EC": ""}
+_EMEP_POLLUTANTS = {"PM": "PM25|PM10", "PM EXHAUST": "PM25|PM10", "NMHC": "VOC", "EC": "CO2|SO2"}
+_NO_EMISSION = r"S?PN ?\d*|FC"  # a number of particles; the fuel consumed
 
 
 @cache
@@ -62,7 +64,7 @@ def standard(rows: pd.DataFrame) -> pd.DataFrame:
         **dict.fromkeys([*WORDS, *_TEXTS, "method"], ""),
         **dict.fromkeys([*LIMITS, "gsd"], np.nan),
         "per_sulfur": 0.0,
-        "controlled": False,
+        **dict.fromkeys(["controlled", "with_methane", "from_energy"], False),
         "tier": 0,
         "set_score": 0,
     }
@@ -214,8 +216,18 @@ def _emep_curves(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     rows = _curves(table, rows, "speed_emep", _EMEP).assign(process="hot")
     if "reduction" in table:  # a fraction, though its header says percent
         rows["constant"] -= table.numbers("reduction", per_cent=0.01).fillna(0.0)
-    names = table.text("pollutant").str.upper().map(_EMEP_POLLUTANTS).fillna(rows["pollutant"])
-    rows = rows.assign(pollutant=names.str.split("|"))[names != ""].explode("pollutant")
+    typed = table.text("pollutant").str.upper()
+    other = typed.str.fullmatch(_NO_EMISSION)
+    message = tr_each("{name} is no mass of a pollutant, and was left out.", name=typed[other])
+    table.findings.note("not-a-mass", message, rows=table.rows(other))
+    # The copy that the package VEIN ships calls the guidebook's total hydrocarbons NMHC.
+    total = ["VOC", *["NMHC"] * ("MinSpeed_kmh" in table.cells)]
+    rows = rows.assign(
+        pollutant=typed.map(_EMEP_POLLUTANTS).fillna(rows["pollutant"]).str.split("|"),
+        with_methane=typed.isin(total),
+        from_energy=typed == "EC",
+    )
+    rows = _from_energy(rows[~other].explode("pollutant"))
     # An activity that gives no slope is on the level, and one that gives no load is half full.
     level = rows[rows["slope"] == "0"].assign(slope=UNSAID)
     rows = pd.concat([rows, level]).astype({"pollutant": "str"})
@@ -223,6 +235,22 @@ def _emep_curves(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     kind = [rows[name] for name in (*WORDS[:-1], "pollutant")]
     usual |= (rows["load"] == "0") & ~usual.groupby(kind).transform("any")
     return pd.concat([rows, rows[usual].assign(load=UNSAID)])
+
+
+def _from_energy(rows: pd.DataFrame) -> pd.DataFrame:
+    """Turn curves of energy, in MJ/km, into the CO2 and SO2 of the fuels that we know."""
+    numbers = ("heating_value_mj_kg", "co2_kg_kg")
+    fuels = shipped.read(shipped.PROFILES / "mobile" / "typical_fuels.csv", *numbers)
+    fuel = fuels.set_index("fuel").reindex(rows["fuel"]).set_axis(rows.index)
+    grams = rows["constant"] * 1000 / fuel["heating_value_mj_kg"].to_numpy()
+    carbon, sulfur = (rows["from_energy"] & (rows["pollutant"] == gas) for gas in ("CO2", "SO2"))
+    return rows.assign(
+        constant=np.select(
+            [carbon, sulfur], [grams * fuel["co2_kg_kg"].array, 0], rows["constant"]
+        ),
+        per_sulfur=np.where(sulfur, 0.02 * grams, 0.0),
+        parameters=np.where(sulfur, "sulfur_pct = " + fuel["sulfur_pct"], rows["parameters"]),
+    )[~rows["from_energy"].to_numpy() | grams.notna().to_numpy()]
 
 
 def _between_speeds(rows: pd.DataFrame) -> pd.DataFrame:

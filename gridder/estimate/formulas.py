@@ -172,6 +172,12 @@ def cold_start(factor: Floats, cold_pct: Floats) -> Floats:
     return cold_pct / 100 * (factor - 1)
 
 
+@_formula
+def daily_evaporation(factor: Floats, km_per_year: Floats, km_per_day: Floats) -> Floats:
+    """What a vehicle loses in a day, over the distance that it drives in one: EMEP/EEA, tier 1."""
+    return factor / np.where(km_per_day > 0, km_per_day, km_per_year / 365)
+
+
 def climate_factor(wind_m_s: Floats, monthly_rain_mm: Floats, mean_temperature_c: Floats) -> Floats:
     """The USDA's climatic factor for twelve like months. The memo omits the inner brackets."""
     # The floors are the USDA's: without them a dry or cold place would erode without limit.

@@ -20,10 +20,12 @@ from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
 from gridder.settings.table_options import TableOptions
 
-FactorSet = Literal["ap42", "sedema", "unam"]
+FactorSet = Literal["ap42", "sedema", "unam", "emep", "fecoc"]
 
-# Where several sets fit one piece of equipment. UNAM's is from one plant, and must be asked for.
+# Where several sets fit one piece of equipment.
 _SET_ORDER = {"sedema": 1, "ap42": 2}
+# UNAM's is from one plant and FECOC for one country's fuels, so they must be asked for.
+_ON_REQUEST = ("unam", "fecoc")
 _SHOWN = ["pollutant", "process", "factor", "unit", "rating", "description", "source"]
 
 
@@ -37,7 +39,11 @@ def on_offer(
     own = [read_factors(file, settings.for_side_table(), findings).assign(tier=2) for file in files]
     ours = shipped_factors()
     ours = ours.assign(tier=(ours["set"] == prefer).astype(int))
-    return pd.concat([*own, ours[(ours["set"] != "unam") | (ours["tier"] > 0)]], ignore_index=True)
+    # A curve of energy gives CO2 and SO2 only if the user has no factor for them.
+    given = {name for table in own for name in table["pollutant"][~table["from_energy"]]}
+    own = [table[~(table["from_energy"] & table["pollutant"].isin(given))] for table in own]
+    offered = ~ours["set"].isin(_ON_REQUEST) | (ours["tier"] > 0)
+    return pd.concat([*own, ours[offered]], ignore_index=True)
 
 
 @cache
@@ -63,6 +69,8 @@ def shipped_factors() -> pd.DataFrame:
     coded = coded.explode("category").assign(**implied).astype({"category": "str"})
     coded[["capacity_mw_min", "capacity_mw_max"]] = float("nan")
     named = table[(table[["category", "equipment"]] != "").any(axis=1)]
+    named = named.assign(equipment=named["equipment"].str.split("|")).explode("equipment")
+    named = named.astype({"equipment": "str"})
     return standard(pd.concat([named, coded], ignore_index=True))
 
 
@@ -97,4 +105,4 @@ def search(words: list[str]) -> pd.DataFrame:
 def parameters_of(factors: pd.DataFrame) -> list[str]:
     """Return the numbers that an activity table may give: ranges and the formulas' arguments."""
     needed = (name for formula in factors["formula"].unique() for name in arguments(formula) or [])
-    return list(dict.fromkeys([*RANGES, "load_pct", *needed]))
+    return list(dict.fromkeys([*RANGES, "load_pct", "carbon_pct", *needed]))

@@ -6,13 +6,16 @@ import pandas as pd
 from pydantic import Field
 
 from gridder.accounts.findings import Findings
-from gridder.estimate import library, remainders
+from gridder.estimate import library, possible, remainders
 from gridder.estimate.activity_tables import of_any_vehicle, read_activity, with_changes
+from gridder.estimate.conversion import DISTANCES, DURATIONS, PROPERTIES
 from gridder.estimate.engine import estimate
 from gridder.estimate.fleet import read_fleet, split_by_fleet
 from gridder.inventory.columns import column
 from gridder.inventory.rows import combine
 from gridder.inventory_kinds.kind import Kind
+from gridder.language.messages import tr
+from gridder.quantities.arrays import distinct_rows
 from gridder.readers.context import Context
 from gridder.readers.sources import share_by_indicator
 from gridder.settings.section import Choice, Data, Name, OneOrMore
@@ -66,9 +69,26 @@ class Activity(Kind):
         activity = with_changes(activity, context.changes)
         # Rows that are left out are estimated only for the ledger, so their faults stop nothing.
         return combine(
-            estimate(rows, offered, self.ton, Findings() if excluded else findings)
+            self._checked(rows, offered, Findings() if excluded else findings)
             for excluded, rows in activity.groupby("excluded")
         )
+
+    def _checked(
+        self, activity: pd.DataFrame, offered: pd.DataFrame, findings: Findings
+    ) -> pd.DataFrame:
+        errors = len(findings.of("error"))
+        rows = estimate(activity.reset_index(drop=True), offered, self.ton, findings)
+        source, rows = rows.index.to_numpy(), rows.reset_index(drop=True)
+        if len(findings.of("error")) > errors:  # what failed would be reported again as lacking
+            return rows
+        remedy = tr('Add them to a table of factors; for vehicles, prefer = "emep" has them.')
+        missing = possible.missing_criteria(rows, source)
+        possible.report_missing(missing, "no-criteria-pollutant", remedy, findings)
+        inputs = {"sulfur_pct", *library.parameters_of(offered)} - {*DISTANCES, *PROPERTIES}
+        # A fleet's parts share their row's inputs, which any one of them may use.
+        line = distinct_rows(rows, ["file", "row"])[0]
+        possible.report_unused_inputs(rows, line, offered, inputs - {*DURATIONS}, findings)
+        return rows
 
     def _used_elsewhere(self, activity: pd.DataFrame, context: Context) -> pd.Series:
         others = combine(rows[~rows["excluded"]] for rows in context.earlier)

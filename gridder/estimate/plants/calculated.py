@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.estimate import possible
 from gridder.estimate.activity_tables import with_changes
 from gridder.estimate.engine import estimate
 from gridder.estimate.plants.controls import combined_controls
@@ -29,7 +30,6 @@ _CARRIED = [
     "load_pct", "voc_pct", "retained_pct", "solids_pct", "transfer_pct", "screening_ppm",
     "organic_pct", "hours_per_year",
 ]  # fmt: skip
-_CRITERIA = ("NOX", "SO2", "CO", "PM10", "PM25")
 
 
 def calculated(plants: Plants, factors: pd.DataFrame, changes: Mapping[str, float]) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def calculated(plants: Plants, factors: pd.DataFrame, changes: Mapping[str, floa
     # A factor's own code says more than its equipment's category, if it is an SCC.
     category = rows["code"].where(rows["code"].str.fullmatch(r"\d{8}"), rows["own_category"])
     rows = rows.assign(category=category, equipment=rows["unit_id"])
-    _warn_of_gaps(rows, plants)
+    _warn_of_gaps(rows, factors, plants)
     rows = rows.drop(columns=["unit_id", "own_category", "code", *rows.filter(like="_pct:")])
     captured = column(rows, "captured").where(rows["stack"] != "", 1.0).fillna(1.0)
     escaped = (rows["tonnes"] * (1 - captured) / (1 - rows["reduction"])).fillna(0.0)
@@ -95,19 +95,32 @@ def _by_factors(
     known = pd.concat([plants["tests"][STACK], plants["reported"][STACK]]).assign(known=True)
     covered = looked_up(rows, known, STACK)["known"].notna()
     covered |= looked_up(rows.assign(stack=""), known, STACK)["known"].notna()
-    yield estimate(rows[~covered], factors, plants.ton, plants.findings)
-    if not covered.any():
-        return
-    found = Findings()
-    yield estimate(rows[covered], factors, plants.ton, found)
+    found, elsewhere = Findings(), Findings()
+    estimates = [estimate(rows[~covered], factors, plants.ton, found)]
+    if covered.any():
+        estimates.append(estimate(rows[covered], factors, plants.ton, elsewhere))
     plants.findings.items += [
         replace(
             item, severity="warning", remedy=tr("Only what is measured or reported counts for it.")
         )
         if item.code == "no-factor"
         else item
+        for item in elsewhere.items
+    ]
+    # One machine without a factor must not keep the rest of the register from being estimated.
+    something_counts = len(known) or any(map(len, estimates))
+    plants.findings.items += [
+        replace(
+            item,
+            severity="warning",
+            code="plant-not-estimated",
+            message=tr("{fault} Its emissions are missing from the inventory.", fault=item.message),
+        )
+        if item.code == "no-factor" and something_counts
+        else item
         for item in found.items
     ]
+    yield from estimates
 
 
 def _by_balances(
@@ -125,18 +138,14 @@ def _by_balances(
             yield estimate(rows.assign(category=category), own, plants.ton, plants.findings)
 
 
-def _warn_of_gaps(rows: pd.DataFrame, plants: Plants) -> None:
-    burning = rows[rows["fuel"] != ""]
-    entries = burning.drop_duplicates("entry")
-    others = pd.concat([plants[name][[*STACK, "pollutant"]] for name in ("tests", "reported")])
-    for name in _CRITERIA:
-        lacking = entries[~entries["entry"].isin(burning["entry"][burning["pollutant"] == name])]
-        elsewhere = others[others["pollutant"] == name]
-        lacking = lacking[looked_up(lacking, elsewhere, STACK)["pollutant"].isna()]
-        message = tr(
-            "No factor gives {name} for this fuel and equipment, so the row has none.", name=name
-        )
-        remedy = tr("Add a factor, a test or a reported amount.")
-        plants.findings.warning(
-            "plant-no-pollutant", message, remedy, rows=lacking[["file", "row"]]
-        )
+def _warn_of_gaps(rows: pd.DataFrame, factors: pd.DataFrame, plants: Plants) -> None:
+    entry = rows["entry"].to_numpy()
+    missing = possible.missing_criteria(rows, entry).reset_index(drop=True)
+    keys = [*STACK, "pollutant"]
+    known = pd.concat([plants[name][keys] for name in ("tests", "reported")]).assign(known=True)
+    missing = missing[looked_up(missing, known, keys)["known"].isna()]
+    remedy = tr("Add a factor, a test or a reported amount.")
+    possible.report_missing(missing, "plant-no-pollutant", remedy, plants.findings)
+    if "balance" in plants.settings.methods:  # else the case itself has set these aside
+        inputs = ("sulfur_pct", "voc_pct", "solids_pct", "retained_pct", "transfer_pct")
+        possible.report_unused_inputs(rows, entry, factors, inputs, plants.findings)

@@ -1,0 +1,116 @@
+"""The factors for vehicles, engines and kilns, which serve the rows that no other table is for.
+
+They never add to a user's own factors unasked: a table of all-in factors for cars would
+otherwise count wear and evaporation twice.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from gridder import shipped
+from gridder.accounts.findings import Findings
+from gridder.estimate.selection import ESSENTIAL, choose_factors
+from gridder.inventory.columns import column, select
+from gridder.inventory.matching import all_matches
+from gridder.language.messages import tr, tr_each
+from gridder.language.spelling import listing, squeeze
+from gridder.quantities.arrays import Integers, Mask, map_distinct
+
+SETS = ("emep", "webfire")
+_GREENHOUSE = ("CO2", "CH4", "N2O", "BC")
+
+
+@cache
+def spellings(name: str) -> pd.Series:
+    """Return what people type in a column, indexed by the library's word for it."""
+    table = shipped.read(shipped.PROFILES / "mobile" / "words.csv")
+    table = table[table["column"] == name].set_index("means")
+    return table["typed"].str.split("|").explode()
+
+
+def _translated(activity: pd.DataFrame, *names: str) -> pd.DataFrame:
+    def meant(name: str) -> pd.Series:
+        known = {
+            squeeze(w): means for means, typed in spellings(name).items() for w in (means, typed)
+        }
+        typed = column(activity, name).astype("str").fillna("")
+        return map_distinct(typed, lambda word: known.get(squeeze(word), word)).astype("str")
+
+    return activity.assign(**{name: meant(name) for name in names})
+
+
+def _reached(activity: pd.DataFrame, factors: pd.DataFrame) -> Mask:
+    said = select(activity, ESSENTIAL).astype("str").fillna("")
+    rules = factors.loc[factors["of"] == "", list(ESSENTIAL)].drop_duplicates()
+    _, kind, kind_of_row = all_matches(rules, said, ESSENTIAL)
+    return np.isin(kind_of_row, kind)
+
+
+def choose_with_fallback(
+    activity: pd.DataFrame, factors: pd.DataFrame, findings: Findings
+) -> tuple[Integers, Integers]:
+    """Return what ``choose_factors`` does, with the fallback sets where they may serve."""
+    spare, own = factors["set"].isin(SETS).to_numpy(), factors["set"].isna().to_numpy()
+    if not spare.any() or activity.empty:
+        return choose_factors(activity, factors, findings)
+    preferred = (factors["tier"] == 1).to_numpy()
+    in_our_words = _translated(activity, "category", "fuel", "standard")
+    falls = _reached(in_our_words, factors[spare])
+    if falls.any() and not (spare & preferred).any():
+        whole = own | ~(spare | factors["pollutant"].isin(_GREENHOUSE).to_numpy())
+        falls &= ~_reached(activity, factors[whole])
+
+    def pairs(rows: pd.DataFrame, at: Mask, among: Mask, told: Findings, need: bool) -> Integers:
+        if not at.any() or not among.any():
+            return np.empty((2, 0), int)
+        row, rule = choose_factors(rows[at], factors[among], told, need)
+        return np.array([np.flatnonzero(at)[row], np.flatnonzero(among)[rule]])
+
+    by_fuel = activity.assign(fuel=in_our_words["fuel"])
+    layers = [
+        pairs(activity, falls, own, findings, False),
+        pairs(by_fuel, falls, preferred & ~spare, findings, False),
+        pairs(in_our_words, falls, spare, findings, False),
+        # These only fill gaps, and a gap that stays is reported with the results.
+        pairs(activity, falls, ~(own | spare | preferred), Findings(), False),
+    ]
+    fallen = _topmost(layers, factors)
+    exhaust = ((factors["of"] == "") & factors["process"].isin(["", "hot"])).to_numpy()
+    bare = falls & ~np.isin(np.arange(len(activity)), fallen[0][exhaust[fallen[1]]])
+    _report_standards(activity[bare & (in_our_words["fuel"] != "electric").to_numpy()], findings)
+    row, rule = np.hstack([pairs(activity, ~falls, ~spare, findings, True), fallen])
+    order = np.lexsort((rule, row))
+    return row[order], rule[order]
+
+
+def _topmost(layers: list[Integers], factors: pd.DataFrame) -> Integers:
+    """Keep a pollutant from the first layer that has it. The user's, with no process, is all of it."""
+    pollutant = pd.factorize(factors["pollutant"])[0]
+    process, names = pd.factorize(factors["process"].replace("hot", ""))
+    direct = (factors["of"] == "").to_numpy()
+    all_in = direct & (factors["process"] == "").to_numpy() & factors["set"].isna().to_numpy()
+    kept, whole, parts = [], np.empty(0, int), np.empty(0, int)
+    for row, rule in layers:
+        what = row * (pollutant.max() + 1) + pollutant[rule]
+        part = what * len(names) + process[rule]
+        new = ~direct[rule] | ~(np.isin(what, whole) | np.isin(part, parts))
+        kept.append(np.array([row[new], rule[new]]))
+        whole, parts = np.append(whole, what[all_in[rule]]), np.append(parts, part[direct[rule]])
+    return np.hstack(kept)
+
+
+def _report_standards(rows: pd.DataFrame, findings: Findings) -> None:
+    known = spellings("standard")
+    findings.error(
+        "no-factor",
+        tr_each("No factor is for the standard '{standard}'.", standard=column(rows, "standard")),
+        tr(
+            "Leave it empty for the fleet's average, or use one of: {known}.",
+            known=listing([*known.index.unique(), *known[known.str.match("EPA ..$|Tier")]], 30),
+        ),
+        rows=rows,
+    )
