@@ -20,20 +20,23 @@ from gridder.inventory.matching import matches_any
 from gridder.inventory.pollutants import pollutant_name
 from gridder.inventory.rows import combine, source_numbers
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
+from gridder.language.spelling import listing, squeeze
 
 CO2E = "CO2E"
 
 
 def with_derived(allocation: Placed, case: Case, findings: Findings) -> Placed:
     """Add the case's ``[derive]`` pollutants to each source that does not have them already."""
-    wanted = list(dict.fromkeys(map(pollutant_name, case.derive.pollutants)))
-    parts = shipped.read(FOLDER / "parts.csv", "share")
+    toxics = shipped.read(FOLDER / "toxic_compounds.csv")
+    english = dict(zip(toxics["es"].map(squeeze), toxics["pollutant"], strict=True))
+    typed = (english.get(squeeze(name), name) for name in case.derive.pollutants)
+    wanted = list(dict.fromkeys(map(pollutant_name, typed)))
+    parts = _parts()
     known = [CO2E, *parts["pollutant"].unique()]
     if unknown := [name for name in wanted if name not in known]:
         raise InputError(
             tr("[derive] cannot give {unknown}.", unknown=listing(unknown)),
-            tr("It has: {known}.", known=listing(known)),
+            tr("It has: {known}.", known=listing(known, 40)),
             file=case.label,
         )
     for name in sorted(wanted, key=lambda name: name == CO2E):  # CO2e counts derived methane too
@@ -49,6 +52,13 @@ def with_derived(allocation: Placed, case: Case, findings: Findings) -> Placed:
                 file=case.label,
             )
     return allocation
+
+
+def _parts() -> pd.DataFrame:
+    """Return the share of each shipped profile that is each pollutant."""
+    toxics = shipped.read(FOLDER / "toxics.csv").melt("profile", None, "pollutant", "share")
+    toxics = toxics.assign(basis="TOG").astype({"share": float})
+    return pd.concat([shipped.read(FOLDER / "parts.csv", "share"), toxics], ignore_index=True)
 
 
 def _warming(sources: pd.DataFrame, case: Case, findings: Findings) -> tuple[pd.Series, str]:

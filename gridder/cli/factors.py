@@ -28,10 +28,14 @@ class Form(StrEnum):
 @described(tr("List the shipped factors whose rows hold every word."))
 def search(
     words: Annotated[list[str] | None, Argument(help=tr("Such as: diesel NOx"))] = None,
+    database: Annotated[
+        list[Path] | None,
+        Option(help=tr("Also search this export of EMEP/EEA, or EPA's webfirefactors.csv.")),
+    ] = None,
 ) -> None:
-    from gridder.estimate import library
+    from gridder.estimate.search import search
 
-    found = library.search(words or [])
+    found = search(words or [], database or [])
     if found.empty:
         typer.echo(tr("No shipped factor has all those words."))
     for (source, description), rows in found.groupby(["source", "description"], sort=False):

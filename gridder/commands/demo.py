@@ -1,7 +1,8 @@
-"""Handing the user a copy of the shipped example."""
+"""Handing the user a copy of a shipped example."""
 
 from __future__ import annotations
 
+import tomllib
 from pathlib import Path
 
 from gridder import shipped
@@ -10,11 +11,26 @@ from gridder.language.messages import tr
 from gridder.language.spelling import listing
 
 
-def write_example(folder: Path) -> Path:
-    """Copy the example's inputs to a folder, and return its case file. Edits are never lost."""
+def _example_of(country: str | None) -> Path:
+    if country is None:
+        return shipped.EXAMPLE
+    examples = {
+        tomllib.loads(case.read_text("utf-8"))["regions"]["country"]: case.parent
+        for case in shipped.EXAMPLE.rglob("case.toml")
+    }
+    if country.upper() not in examples:
+        raise InputError(
+            tr("There is no demo for {country!r}.", country=country),
+            tr("Choose one of: {countries}.", countries=listing(sorted(examples))),
+        )
+    return examples[country.upper()]
+
+
+def write_example(folder: Path, country: str | None = None) -> Path:
+    """Copy an example's inputs to a folder, and return its case file. Edits are never lost."""
     files = {
-        folder / source.relative_to(shipped.EXAMPLE): source.read_bytes()
-        for source in shipped.EXAMPLE.rglob("*")
+        folder / source.name: source.read_bytes()
+        for source in _example_of(country).iterdir()
         if source.is_file()
     }
     try:

@@ -88,7 +88,7 @@ def choose_with_fallback(
 
 
 def _topmost(layers: list[Integers], factors: pd.DataFrame) -> Integers:
-    """Keep a pollutant from the first layer that has it. The user's, with no process, is all of it."""
+    """Keep each pollutant's first layer. A user's factor with no process stands for them all."""
     pollutant = pd.factorize(factors["pollutant"])[0]
     process, names = pd.factorize(factors["process"].replace("hot", ""))
     direct = (factors["of"] == "").to_numpy()

@@ -11,13 +11,10 @@ import pandas as pd
 
 from gridder import shipped
 from gridder.accounts.findings import Findings
+from gridder.estimate.databases import read_database
 from gridder.estimate.factor_tables import LIMITS, linear_in_sulfur, read_factors, standard
 from gridder.estimate.formulas import arguments
-from gridder.estimate.selection import RANGES, WORDS
-from gridder.inventory.pollutants import pollutant_name
-from gridder.inventory.terms import terms
-from gridder.language.spelling import fold
-from gridder.quantities.arrays import map_distinct
+from gridder.estimate.selection import RANGES
 from gridder.settings.table_options import TableOptions
 
 FactorSet = Literal["ap42", "sedema", "unam", "emep", "fecoc"]
@@ -26,7 +23,6 @@ FactorSet = Literal["ap42", "sedema", "unam", "emep", "fecoc"]
 _SET_ORDER = {"sedema": 1, "ap42": 2}
 # UNAM's is from one plant and FECOC for one country's fuels, so they must be asked for.
 _ON_REQUEST = ("unam", "fecoc")
-_SHOWN = ["pollutant", "process", "factor", "unit", "rating", "description", "source"]
 
 
 def on_offer(
@@ -36,7 +32,7 @@ def on_offer(
     prefer: FactorSet | None = None,
 ) -> pd.DataFrame:
     """Return the factors of ``files`` and of the library, ranked by ``tier`` and ``set_score``."""
-    own = [read_factors(file, settings.for_side_table(), findings).assign(tier=2) for file in files]
+    own = [_read(file, settings, findings).assign(tier=2) for file in files]
     ours = shipped_factors()
     ours = ours.assign(tier=(ours["set"] == prefer).astype(int))
     # A curve of energy gives CO2 and SO2 only if the user has no factor for them.
@@ -46,8 +42,17 @@ def on_offer(
     return pd.concat([*own, ours[offered]], ignore_index=True)
 
 
+def _read(file: Path | pd.DataFrame, settings: TableOptions, findings: Findings) -> pd.DataFrame:
+    rows = read_database(file, findings) if isinstance(file, Path) else None
+    if rows is None:
+        return read_factors(file, settings.for_side_table(), findings)
+    rows[["per_sulfur", "constant"]] = [linear_in_sulfur(text) for text in rows["factor"]]
+    return standard(rows)
+
+
 @cache
-def _published() -> pd.DataFrame:
+def published() -> pd.DataFrame:
+    """Return the shipped tables as they are written."""
     tables = []
     for path in sorted((shipped.PROFILES / "factors").glob("*.csv")):
         table = shipped.read(path)
@@ -59,7 +64,7 @@ def _published() -> pd.DataFrame:
 @cache
 def shipped_factors() -> pd.DataFrame:
     """Return the shipped factors, as ``read_factors`` gives a user's."""
-    table = _published().copy()
+    table = published().copy()
     table[LIMITS] = table.reindex(columns=LIMITS).replace("", None).astype(float)
     table[["per_sulfur", "constant"]] = [linear_in_sulfur(text) for text in table["factor"]]
     table["set_score"] = table["set"].map(_SET_ORDER).fillna(0)
@@ -72,34 +77,6 @@ def shipped_factors() -> pd.DataFrame:
     named = named.assign(equipment=named["equipment"].str.split("|")).explode("equipment")
     named = named.astype({"equipment": "str"})
     return standard(pd.concat([named, coded], ignore_index=True))
-
-
-def search(words: list[str]) -> pd.DataFrame:
-    """Return the shipped factors that have every word somewhere in their row."""
-    table = _published()
-    said = pd.Series("", table.index)
-    for name in table.columns.intersection([*WORDS[1:], *LIMITS]):
-        said += (f"{name} = " + table[name] + "; ").where(table[name] != "", "")
-    factor = table["factor"] + (" of " + table["of"]).where(table["of"] != "", "")
-    needs = map_distinct(table["formula"], lambda formula: ", ".join(arguments(formula) or []))
-    needs += (" (by default " + table["parameters"] + ")").where(table["parameters"] != "", "")
-    shown = table[_SHOWN].assign(factor=factor, needs=needs)
-    shown.insert(0, "for", said.str.removesuffix("; "))
-    shown.insert(0, "category", table["category"] + table["codes"].str.replace("|", " "))
-    spanish = [
-        table[name].map(terms(name)["es"]).astype("str").fillna("")
-        for name in WORDS
-        if name in table
-    ]
-    text = pd.concat([shown, *spanish], axis=1).astype("str").agg(" ".join, axis=1).map(fold)
-    for word in words:
-        is_pollutant = table["pollutant"] == pollutant_name(word)
-        # CO is a pollutant, and not the start of "combustión".
-        text = text[
-            is_pollutant if is_pollutant.any() else text.str.contains(fold(word), regex=False)
-        ]
-        table = table.loc[text.index]
-    return shown.loc[text.index]
 
 
 def parameters_of(factors: pd.DataFrame) -> list[str]:

@@ -78,7 +78,7 @@ def without_methane(
 
 
 def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
-    """Return a row of each source that burns fuel, for each criteria ``pollutant`` that it lacks."""
+    """Return a row of each burning source for each criteria ``pollutant`` that it lacks."""
     exhaust = column(rows, "process").isin(_BURNING).to_numpy()
     flame = (column(rows, "fuel") != "") & rows["pollutant"].isin(_FLAME) & (rows["tonnes"] > 0)
     burning, first = np.unique(source[flame], return_index=True)

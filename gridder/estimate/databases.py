@@ -1,0 +1,157 @@
+"""EMEP/EEA's export and EPA's WebFIRE, read as they are published."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+
+_EMEP = {"NFR", "TABLE", "POLLUTANT", "VALUE", "UNIT"}
+_WEBFIRE = {"SCC", "NEI_POLLUTANT_CODE", "FACTOR", "UNIT", "MEASURE"}
+_SAME = {name: name for name in ("CO", "CO2", "CH4", "N2O", "NH3", "SO2", "NOX", "VOC", "BC")}
+_EMEP_NAMES = _SAME | {
+    "SOX": "SO2", "NMVOC": "VOC", "TSP": "TSP", "PM10": "PM10", "PM2.5": "PM25", "PB": "PB",
+    "HG": "HG", "HC": "TOG",
+}  # fmt: skip
+_WEBFIRE_NAMES = _SAME | {
+    **{f"{code}-{part}": name for part in ("PRI", "FIL")
+       for code, name in (("PM", "TSP"), ("PM10", "PM10"), ("PM25", "PM25"))},
+    "7439921": "PB", "7439976": "HG", "71432": "BENZENE", "50000": "FORMALDEHYDE",
+}  # fmt: skip
+# EPA's measures, in words or in codes, in the order in which they are rewritten.
+_MEASURES = {
+    r"^E3|^THOUSAND ": "1000 ", r"^E6BTU$|^MILLION BTUS?$": "MMBtu", r"^E6|^MILLION ": "1000000 ",
+    r"\bTONS?$": "short ton", r"GAL(LONS?)?$": "gal", r"BBL$|BARRELS?$": "bbl",
+    r"FT3(SD?)?$|(STANDARD )?CUBIC FEET$": "ft3", r"^MEGAGRAMS?$": "t", r"^(LB|POUNDS?)$": "lb",
+}  # fmt: skip
+
+
+def read_database(path: Path, findings: Findings) -> pd.DataFrame | None:
+    """Return a whole database as rows of factors in text, or None if the file is not one."""
+    table = _cells(path)
+    if table is None:
+        return None
+    rows = _emep(table) if set(table) >= _EMEP else _webfire(table)
+    rows["origin"] = f"{path.name}, row " + (rows.index + 2).astype("str")
+    usable = rows["pollutant"].notna() & (rows["factor"] != "")
+    message = tr(
+        "{used:,} of the database's {count:,} rows were read. The rest are revoked, controlled, "
+        "without a plain value, or not for: {pollutants}.",
+        used=usable.sum(),
+        count=len(table),
+        pollutants=listing(sorted(rows["pollutant"].dropna().unique()), 30),
+    )
+    findings.note("factor-database", message, file=path.name)
+    return rows[usable]
+
+
+def _cells(path: Path) -> pd.DataFrame | None:
+    if not path.name.lower().endswith((".csv", ".csv.gz")) or not path.is_file():
+        return None
+    opener = gzip.open if path.suffix.lower() == ".gz" else open
+    try:
+        with opener(path, "rb") as file:
+            first = file.readline(1 << 16)
+            names = set(re.findall(r"\w+", first.decode("ascii", "ignore").upper()))
+            if not (names >= _EMEP or names >= _WEBFIRE):
+                return None
+            content = first + file.read()
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", "replace")
+        separator = max(",;\t", key=first.decode("ascii", "ignore").count)
+        table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)
+    except (OSError, EOFError, pd.errors.ParserError):
+        return None  # the reader of tables says what is wrong with it
+    table = table.rename(columns=str.upper).fillna("").apply(lambda cells: cells.str.strip())
+    return table if set(table) >= _EMEP or set(table) >= _WEBFIRE else None
+
+
+def _numbers(texts: pd.Series) -> pd.Series:
+    return pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
+
+
+def _joined(table: pd.DataFrame, *names: str) -> pd.Series:
+    parts = table.reindex(columns=names, fill_value="").replace(["NA", "Na"], "")
+    return pd.Series([", ".join(filter(None, row)) for row in parts.to_numpy()], table.index, "str")
+
+
+def _emep(table: pd.DataFrame) -> pd.DataFrame:
+    """A row is chosen by its NFR code as ``category`` and its table as ``item``."""
+    table = table.reindex(columns=[*{*table, "TYPE", "CI_LOWER", "CI_UPPER"}], fill_value="")
+    value, low, high = (_numbers(table[name]) for name in ("VALUE", "CI_LOWER", "CI_UPPER"))
+    parent = table["UNIT"].str.extract(r"^% of (\S+?)\*?$")[0].str.upper().map(_EMEP_NAMES)
+    unit = table["UNIT"].str.replace(r"^g km-1.*", "g/km", regex=True)
+    unit = unit.str.replace(r"^(\w+/\w+) [^/]*$", r"\1", regex=True)
+    pollutant = table["POLLUTANT"].str.upper().map(_EMEP_NAMES)
+    # The CO2 that tier 2 gives for a kilometre is only that of the lubricant.
+    lubricant = table["NFR"].str.match(r"1\.A\.3\.b") & (pollutant == "CO2") & (unit == "g/km")
+    is_factor = ~table["TYPE"].str.contains("abatement|consumption", case=False)
+    rows = pd.DataFrame(
+        {
+            "category": table["NFR"],
+            "item": table["TABLE"],
+            "technology": _joined(table, "TECHNOLOGY", "FUEL", "ABATEMENT", "REGION"),
+            "pollutant": pollutant.where(is_factor & ~lubricant),
+            "factor": _text(value.mask(parent.notna(), value / 100)),
+            "unit": unit.mask(parent.notna(), ""),
+            "of": parent.fillna(""),
+            "gsd": ((high / low) ** (1 / 3.92)).where((low > 0) & (low < value) & (value < high)),
+            "description": _joined(table, "SECTOR", "TECHNOLOGY", "FUEL", "ABATEMENT", "REGION"),
+            "source": "EMEP/EEA guidebook, " + _joined(table, "NFR", "TABLE", "TYPE"),
+        }
+    )
+    rivals = rows.groupby(["category", "item", "pollutant"])["factor"].transform("nunique")
+    return rows.assign(technology=rows["technology"].where(rivals > 1, ""))
+
+
+def _webfire(table: pd.DataFrame) -> pd.DataFrame:
+    """A row is chosen by its SCC. Of several for one pollutant the highest is taken, in doubt."""
+    optional = ["REVOKED", "CONTROL", "QUALITY", "FORMULA", "MATERIAL", "FACTORID"]
+    table = table.reindex(columns=[*{*table, *optional}], fill_value="")
+    current = table["REVOKED"].str.lower().isin(["", "f", "false"])
+    plain = table["CONTROL"].str.upper().isin(["", "UNCONTROLLED"])
+    code, value = table["NEI_POLLUTANT_CODE"].str.upper(), _numbers(table["FACTOR"])
+    slope = _numbers(table["FORMULA"].str.extract(r"^\(?([\d.eE+-]+)\*?\(?[FC]?S\)?\)?$")[0])
+    measure = table["MEASURE"].str.upper()
+    for theirs, ours in _MEASURES.items():
+        measure = measure.str.replace(theirs, ours, regex=True)
+    filterable = code.str.endswith("-FIL")
+    rows = pd.DataFrame(
+        {
+            "category": table["SCC"],
+            "item": table["MATERIAL"],
+            "pollutant": code.map(_WEBFIRE_NAMES).where(current & plain),
+            "factor": (_text(slope) + "*S").where(slope.notna(), _text(value)),
+            "unit": table["UNIT"].str.lower() + "/" + measure,
+            "rating": table["QUALITY"].where(table["QUALITY"].isin([*"ABCDE"]), "U"),
+            "description": _joined(table, "LEVEL2", "LEVEL3", "LEVEL4", "MATERIAL", "ACTION"),
+            "source": "US EPA, WebFIRE, factor "
+            + table["FACTORID"]
+            + np.where(filterable, "; filterable particles only", ""),
+        }
+    ).assign(whole=~filterable, size=value.mask(slope.notna(), np.inf))
+    rows = rows[rows["pollutant"].notna() & (rows["factor"] != "")]
+    # The material is asked for only where the same measure is of different things, as ton of
+    # clinker and ton of cement are.
+    kinds = rows["item"].str.replace(r" \(.*", "", regex=True)
+    rows["item"] = kinds.where(kinds.groupby(rows["category"]).transform("nunique") > 1, "")
+    keys = ["category", "item", "pollutant"]
+    rows = rows[rows["whole"] == rows.groupby(keys)["whole"].transform("max")]
+    several = rows.groupby(keys)["factor"].transform("nunique") > 1
+    rows["doubt"] = np.where(several, tr("WebFIRE has several, and the highest was taken"), "")
+    rows = rows.sort_values("size").drop_duplicates(keys, keep="last")
+    return rows.drop(columns=["whole", "size"]).sort_index()
+
+
+def _text(numbers: pd.Series) -> pd.Series:
+    return numbers.map("{:.10g}".format).astype("str").where(numbers >= 0, "")
