@@ -66,10 +66,13 @@ def run(
     )
 
 
-@described(tr("Write the Valley of Mexico example to a folder, and run it."))
+@described(tr("Write an example to a folder, and run it."))
 def demo(
     folder: Annotated[Path, typer.Argument(help=tr("Where to put it."))] = Path("gridder-demo"),
+    country: Annotated[
+        str | None, typer.Option(help=tr("MX for the Valley of Mexico, or CO for Bogotá."))
+    ] = None,
 ) -> None:
     from gridder.commands.demo import write_example
 
-    run(write_example(folder))
+    run(write_example(folder, country))
