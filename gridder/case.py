@@ -12,6 +12,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
+from gridder.geometry.country import shipped_codes
 from gridder.inventory_kinds import AnyKind, every_key
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, suggest
@@ -108,6 +109,18 @@ class Case(Section):
     def label(self) -> str:
         """How messages name the case."""
         return self._file.name if self._file else "case"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _country_of_national_tables(cls, given: Any) -> Any:
+        """An entry's ``region = "MX"`` says which country, if nothing else does."""
+        if not isinstance(given, dict) or given.get("regions"):
+            return given
+        entries = given.get("inventory")
+        entries = entries if isinstance(entries, list) else [entries]
+        named = {str(one.get("region")).upper() for one in entries if isinstance(one, dict)}
+        codes = named.intersection(shipped_codes())
+        return given | {"regions": {"country": codes.pop()}} if len(codes) == 1 else given
 
     @model_validator(mode="after")
     def _period_when_needed(self) -> Self:

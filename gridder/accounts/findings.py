@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import partialmethod
@@ -11,7 +11,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from gridder.accounts.reading import Reading
 from gridder.errors import Fault, InputError
+from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import sum_by
@@ -52,6 +54,7 @@ class Findings:
 
     def __init__(self) -> None:
         self.items: list[Finding] = []
+        self.readings: list[Reading] = []
 
     def add(
         self,
@@ -92,6 +95,48 @@ class Findings:
             yield
         except InputError as error:
             self.items += [Finding("error", **asdict(fault)) for fault in error.faults]
+
+    @contextmanager
+    def accounting(self) -> Iterator[None]:
+        """Report, after the block, the columns of its tables that nothing has asked for."""
+        first = len(self.readings)
+        yield
+        for reading in self.readings[first:]:
+            if not reading.is_settled:
+                reading.is_settled = True
+                self._report_unused(reading)
+
+    def _report_unused(self, reading: Reading) -> None:
+        idle = reading.unexplained()
+        numeric = [h for h in idle if reading.is_strict and reading.is_number[h].mean() > 0]
+        if names := [reading.label(header) for header in numeric]:
+            self.warning(
+                "column-not-used",
+                tr(
+                    "These columns hold numbers and were not used: {numeric}.",
+                    numeric=listing(names),
+                ),
+                reading.hint
+                + tr("If they are not needed, say so with {line}.", line=setting("ignore", names)),
+                file=reading.file,
+            )
+        if words := [
+            reading.label(h) for h in reading.is_number if h not in {*reading.taken, *numeric}
+        ]:
+            message = tr("These columns were not used: {words}.", words=listing(words))
+            self.note("column-not-used", message, file=reading.file)
+
+    @contextmanager
+    def advising(self, reworded: Callable[[str], str]) -> Iterator[None]:
+        """Reword the remedy of everything that is recorded or raised in the block."""
+        first = len(self.items)
+        try:
+            yield
+        except InputError as error:
+            faults = [replace(fault, remedy=reworded(fault.remedy)) for fault in error.faults]
+            raise InputError(faults=faults) from None
+        finally:
+            self.items[first:] = [replace(f, remedy=reworded(f.remedy)) for f in self.items[first:]]
 
     def of(self, severity: Severity) -> list[Finding]:
         """Return the findings of one severity, each once."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -15,8 +15,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from gridder.accounts.findings import Findings, Severity
+    from gridder.accounts.reading import Reading
 
 
+MOST_OF_A_KIND = 5
+_MOST_TABLES = 30
 _LABELS = {
     "error": mark("Error: {line}"),
     "warning": mark("Warning: {line}"),
@@ -47,21 +50,33 @@ def progress_bar() -> Iterator[Progress]:
 
 
 @contextmanager
-def warnings_shown(only_on_failure: bool = False) -> Iterator[Findings]:
-    """Collect findings, and print every warning when the block ends. One may explain a failure."""
+def warnings_shown(most: int | None = None) -> Iterator[Findings]:
+    """Collect findings; when the block ends, print what was read and the warnings.
+
+    They are printed after a failure too, since one may explain it.
+    """
     from gridder.accounts.findings import Findings
 
     findings = Findings()
     try:
         yield findings
-    except Exception:
-        print_findings(findings, "warning", most=None)
-        raise
-    if not only_on_failure:
-        print_findings(findings, "warning", most=None)
+    finally:
+        print_readings(findings.readings, most and _MOST_TABLES)
+        print_findings(findings, "warning", most)
 
 
-def print_table(table: pd.DataFrame) -> None:
+def print_readings(readings: Sequence[Reading], most: int | None = None) -> None:
+    """Print a few lines on each table that was read."""
+    from gridder.accounts.summary import summary
+
+    texts = list(dict.fromkeys("\n".join(summary(reading)) for reading in readings[:most]))
+    if most and len(readings) > most:
+        texts.append(tr("... and {count:,} more tables.", count=len(readings) - most))
+    if texts:
+        typer.echo("\n".join(texts) + "\n")
+
+
+def print_table(table: pd.DataFrame, most: int | None = None) -> None:
     """Print a table with its numbers aligned, and the user's text exactly as it is."""
     from rich import box
     from rich.console import Console
@@ -74,10 +89,12 @@ def print_table(table: pd.DataFrame) -> None:
         shown.add_column(
             Text(str(name)), justify="right" if name in numeric else "left", overflow="fold"
         )
-    for row in table.itertuples(index=False):
+    for row in table.iloc[:most].itertuples(index=False):
         shown.add_row(*(Text(_number(v) if isinstance(v, float) else str(v)) for v in row))
     console = Console()
     (console if console.is_terminal else Console(width=200)).print(shown)
+    if most and len(table) > most:
+        typer.echo(tr("  ... and {count:,} more rows.", count=len(table) - most))
 
 
 def _number(value: float) -> str:
@@ -87,7 +104,7 @@ def _number(value: float) -> str:
 
 
 def print_findings(
-    findings: Findings, severity: Severity, most: int | None = 3, skip: str = ""
+    findings: Findings, severity: Severity, most: int | None = MOST_OF_A_KIND, skip: str = ""
 ) -> None:
     """Print the findings of one severity, at most ``most`` of each kind."""
     by_code: dict[str, list[str]] = {}
@@ -101,7 +118,7 @@ def print_findings(
             typer.echo(tr("  ... and {count:,} more like it.", count=len(lines) - most))
 
 
-def print_balance(ledger: pd.DataFrame) -> None:
+def print_balance(ledger: pd.DataFrame, most: int | None = None) -> None:
     """Print each pollutant's tonnes a year in, and where they went."""
     table = ledger.pivot_table("tonnes", "pollutant", "fate", "sum", sort=False)
     table.insert(0, "in", table.sum(axis=1))
@@ -109,4 +126,4 @@ def print_balance(ledger: pd.DataFrame) -> None:
     if ledger["period_tonnes"].notna().any():
         on_grid = ledger[ledger["fate"] == "on_grid"]
         table[tr("on grid in period (t)")] = on_grid.groupby("pollutant")["period_tonnes"].sum()
-    print_table(table.reset_index())
+    print_table(table.reset_index(), most)

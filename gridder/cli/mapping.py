@@ -27,11 +27,23 @@ class Mark(StrEnum):
     COMMA = ","
 
 
+class Ton(StrEnum):
+    METRIC = "metric"
+    SHORT = "short"
+
+
+class Level(StrEnum):
+    MUNICIPALITY = "municipality"
+    STATE = "state"
+
+
 class Per(StrEnum):
     KM2 = "km2"
 
 
-@described(tr("Draw a municipal map of each pollutant in a table. Needs no case."))
+@described(
+    tr("Draw a map of each pollutant in a table, by municipality or by state. Needs no case.")
+)
 def map(
     table: Annotated[
         Path, typer.Argument(help=tr("Emissions by municipality: CSV or a workbook."))
@@ -62,20 +74,78 @@ def map(
     ] = None,
     where: Annotated[Texts, Option(help=tr("COLUMN=VALUE, to keep only those rows."))] = None,
     decimal: Annotated[Mark | None, Option(help=tr("The decimal mark, if it is in doubt."))] = None,
+    ton: Annotated[Ton | None, Option(help=tr("What the word ton means."))] = None,
+    exclude: Annotated[Texts, Option(help=tr("COLUMN=VALUE, to leave those rows out."))] = None,
+    columns: Annotated[
+        Texts, Option(help=tr("FIELD=HEADER, for a header that is not known."))
+    ] = None,
+    units: Annotated[Texts, Option(help=tr("HEADER=UNIT, for one column."))] = None,
+    pollutants: Annotated[Texts, Option(help=tr("HEADER=POLLUTANT, for an odd name."))] = None,
+    lookup: Annotated[
+        Texts, Option(help=tr("COLUMN=FILE, which says what its ids stand for."))
+    ] = None,
+    ignore: Annotated[Texts, Option(help=tr("A column that is not needed. Repeatable."))] = None,
+    join: Annotated[Path | None, Option(help=tr("A table of the same plants' positions."))] = None,
+    region: Annotated[str | None, Option(help=tr("The place of rows that name none."))] = None,
+    number: Annotated[
+        int | None, Option("--table", min=1, help=tr("Which table of the sheet."))
+    ] = None,
+    header_row: Annotated[int | None, Option(min=1, help=tr("The row of the headers."))] = None,
+    encoding: Annotated[
+        str | None, Option(help=tr("Of a text file, if it is not detected."))
+    ] = None,
+    separator: Annotated[
+        str | None, Option(help=tr("Of a text file, if it is not detected."))
+    ] = None,
+    layer: Annotated[str | None, Option(help=tr("Which layer of a GIS file."))] = None,
+    crs: Annotated[str | None, Option(help=tr("The reference system of the coordinates."))] = None,
+    zone: Annotated[str | None, Option(help=tr("Their UTM zone."))] = None,
+    repair_coordinates: Annotated[
+        bool, Option(help=tr("Move misplaced points to their likely position."))
+    ] = False,
+    use_geometry: Annotated[bool, Option(help=tr("Place a layer's rows by their shapes."))] = True,
+    find_totals: Annotated[
+        bool, Option(help=tr("Leave out rows that equal the sum of others."))
+    ] = True,
+    by: Annotated[
+        Level | None, Option(help=tr("By default, the finest that the table has."))
+    ] = None,
     boundaries: Annotated[Path | None, Option(help=tr("Your own municipal boundaries."))] = None,
 ) -> None:
     from gridder.commands.map.drawing import MapOptions, map_table
     from gridder.commands.map.municipal_table import TableRequest
 
+    keys = {
+        "unit": unit,
+        "decimal": decimal and decimal.value,
+        "ton": ton and ton.value,
+        "where": _lists(where, "--where"),
+        "exclude": _lists(exclude, "--exclude"),
+        "columns": _pairs(columns, "--columns"),
+        "units": _pairs(units, "--units"),
+        "pollutants": _pairs(pollutants, "--pollutants"),
+        "lookup": _pairs(lookup, "--lookup"),
+        "ignore": ignore,
+        "join": join,
+        "region": region,
+        "table": number,
+        "header_row": header_row,
+        "encoding": encoding,
+        "separator": separator,
+        "layer": layer,
+        "crs": crs,
+        "zone": zone,
+        "repair_coordinates": repair_coordinates,
+        "use_geometry": use_geometry,
+        "find_totals": find_totals,
+    }
     request = TableRequest(
         table,
         country=country_given(country),
-        unit=unit or None,
+        keys={key: value for key, value in keys.items() if value or value is False},
         sheets=sheet or [],
-        decimal=decimal and decimal.value,
-        where=_pairs(where or [], "--where"),
         boundaries=boundaries,
-        aliases=_pairs(alias or [], "--alias"),
+        aliases=_pairs(alias, "--alias"),
         pollutants=[name for name in pollutant or [] if name.strip()],
         categories=category or [],
     )
@@ -87,6 +157,7 @@ def map(
         formats=[picture.value for picture in format or (Picture.PNG, Picture.SVG)],
         title=title,
         source=source,
+        by_state=by and by is Level.STATE,
     )
     with display.warnings_shown() as findings, display.progress_bar() as progress:
         balance = map_table(request, options, findings, progress)
@@ -104,8 +175,14 @@ def _places(given: str) -> list[str]:
     return parts if all(part.isdigit() for part in parts) else [given]
 
 
-def _pairs(given: list[str], option: str) -> dict[str, str]:
-    pairs = [text.rpartition("=")[::2] for text in given]
-    if not all(name.strip() and code.strip() for name, code in pairs):
-        raise typer.BadParameter(tr("write it as NAME=VALUE"), param_hint=option)
-    return dict(pairs)
+def _pairs(given: Texts, option: str) -> dict[str, str]:
+    return {name: values[-1] for name, values in _lists(given, option).items()}
+
+
+def _lists(given: Texts, option: str) -> dict[str, list[str]]:
+    lists: dict[str, list[str]] = {}
+    for name, _, value in (text.rpartition("=") for text in given or ()):
+        if not (name.strip() and value.strip()):
+            raise typer.BadParameter(tr("write it as NAME=VALUE"), param_hint=option)
+        lists.setdefault(name, []).append(value)
+    return lists

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gridder.cli import display
 from gridder.cli.options import CaseFile, InCountry, Scenario, country_given, described
 from gridder.language.messages import tr
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 40
 
 Day = Annotated[
     datetime | None,
@@ -36,6 +41,7 @@ def init(
     end: Day = None,
 ) -> None:
     from gridder.commands.init.first_case import Wanted, write_starter
+    from gridder.commands.init.first_reading import first_readings
 
     # Windows' shells leave wildcards for the program to expand.
     paths = [
@@ -45,25 +51,37 @@ def init(
     ]
     names = [name.strip().lower() for given in formats or () for name in given.split(",")]
     wanted = Wanted(names, start and start.date(), end and end.date())
-    for path, role in write_starter(paths, case, country_given(country), wanted):
+    roles = write_starter(paths, case, country_given(country), wanted)
+    for path, role in dict.fromkeys(roles):
         typer.echo(f"{path.name}: {role}")
+    tables = {path.resolve() for path, role in roles if role == "inventory"}
+    typer.echo()
+    display.print_readings(first_readings(case, tables))
     typer.echo(tr("Wrote {case}. Read its comments, then run: gridder check {case}", case=case))
 
 
 @described(
     tr("List every problem, what each category is assigned and the output's size. Writes nothing.")
 )
-def check(case: CaseFile, scenario: Scenario = None) -> None:
+def check(
+    case: CaseFile,
+    scenario: Scenario = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help=tr("List every finding and every category."))
+    ] = False,
+) -> None:
     from gridder.allocate.assignments import assigned_by
     from gridder.pipeline import steps
 
-    with display.warnings_shown() as findings, display.progress_bar() as progress:
+    most, most_rows = (None, None) if everything else (display.MOST_OF_A_KIND, _MOST_ROWS)
+    with display.warnings_shown(most) as findings, display.progress_bar() as progress:
         plan = steps.plan(case, progress, findings, scenario=scenario)
-    display.print_findings(findings, "note", skip="default-assignment")
-    display.print_table(assigned_by(plan.allocation.sources, "inventory"))
+    display.print_findings(findings, "note", most and 3, skip="default-assignment")
+    assigned = assigned_by(plan.allocation.sources, "inventory")
+    display.print_table(assigned if everything else _grouped(assigned), most_rows)
     if (plants := plan.allocation.attachments.tables.get("plants")) is not None:
-        display.print_table(plants.dropna(axis=1, how="all"))
-    display.print_balance(plan.emissions.ledger)
+        display.print_table(plants.dropna(axis=1, how="all"), most_rows)
+    display.print_balance(plan.emissions.ledger, most_rows)
     grid, size = plan.allocation.grid, sum(file.size for file in plan.files)
     typer.echo(
         tr(
@@ -81,6 +99,16 @@ def check(case: CaseFile, scenario: Scenario = None) -> None:
             size=size / 1000000.0,
         )
     )
+
+
+def _grouped(assigned: pd.DataFrame) -> pd.DataFrame:
+    """Put the categories that were assigned alike on one row, if there are many."""
+    from gridder.language.spelling import listing
+
+    if len(assigned) <= _MOST_ROWS:
+        return assigned
+    alike = assigned.groupby(list(assigned.columns.drop("category")), as_index=False, sort=False)
+    return alike["category"].agg(lambda names: listing(names, 3))[assigned.columns]
 
 
 @described(tr("List or download the public files that gridder can use but does not ship."))

@@ -26,7 +26,7 @@ def run(
     ] = None,
 ) -> None:
     with (
-        display.warnings_shown(only_on_failure=True) as findings,
+        display.warnings_shown(display.MOST_OF_A_KIND) as findings,
         display.progress_bar() as progress,
     ):
         from gridder.machine.workers import workers_at
@@ -34,7 +34,6 @@ def run(
 
         with workers_at(scheduler, threads) as workers:
             plan, outcome = steps.run(case, workers, progress, findings, scenario)
-    display.print_findings(plan.findings, "warning")
     display.print_balance(plan.emissions.ledger)
     for sentence in writing.losses(outcome):
         typer.echo(sentence)

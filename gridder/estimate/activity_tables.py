@@ -16,16 +16,20 @@ from gridder.estimate.selection import WORDS
 from gridder.geometry.coverage import size_of
 from gridder.inventory.columns import column
 from gridder.inventory.pollutants import known_pollutant
-from gridder.inventory.terms import canonical
+from gridder.inventory.terms import canonical, terms
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import squeeze
+from gridder.quantities.arrays import map_distinct
+from gridder.quantities.unit_words import is_standard_volume
 from gridder.readers.context import Context
 from gridder.readers.sources import (
+    account_for_other_columns,
     any_says_total,
+    labels_across,
     place_sources,
     read_gsd,
     read_sources,
-    report_unused,
+    units_of_rows,
 )
 from gridder.readers.tables import Table, Vocabulary, fields, recognise
 from gridder.settings.entry import EntrySettings
@@ -58,27 +62,47 @@ def read_activity(
     context: Context,
 ) -> pd.DataFrame:
     """Return placed rows for the engine. ``parameters`` are the numbers that factors may need."""
-    table, sources = read_sources(data, vocabulary(parameters), settings, context.findings)
-    table.require("amount")
-    labels = sources[["region", "state", "municipality", "facility", "category"]]
-    is_total = any_says_total(labels)
+    table, sources = read_sources(data, vocabulary(parameters), settings, context)
+    is_total = any_says_total(sources[["region", "state", "municipality", "facility", "category"]])
     message = tr("The row is labelled as a total, and was left out.")
     context.findings.warning("total-row", message, rows=table.rows(is_total))
-    table = table.subset(~is_total)
-    rows = sources[~is_total].assign(**amounts(table, settings), **details(table, parameters))
+    table = table.without(is_total, "total", message)
+    described = sources[~is_total].assign(**details(table, parameters))
+    columns = _amount_columns(table)
+    parts = [described.assign(**own, **_amounts(table, h, settings)) for h, own in columns.items()]
+    account_for_other_columns(table, list(columns))
+    rows = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
     rows = rows[rows["activity"].notna() & (rows["activity_unit"] != "")]
     if (length := drawn_length(rows)).notna().any():
         rows["length_km"] = column(rows, "length_km").fillna(length)
-    return placed(rows, table, settings, context)
+    rows = placed(rows, table, settings, context)
+    counted = rows[~rows["excluded"]]
+    table.reading.totals = counted.groupby("activity_unit", sort=False)["activity"].sum().to_dict()
+    table.reading.totals_unit = ""
+    return rows
+
+
+def _amount_columns(table: Table) -> dict[str, dict[str, str]]:
+    """Return the columns of activity, each with the fuel or the category that its header gives."""
+    if "amount" in table:
+        return {table.header("amount"): {}}
+    labels = pd.Series(labels_across(table, has_label=False), dtype="str")
+    fuels = canonical("fuel", labels)
+    is_fuel = fuels.isin(terms("fuel").index)
+    if is_fuel.any() and "fuel" not in table:
+        return {header: {"fuel": fuel} for header, fuel in fuels[is_fuel].items()}
+    if "category" in table or len(labels) < 2:
+        table.reading.is_strict = False
+        table.require("amount")
+    return {header: {"category": label} for header, label in labels.items()}
 
 
 def placed(
-    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context
+    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context, typed: bool = True
 ) -> pd.DataFrame:
     """Settle the place of rows that have no tonnes yet; their activity tells totals from parts."""
-    rows = place_sources(
-        rows.assign(pollutant="", tonnes=rows["activity"]), table, settings, context
-    )
+    rows = rows.assign(pollutant="", tonnes=rows["activity"])
+    rows = place_sources(rows, table, settings, context, typed)
     return rows.drop(columns=["pollutant", "tonnes"]).reset_index(drop=True)
 
 
@@ -95,17 +119,25 @@ def drawn_length(rows: pd.DataFrame) -> pd.Series:
     return km.reindex(rows.index)
 
 
-def amounts(table: Table, settings: EntrySettings) -> dict[str, pd.Series]:
-    """Return each row's ``activity`` and ``activity_unit``."""
-    findings, amount = table.findings, table.numbers("amount")
-    unit = table.text_or("unit", table.unit("amount") or settings.unit or "")
-    message = tr("The amount is empty: taken as not reported.")
-    findings.warning("no-value", message, rows=table.rows(table.text("amount") == ""))
+def _amounts(table: Table, header: str, settings: EntrySettings) -> dict[str, pd.Series | str]:
+    """Return each row's ``activity`` and ``activity_unit`` in one column."""
+    findings, (amount, of_cells) = table.findings, table.measures(header)
+    is_long = "amount" in table
+    table.reading.taken[header] = "amount"
+    unit = units_of_rows(table, header, of_cells, settings, of_emissions=False)
+    message, blank = tr("The amount is empty: taken as not reported."), table.peek(header) == ""
+    findings.add("warning" if is_long else "note", "no-value", message, rows=table.rows(blank))
     message = tr("The amount is negative.")
     findings.error("negative-amount", message, tr("Correct it."), rows=table.rows(amount < 0))
     remedy = tr('Give it in a unit column, or as in unit = "m3/yr".')
-    findings.error("no-unit", tr("The amount has no unit."), remedy, rows=table.rows(unit == ""))
-    return {"activity": amount, "activity_unit": unit}
+    lacking = table.rows((unit == "") & ~blank)
+    findings.error("no-unit", tr("The amount has no unit."), remedy, rows=lacking)
+    findings.note(
+        "standard-volume",
+        tr("A volume at reference conditions was taken to be at those of its factor."),
+        rows=table.rows(map_distinct(unit, is_standard_volume)),
+    )
+    return {"activity": amount, "activity_unit": unit, "header": header}
 
 
 def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series]:
@@ -114,7 +146,7 @@ def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series
         name: table.header(name) for name in (*_ALWAYS, "subtract", *parameters) if name in table
     }
     headers |= _per_pollutant(table)
-    report_unused(table, set(headers.values()))
+    table.reading.taken |= {header: name for name, header in headers.items()}
     found = {
         name: canonical(name, table.codes(name))
         for name in (*WORDS[1:], "link", "mix")
@@ -131,7 +163,7 @@ def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series
 def _per_pollutant(table: Table) -> dict[str, str]:
     """Find the columns such as ``control_pct_NOX`` and ``PM10 captura``."""
     found = {}
-    for header in table.cells.columns.difference(list(table.fields.values())):
+    for header in sorted(table.spare_headers()):
         for gap in re.finditer(r"[\s_:(]+", header):
             before, after = header[: gap.start()], header[gap.end() :]
             for pollutant, rest in ((before, after), (after, before)):

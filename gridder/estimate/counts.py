@@ -3,74 +3,130 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.estimate.activity_tables import details, vocabulary
 from gridder.language.messages import tr, tr_each
-from gridder.language.spelling import fold
+from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct
-from gridder.readers.tables import Table, fields, read_table
-from gridder.settings.table_options import TableOptions
+from gridder.readers.sources import any_says_total, labels_across, refuse_editions, without_totals
+from gridder.readers.tables import Table, fields, known_headers, read_times, side_table
+from gridder.settings.table_options import SideTable, TableOptions
 
 DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+_KIND = ["link", "category", "fuel", "item", "model_year", "segment", "standard"]
 _HOURLY = r"(veh[a-z]*\.?( ?(/|por|per) ?(h|hr|hora|hour))?)?"
 
 
 def read_counts(
-    data: Path | pd.DataFrame,
+    side: SideTable,
     settings: TableOptions,
     parameters: Collection[str],
     has_fleet: bool,
     findings: Findings,
 ) -> pd.DataFrame:
     """Return a row for each link, kind of vehicle and ``hour`` from 0, and a column a day."""
-    words = {**vocabulary(parameters), **fields("category", "hour", *DAYS)}
+    words = {**vocabulary(parameters), **fields("category", "hour", "time", "day", *DAYS)}
     words["speed_kmh"] = (*words["speed_kmh"], "velocidad")  # no stack can claim it here
     words["amount"] = (*words["amount"], "vehicles", "vehiculos", "aforo", "flow", "flujo")
-    options = settings.for_side_table()
-    table = read_table(data, words, options, findings)
-    by_day = any(day in table for day in DAYS)
-    table.require("link", "hour", *([] if by_day else ["amount"]))
-    rows = pd.DataFrame(
-        {"category": table.codes("category"), **details(table, parameters), "hour": _hours(table)}
-    )
-    # Where both are given, the one count serves the days that have no column.
-    columns = {day: day if day in table else "amount" for day in DAYS}
-    flows = pd.DataFrame(
-        {day: table.numbers(name) for day, name in columns.items() if name in table}
-    )
+    with side_table("counts", side, words, settings, findings) as table:
+        table.require("link", "hour")
+        is_total = any_says_total(
+            pd.DataFrame({name: table.peek(name) for name in ("link", "hour")})
+        )
+        table = table.without(is_total, "total", tr("It is labelled as a total."))
+        rows = pd.DataFrame(
+            {
+                "category": table.codes("category"),
+                **details(table, parameters),
+                "hour": _hours(table),
+            }
+        )
+        rows = _with_flows(rows.assign(file=table.file, row=table.index), table)
+        _check_flows(rows, table)
+        refuse_editions(table, rows)
+        rows = _without_totals(rows.dropna(subset="hour"), table)
+        table.reading.totals = {tr("vehicles in the hours given"): rows[DAYS].mean(axis=1).sum()}
+        if has_fleet and "model_year" in table:
+            rows = _once_for_all_years(rows.drop(columns="model_year"), findings)
+        kind = list(rows.columns.intersection(_KIND))
+        rows = _by_weekday(rows, table, kind)
+        message = tr("The link has two counts for this hour and kind of vehicle.")
+        findings.error(
+            "hour-twice", message, tr("Keep one."), rows=rows[rows.duplicated([*kind, "hour"])]
+        )
+        return _filled(rows.astype({"hour": int}), kind, findings)
+
+
+def _with_flows(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Add a column a day. With a column for each kind of vehicle, repeat the rows for each."""
+    if "amount" in table or any(day in table for day in DAYS):
+        # Where both are given, the one count serves the days that have no column.
+        names = {day: day if day in table else "amount" for day in DAYS}
+        flows = {name: table.numbers(name) for name in set(names.values()) if name in table}
+        return rows.assign(**{day: flows.get(name, np.nan) for day, name in names.items()})
+    kinds = labels_across(table, has_label=False)
+    if "category" in table or len(kinds) < 2:
+        table.reading.is_strict = False
+        table.require("amount")
+    parts = []
+    for header, kind in kinds.items():
+        flows = dict.fromkeys(DAYS, table.numbers(header))
+        table.reading.taken[header] = f"amount, {kind}"
+        parts.append(rows.assign(category=kind, header=header, **flows))
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _check_flows(rows: pd.DataFrame, table: Table) -> None:
     unit = table.text_or("unit", table.unit("amount") if "amount" in table else "")
     other = ~map_distinct(unit, fold).astype("str").str.fullmatch(_HOURLY)
     message = tr_each("Counts must be vehicles an hour, not {unit}.", unit=unit[other])
-    findings.error("bad-unit", message, tr("Convert them."), rows=table.rows(other))
-    findings.error(
-        "negative-amount",
-        tr("The count is negative."),
-        tr("Correct it."),
-        rows=table.rows((flows < 0).any(axis=1)),
+    table.findings.error("bad-unit", message, tr("Convert them."), rows=table.rows(other))
+    negative = rows[(rows[DAYS] < 0).any(axis=1)]
+    message = tr("The count is negative.")
+    table.findings.error("negative-amount", message, tr("Correct it."), rows=negative)
+
+
+def _without_totals(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """A kind of vehicle may be the total of the others on its link in its hour."""
+    when = [table.peek(name)[rows["row"]].array for name in ("time", "day") if name in table]
+    moment = rows.groupby(["link", "hour", *when], dropna=False).ngroup().astype("str")
+    counted = rows.assign(region=moment, tonnes=rows[DAYS].sum(axis=1)).reset_index(drop=True)
+    kept = without_totals(counted, table) if rows["category"].nunique() > 1 else counted
+    return rows.iloc[kept.index].drop(columns="header", errors="ignore")
+
+
+def _by_weekday(rows: pd.DataFrame, table: Table, kind: list[str]) -> pd.DataFrame:
+    """Counts of several dates give each weekday the mean of its own."""
+    name = next((name for name in ("time", "day") if name in table), None)
+    if name is None or any(day in table for day in DAYS):
+        return rows
+    text = table.text(name)
+    dated = rows.assign(date=text[rows["row"]].array)
+    if text.nunique() < 2 or dated.duplicated([*kind, "hour", "date"]).any():
+        return rows
+    named = {word: n for n, day in enumerate(DAYS) for word in known_headers()[day]}
+    weekday = map_distinct(text, squeeze).map(named).fillna(read_times(text).dt.weekday)
+    if not rows.duplicated([*kind, "hour"]).any():
+        return rows
+    message = tr("The date cannot be read.")
+    remedy = tr("Write it like 2018-04-11, or as a weekday's name.")
+    table.findings.error("not-a-time", message, remedy, rows=table.rows(weekday.isna()))
+    own = weekday[rows["row"]].to_numpy()[:, None] == np.arange(len(DAYS))
+    rows = rows.assign(**rows[DAYS].where(own))
+    numbers = rows.select_dtypes(float).columns.difference([*kind, "hour"])
+    how = dict.fromkeys(rows.columns.difference([*kind, "hour"]), "first") | dict.fromkeys(
+        numbers, "mean"
     )
-    rows = rows.assign(**flows.reindex(columns=DAYS), file=table.file, row=table.index).dropna(
-        subset="hour"
-    )
-    if has_fleet and "model_year" in table:
-        rows = _once_for_all_years(rows.drop(columns="model_year"), findings)
-    kind = list(
-        rows.columns.intersection(
-            ["link", "category", "fuel", "item", "model_year", "segment", "standard"]
-        )
-    )
-    message = tr("The link has two counts for this hour and kind of vehicle.")
-    findings.error(
-        "hour-twice", message, tr("Keep one."), rows=rows[rows.duplicated([*kind, "hour"])]
-    )
-    return _filled(rows.astype({"hour": int}), kind, findings)
+    return rows.groupby([*kind, "hour"], as_index=False, sort=False, dropna=False).agg(how)
 
 
 def _hours(table: Table) -> pd.Series:
-    text = table.text("hour").str.replace(r"^(\d{1,2}):00(:00)?$", r"\1", regex=True)
+    whole_hours = r"^(\d{1,2})(:00){0,2}( ?(-|a) ?\d{1,2}:(00|59))?$"  # "7:00 - 8:00" starts at 7
+    text = table.text("hour").str.replace(whole_hours, r"\1", regex=True)
     hour = pd.to_numeric(text, errors="coerce").astype(float)
     if hour.max() == 24 and hour.min() > 0:  # the ITESM system's hour 1 ends at 01:00
         hour -= 1

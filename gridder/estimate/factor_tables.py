@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,8 +18,14 @@ from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.sources import read_gsd
-from gridder.readers.tables import MISSING, Table, fields, read_table, recognise_pollutant
-from gridder.settings.table_options import TableOptions
+from gridder.readers.tables import (
+    MISSING,
+    Table,
+    fields,
+    recognise_pollutant,
+    side_table,
+)
+from gridder.settings.table_options import SideTable, TableOptions
 
 LIMITS = [f"{name}_{end}" for name in RANGES for end in ("min", "max")]
 _TEXTS = ("process", "of", "formula", "parameters", "valid", "unit", "rating", "source", "doubt")
@@ -89,12 +94,17 @@ def _settings(texts: pd.Series) -> pd.DataFrame:
     return found.assign(at=found.index.get_level_values(0)).drop_duplicates(["at", 0])
 
 
-def read_factors(
-    data: Path | pd.DataFrame, options: TableOptions, findings: Findings
-) -> pd.DataFrame:
+def read_factors(side: SideTable, entry: TableOptions, findings: Findings) -> pd.DataFrame:
     """Return a user's factors in the ``standard`` form."""
-    table = read_table(data, fields(*_FIELDS), options, findings)
-    rows = _descriptions(table)
+    with side_table("factors", side, fields(*_FIELDS), entry, findings) as table:
+        return _factors_in(table)
+
+
+def _factors_in(table: Table) -> pd.DataFrame:
+    rows, findings = _descriptions(table), table.findings
+    table.reading.is_strict = (
+        "alpha" not in table
+    )  # EMEP/EEA's table has examples beside its curves
     if "alpha" in table:
         rows = _emep_curves(table, rows)
     elif "a" in table and "factor" not in table:

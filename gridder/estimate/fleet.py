@@ -2,50 +2,124 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
-from pathlib import Path
+from dataclasses import replace
 
 import pandas as pd
 
-from gridder.accounts.findings import Findings
+from gridder.accounts.findings import Findings, Severity
+from gridder.errors import InputError
 from gridder.estimate.activity_tables import ANY_VEHICLE, details, vocabulary
 from gridder.inventory.columns import column
+from gridder.language.advice import setting
 from gridder.language.messages import tr, tr_each
-from gridder.language.spelling import fold
+from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct
-from gridder.readers.tables import fields, read_table
-from gridder.settings.table_options import TableOptions
+from gridder.readers.sources import (
+    account_for_other_columns,
+    headers_of,
+    refuse_editions,
+    report_repeats,
+    without_totals,
+)
+from gridder.readers.tables import YEAR, Table, fields, side_table
+from gridder.settings.table_options import FleetTable, TableOptions
 
 _ROUNDING = 0.005  # what shares that are typed to two or three figures may be off by
+_FEW_YEARS = 4  # as many as a table may have of inventories
+_AGE = re.compile(
+    r"(?:edad|age|mas de|>=?)? ?(\d{1,2})(?: ?(?:-|a|to) ?\d{1,2})?(?: ?\+)?(?: anos?| years?)?(?: [yo] mas)?(?: anos)?"
+)
 _IDENTITY = ["fuel", "item", "segment", "standard", "technology", "model_year"]
 
 
 def read_fleet(
-    data: Path | pd.DataFrame,
-    settings: TableOptions,
-    parameters: Collection[str],
-    findings: Findings,
+    side: FleetTable, settings: TableOptions, parameters: Collection[str], findings: Findings
 ) -> pd.DataFrame:
     """Return the mix: ``category``, ``mix``, a ``fleet_share`` as typed, and what describes it."""
-    options = settings.for_side_table()
     words = {**vocabulary(parameters), **fields("category", "share", "vehicles")}
-    table = read_table(data, words, options, findings)
-    counted = "vehicles" in table and "share" not in table
-    table.require("category", "vehicles" if counted else "share")
-    share = (
-        table.numbers("vehicles") if counted else table.numbers("share", small=True, per_cent=0.01)
-    )
-    message = tr("A share must be a number, and not negative.")
-    findings.error("out-of-range", message, tr("Correct it."), rows=table.rows(~(share >= 0)))
-    rows = dict(details(table, parameters))
-    rows = {
-        "mix": rows.pop("link", table.text_or("mix")),
-        **rows,
-        "category": table.codes("category"),
+    with side_table("fleet", side, words, settings, findings) as table:
+        by_year = {} if {"share", "vehicles"} & set(table.fields) else _years_across(table, side)
+        counted = "vehicles" in table and "share" not in table
+        table.require("category", *([] if by_year else ["vehicles" if counted else "share"]))
+        found = dict(details(table, parameters))
+        rows = pd.DataFrame({"mix": found.pop("link", table.text_or("mix")), **found})
+        rows = rows.assign(category=table.codes("category"), file=table.file, row=table.index)
+        rows = _by_model_year(rows, table, by_year) if by_year else _shares(rows, table, counted)
+        wrong = rows[~(rows["tonnes"] >= 0)].drop(columns="tonnes")
+        message = tr("A share must be a number, and not negative.")
+        findings.error("out-of-range", message, tr("Correct it."), rows=wrong)
+        _check_years(table, rows)
+        if not rows["counted"].any():  # shares that hide a total do not add up to one
+            table = replace(table, options=table.options.model_copy(update={"find_totals": False}))
+        rows = without_totals(rows, table)
+        report_repeats(table, rows)
+        table.reading.totals = {
+            tr("vehicles") if rows["counted"].any() else tr("shares"): rows["tonnes"].sum()
+        }
+    names = {"tonnes": "fleet_share", "file": "fleet_file", "row": "fleet_row"}
+    return rows.drop(columns=["header", "pollutant"], errors="ignore").rename(columns=names)
+
+
+def _shares(rows: pd.DataFrame, table: Table, counted: bool) -> pd.DataFrame:
+    if counted:
+        return rows.assign(tonnes=table.numbers("vehicles"), counted=True)
+    return rows.assign(tonnes=table.numbers("share", small=True, per_cent=0.01), counted=False)
+
+
+def _years_across(table: Table, side: FleetTable) -> dict[str, int]:
+    """Return the model year of each column that is headed by one or by an age; the newest of a range."""
+    numeric = list(filter(table.is_numeric, table.spare_headers()))
+    years = {
+        header: max(map(int, found)) for header in numeric if (found := re.findall(YEAR, header))
     }
-    return pd.DataFrame(rows).assign(
-        fleet_share=share, counted=counted, fleet_file=table.file, fleet_row=table.index
+    ages = {header: int(age[1]) for header in numeric if (age := _AGE.fullmatch(fold(header)))}
+    if years or len(ages) < 2:
+        return years
+    titled = set(re.findall(YEAR, " ".join([*table.around.first_titles, table.around.sheet])))
+    year = side.year or (int(titled.pop()) if len(titled) == 1 else None)
+    if year is None:
+        remedy = tr("Give the year in which they have those ages, as in year = 2018.")
+        raise InputError(tr("The fleet's columns are ages."), remedy, file=table.file)
+    return {header: year - age for header, age in ages.items()}
+
+
+def _by_model_year(rows: pd.DataFrame, table: Table, years: dict[str, int]) -> pd.DataFrame:
+    parts = []
+    for header, year in years.items():
+        amounts = table.numbers(header, per_cent=0.01)
+        table.reading.taken[header] = f"model_year {year}"
+        own = rows.assign(
+            model_year=float(year), tonnes=amounts, header=header, pollutant=str(year)
+        )
+        parts.append(own.dropna(subset="tonnes"))
+    account_for_other_columns(table, list(years))
+    message = tr(
+        "The columns were read as the model years {first} to {last}.",
+        first=min(years.values()),
+        last=max(years.values()),
     )
+    remedy = tr(
+        "If they are the years of several inventories, choose one, as in {line}.",
+        line=setting("columns", {"vehicles": max(years, key=years.__getitem__).strip()}),
+    )
+    severity: Severity = "note" if len(years) > _FEW_YEARS else "warning"
+    table.findings.add(severity, "years-across", message, remedy, file=table.file)
+    long = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+    sums = long.groupby(["mix", "category"])["tonnes"].sum()
+    are_shares = (long["tonnes"] <= 1).all() or ((sums / 100 - 1).abs() <= _ROUNDING).all()
+    return long.assign(counted=not are_shares)
+
+
+def _check_years(table: Table, rows: pd.DataFrame) -> None:
+    """In a fleet, a column of many years is likelier of model years than of inventories."""
+    for header in (h for h in table.spare_headers() if squeeze(h) in headers_of("year")):
+        if table.peek(header).nunique() > _FEW_YEARS:
+            line = setting("columns", table.options.columns | {"model_year": header.strip()})
+            table.reading.hint = tr("If they are model years, say so with {line}. ", line=line)
+            return
+    refuse_editions(table, rows)
 
 
 def split_by_fleet(

@@ -15,7 +15,7 @@ from gridder.estimate.databases import read_database
 from gridder.estimate.factor_tables import LIMITS, linear_in_sulfur, read_factors, standard
 from gridder.estimate.formulas import arguments
 from gridder.estimate.selection import RANGES
-from gridder.settings.table_options import TableOptions
+from gridder.settings.table_options import SideTable, TableOptions
 
 FactorSet = Literal["ap42", "sedema", "unam", "emep", "fecoc"]
 
@@ -26,7 +26,7 @@ _ON_REQUEST = ("unam", "fecoc")
 
 
 def on_offer(
-    files: Sequence[Path | pd.DataFrame],
+    files: Sequence[SideTable],
     settings: TableOptions,
     findings: Findings,
     prefer: FactorSet | None = None,
@@ -42,10 +42,10 @@ def on_offer(
     return pd.concat([*own, ours[offered]], ignore_index=True)
 
 
-def _read(file: Path | pd.DataFrame, settings: TableOptions, findings: Findings) -> pd.DataFrame:
-    rows = read_database(file, findings) if isinstance(file, Path) else None
+def _read(side: SideTable, settings: TableOptions, findings: Findings) -> pd.DataFrame:
+    rows = read_database(side.file, findings) if isinstance(side.file, Path) else None
     if rows is None:
-        return read_factors(file, settings.for_side_table(), findings)
+        return read_factors(side, settings, findings)
     rows[["per_sulfur", "constant"]] = [linear_in_sulfur(text) for text in rows["factor"]]
     return standard(rows)
 

@@ -19,6 +19,7 @@ from gridder.quantities.arrays import distinct_rows
 from gridder.readers.context import Context
 from gridder.readers.sources import share_by_indicator
 from gridder.settings.section import Choice, Data, Name, OneOrMore
+from gridder.settings.table_options import FleetTable, Side, SideTable
 
 
 class Activity(Kind):
@@ -28,13 +29,13 @@ class Activity(Kind):
     is_estimated = True
 
     activity: OneOrMore[Data] = Field(default_factory=list)
-    factors: OneOrMore[Data] = Field(default_factory=list)
+    factors: OneOrMore[Side[SideTable]] = Field(default_factory=list)
     prefer: Choice[library.FactorSet] | None = None
-    fleet: Data | None = None
+    fleet: Side[FleetTable] | None = None
     normalise_fleet: bool = False
     net_of: OneOrMore[Name] = Field(default_factory=list)
     less_losses: OneOrMore[Name] = Field(default_factory=list)
-    indicator: Data | None = None
+    indicator: Side[SideTable] | None = None
 
     @property
     def subtracts(self) -> list[str]:

@@ -31,6 +31,7 @@ from gridder.quantities.arrays import Floats, distinct_rows, map_distinct, ratio
 from gridder.readers.context import Context
 from gridder.readers.sources import read_sources
 from gridder.settings.section import Data, OneOrMore
+from gridder.settings.table_options import FleetTable, Side, SideTable
 
 _WEEKS_A_YEAR = 365 / 7
 _RESULT = ["category", "fuel", "process", "pollutant"]
@@ -45,9 +46,9 @@ class Links(Kind):
     is_estimated = True
 
     links: Data
-    counts: Data
-    factors: OneOrMore[Data] = Field(default_factory=list)
-    fleet: Data | None = None
+    counts: Side[SideTable]
+    factors: OneOrMore[Side[SideTable]] = Field(default_factory=list)
+    fleet: Side[FleetTable] | None = None
     normalise_fleet: bool = False
 
     def read(self, context: Context) -> list[pd.DataFrame]:
@@ -116,25 +117,27 @@ def _read_links(settings: Links, parameters: Collection[str], context: Context) 
     findings = context.findings
     words = {**vocabulary(parameters), "longitude": (), "latitude": ()}
     words["length_km"] = (*words["length_km"], "longitud")  # a link is no point
-    table, links = read_sources(settings.links, words, settings, findings)
+    table, links = read_sources(settings.links, words, settings, context)
     table.require("link")
     links = links.assign(**details(table, parameters), activity=1.0)
     links["length_km"] = column(links, "length_km").fillna(drawn_length(links))
     message = tr("The link has neither a length nor a line.")
     findings.error(
-        "no-property", message, tr("Add length_km."), rows=links[~(links["length_km"] > 0)]
+        "no-property", message, tr("Add length_km."), rows=table.rows(~(links["length_km"] > 0))
     )
-    repeated = map_distinct(links["link"], fold).duplicated()
+    # Of two rows with one id, the one that the case keeps comes first.
+    repeated = map_distinct(links["link"], fold)[links["excluded"].sort_values(kind="stable").index]
+    repeated = repeated.duplicated()[links.index]
     message = tr_each("Another link has the id '{link}'.", link=links["link"])
     findings.error(
         "link-twice",
         message,
         tr("Give each direction its own."),
-        rows=links[repeated],
+        rows=table.rows(repeated),
     )
-    return placed(links[~repeated], table, of_any_vehicle(settings), context).drop(
-        columns="activity"
-    )
+    table.reading.totals = {"km": links["length_km"][~repeated & ~links["excluded"]].sum()}
+    links = placed(links[~repeated], table, of_any_vehicle(settings), context, typed=False)
+    return links.drop(columns="activity")
 
 
 def _on_links(

@@ -15,7 +15,8 @@ from gridder.readers.checksums import table_checksum
 from gridder.readers.context import Context
 from gridder.register.schema import Register
 from gridder.register.storage import read_register
-from gridder.settings.section import Choice, Data, Database, Name, OneOrMore, Weight
+from gridder.settings.section import Choice, Database, Name, OneOrMore, Weight
+from gridder.settings.table_options import Side, SideTable
 
 Method = Literal["measurement", "balance", "factor", "reported"]
 
@@ -29,7 +30,7 @@ class PlantRegister(Kind):
 
     # BaseModel has a method called register.
     place: Database = Field(alias="register")
-    factors: OneOrMore[Data] = Field(default_factory=list)
+    factors: OneOrMore[Side[SideTable]] = Field(default_factory=list)
     prefer: Choice[library.FactorSet] | None = None
     year: int | None = None
     methods: OneOrMore[Choice[Method]] = Field(

@@ -20,6 +20,7 @@ from gridder.readers.smoke import is_smoke_inventory, read_smoke_inventory
 from gridder.readers.sources import read_emissions, read_gridded, share_by_indicator
 from gridder.settings.entry import AmountSettings
 from gridder.settings.section import Data, OneOrMore
+from gridder.settings.table_options import Side, SideTable
 
 
 class Reported(Kind, AmountSettings):
@@ -28,8 +29,8 @@ class Reported(Kind, AmountSettings):
     key = "file"
 
     file: OneOrMore[Data] = Field(default_factory=list)
-    factors: OneOrMore[Data] = Field(default_factory=list)
-    indicator: Data | None = None
+    factors: OneOrMore[Side[SideTable]] = Field(default_factory=list)
+    indicator: Side[SideTable] | None = None
 
     def read(self, context: Context) -> list[pd.DataFrame]:
         parts: list[pd.DataFrame] = []

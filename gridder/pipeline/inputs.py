@@ -20,6 +20,7 @@ from gridder.inventory.rows import combine, needs_surrogate, standardise
 from gridder.inventory_kinds.kind import Kind
 from gridder.language.messages import tr
 from gridder.machine.progress import Progress, silent
+from gridder.pipeline.overlaps import Given, report_same_sources, summaries, tables_of
 from gridder.quantities.arrays import Shapes
 from gridder.readers.context import Context
 from gridder.readers.grids import fit_grid, read_grid
@@ -53,10 +54,22 @@ def read_inputs(case: Case, findings: Findings, progress: Progress = silent) -> 
     if case.period:
         context = replace(context, hours=case.period.hours, written_hours=case.written_hours)
     parts: list[pd.DataFrame] = []
+    entries: list[int] = []
+    tables: list[Given] = []
     for done, entry in enumerate(case.inventory):
         progress(tr("Inventories"), done, len(case.inventory))
-        parts += _read_entry(entry, replace(context, earlier=parts))
+        first = len(findings.readings)
+        own = _read_entry(entry, replace(context, earlier=parts))
+        tables += tables_of(done, own, findings.readings[first:])
+        parts, entries = parts + own, entries + [done] * len(own)
     progress(tr("Inventories"), 1, 1)
+    for summary in summaries(tables, findings):
+        tables.remove(summary)
+        parts = [
+            rows[rows["file"] != summary.file] if entry == summary.entry else rows
+            for entry, rows in zip(entries, parts, strict=True)
+        ]
+    report_same_sources(tables, bool(case.adjust), findings)
     table = attach_own_hours(combine(parts), findings)
     _warn_of_repeats(case, findings)
     kept = table[~table["excluded"]]
@@ -76,7 +89,7 @@ def read_inputs(case: Case, findings: Findings, progress: Progress = silent) -> 
 
 
 def _read_entry(entry: Kind, context: Context) -> list[pd.DataFrame]:
-    with context.findings.collecting():
+    with context.findings.collecting(), context.findings.accounting():
         return entry.read(context)
     return []
 

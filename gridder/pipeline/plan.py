@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.accounts.reading import reading_table
 from gridder.allocate.stages import Placed
 from gridder.case import Case
 from gridder.language.messages import tr
@@ -48,7 +49,7 @@ class Plan:
         read = {file for path in opened for file in files_read(path)}
         inputs = {file: _as_read(file, started, findings) for file in sorted(read)}
         emissions = Emissions(case, allocation, findings)
-        files = [*files, *_table_files(emissions, allocation, case)]
+        files = [*files, *_table_files(emissions, allocation, case, findings)]
         outputs = {identity(case.output.folder / file.name) for file in files} - {None}
         for clash in (file for file in inputs if identity(file) in outputs):
             message = tr("The run would write one of its outputs over this input.")
@@ -73,11 +74,14 @@ def _as_read(file: Path, started: float, findings: Findings) -> str:
     return ""
 
 
-def _table_files(emissions: Emissions, allocation: Placed, case: Case) -> list[OutputFile]:
+def _table_files(
+    emissions: Emissions, allocation: Placed, case: Case, findings: Findings
+) -> list[OutputFile]:
     tables = {
         "inventory": emissions.inventory,
         "ledger": emissions.ledger,
         "findings": emissions.findings,
+        "reading": reading_table(findings.readings),
         **allocation.attachments.tables,
     }
     if case.period and case.period.representative:

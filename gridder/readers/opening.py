@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from io import BufferedIOBase
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _EXPECTED = set("áéíóúüñÁÉÍÓÚÜÑ°º²³µ\xa0")
 _POSSIBLE = set("àâãäçèêëîïôõöùûÇª¿¡´‘’“”–—…·×€")
-
+_AT_ONCE = 100_000_000  # bytes
 
 _opened: ContextVar[set[Path] | None] = ContextVar("opened", default=None)
 
@@ -75,40 +76,70 @@ def _canonical(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, is_table: bool = False) -> bytes:
     """Return a file's content, unpacked if it is gzipped or the only table in a zip file."""
     path = require_file(path)
     remedy = tr("Split the file, or save it as Parquet.")
     limits.require_within(path.stat().st_size, limits.TABLE_BYTES, "bytes", remedy, path.name)
     try:
-        with path.open("rb") as file:
-            gzipped = file.read(2) == b"\x1f\x8b"
-        if gzipped:
-            with gzip.open(path) as unpacked:
-                content = unpacked.read(limits.TABLE_BYTES + 1)
-        elif path.suffix.lower() == ".zip":
-            content = _only_table_in(path)
-        else:
-            content = path.read_bytes()
+        with _unpacked(path) as stream:
+            content = stream.read(_AT_ONCE + 1)
+            if len(content) <= _AT_ONCE:
+                return content
+            _require_within_limits(content, stream, path, is_table)
+        with _unpacked(path) as stream:
+            return stream.read()
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
         remedy = tr("Close any program that has it open, or get a fresh copy.")
         raise InputError(
             tr("The file cannot be read ({error}).", error=error), remedy, file=path.name
         ) from None
-    limits.require_within(len(content), limits.TABLE_BYTES, tr("unpacked bytes"), remedy, path.name)
-    return content
 
 
-def _only_table_in(path: Path) -> bytes:
+def _require_within_limits(piece: bytes, rest: BufferedIOBase, path: Path, is_table: bool) -> None:
+    """Measure a large file piece by piece, so that refusing it takes little memory."""
+    if piece.startswith((b"PK", b"\xd0\xcf")):
+        size = path.stat().st_size
+        if piece.startswith(b"PK") and zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+        remedy = tr("Save it as CSV.")
+        limits.require_within(size, limits.WORKBOOK_BYTES, tr("unpacked bytes"), remedy, path.name)
+        return
+    size = rows = 0
+    remedy = tr("Split the file, or sum its rows first.")
+    while piece:
+        size, rows = size + len(piece), rows + (piece.count(b"\n") if is_table else 0)
+        limits.require_within(size, limits.TABLE_BYTES, tr("unpacked bytes"), remedy, path.name)
+        limits.require_within(rows, limits.TABLE_ROWS, "rows", remedy, path.name)
+        piece = rest.read(1 << 22)
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[Any]:
+    with path.open("rb") as file:
+        gzipped = file.read(2) == b"\x1f\x8b"
+    if gzipped or path.suffix.lower() != ".zip":
+        with gzip.open(path) if gzipped else path.open("rb") as stream:
+            yield stream
+        return
     with zipfile.ZipFile(path) as archive:
-        names = [name for name in archive.namelist() if name.lower().endswith((".csv", ".tsv"))]
-        # INEGI packs a dictionary and metadata beside the data.
-        names = [name for name in names if "conjunto_de_datos/" in name] or names
-        if len(names) != 1:
-            message = tr("The archive holds {count} CSV files.", count=len(names))
-            raise InputError(message, tr("Unpack it and name the one to read."), file=path.name)
-        with archive.open(names[0]) as member:
-            return member.read(limits.TABLE_BYTES + 1)
+        member = _only_table_in(archive, path)
+        remedy = tr("Split the file, or save it as Parquet.")
+        size = archive.getinfo(member).file_size
+        limits.require_within(size, limits.TABLE_BYTES, tr("unpacked bytes"), remedy, path.name)
+        with archive.open(member) as stream:
+            yield stream
+
+
+def _only_table_in(archive: zipfile.ZipFile, path: Path) -> str:
+    names = [name for name in archive.namelist() if name.lower().endswith((".csv", ".tsv"))]
+    # INEGI packs a dictionary and metadata beside the data.
+    names = [name for name in names if "conjunto_de_datos/" in name] or names
+    if len(names) != 1:
+        message = tr("The archive holds {count} CSV files.", count=len(names))
+        raise InputError(message, tr("Unpack it and name the one to read."), file=path.name)
+    return names[0]
 
 
 def read_text(path: Path, findings: Findings, encoding: str | None = None) -> str:

@@ -67,12 +67,13 @@ def _read_sheet(
     if entity.has_position:
         vocabulary |= {name: tuple(words) for name, words in fields(*COORDINATE_FIELDS).items()}
     table = read_table(path, vocabulary, options, findings, f"{path.name}, {options.sheet}")
+    table.reading.is_strict = False  # any other column is reported below
     rows = pd.DataFrame({f.name: _column(table, f) for f in entity.fields if f.name in table})
     rows = rows.reindex(table.index).assign(file=table.file, row=table.index)
     if entity.has_position:
         rows["longitude"], rows["latitude"] = read_coordinates(_without_zero_utm(table))
     unused = table.cells.columns.difference(list(table.fields.values()))
-    if filled := [header for header in unused if (table.text(header) != "").any()]:
+    if filled := [header for header in unused if (table.peek(header) != "").any()]:
         message = tr(
             "These columns are not the register's, and were not read: {filled}.",
             filled=listing(filled),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pydantic import Field
 
 from gridder.settings.section import Name
-from gridder.settings.table_options import TableOptions
+from gridder.settings.table_options import JoinedTable, Side, TableOptions
 
 
 class EntrySettings(TableOptions):
@@ -18,6 +18,7 @@ class EntrySettings(TableOptions):
     region: Name | None = None
     use_geometry: bool = True
     repair_coordinates: bool = False
+    join: Side[JoinedTable] | None = None
 
 
 class AmountSettings(EntrySettings):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from collections import Counter
@@ -18,11 +17,14 @@ from gridder.accounts.findings import Findings
 from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
 from gridder.commands.init.datasets import Dataset, recognise_dataset, without_clashes
+from gridder.commands.init.lines import CaseLine
 from gridder.commands.init.platform import Platform, survey_platform
-from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
+from gridder.commands.init.relations import relate
+from gridder.commands.init.survey import Survey, survey_sheets
 from gridder.errors import InputError
 from gridder.geometry.country import Country
 from gridder.inventory.matching import matches_any
+from gridder.language.advice import as_toml
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing
 from gridder.readers.places import read_country, shipped_countries
@@ -74,6 +76,7 @@ def write_starter(
                 tr("Keep one."),
             )
     findings.raise_errors()
+    relate(surveys, lambda path: _relative(path, case.absolute().parent))
     votes = Counter(found.country for found in surveys if found.country)
     country = country or next((code for code, _ in votes.most_common(1)), None)
     try:
@@ -132,7 +135,7 @@ def _lines(
     choices = tr(" or ").join(codes)
     needed = (
         tr("NEEDED: {choices}", choices=choices)
-        if any(found.has_regions for found in surveys)
+        if any(found.has_regions and not found.line("region") for found in surveys)
         else choices
     )
     named_as = _relative(country, folder) if isinstance(country, Path) else country
@@ -149,10 +152,17 @@ def _lines(
         head = f"# {offer.comment}\n[surrogates.{offer.name}]"
         yield from _section(head, [CaseLine(key, value) for key, value in keys.items()])
     for role, head in (("inventory", "[[inventory]]"), ("surrogate", "[surrogates.{}]")):
-        names = _names(found.path for found in surveys if found.role == role)
-        for name, lines in zip(names, lines_of(role), strict=True):
+        chosen = [found for found in surveys if found.role == role]
+        names = _names(found.path for found in chosen)
+        for found, name, lines in zip(chosen, names, lines_of(role), strict=True):
             named = [CaseLine("name", name)] if role == "inventory" else []
-            yield from _section(head.format(name), [*named, *lines])
+            section = _section(head.format(name), [*named, *lines])
+            if found.idle_because:
+                section = (
+                    line and f"# {line}"
+                    for line in (" ".join(found.idle_because.split()), *section)
+                )
+            yield from section
             if role == "surrogate":
                 yield tr(
                     '# To use it:\n# [[assign]]\n# category = "..."\n# surrogate = "{name}"\n',
@@ -162,7 +172,7 @@ def _lines(
         if head != "[grid]":
             yield from _section(head, lines)
     yield from _placeholder_rule(
-        [name for found in surveys for name in found.categories],
+        [name for found in surveys if not found.idle_because for name in found.categories],
         read_country(country, Findings()) if country else None,
     )
     formats = CaseLine(
@@ -170,7 +180,10 @@ def _lines(
         list(wanted.formats) or ["netcdf"],
         tr("among: {formats}", formats=listing(get_args(Format))),
     )
-    yield from _section("[output]", [CaseLine("folder", "out"), formats])
+    reported = CaseLine(
+        "reported_species", True, tr("reported black carbon and the like set their species")
+    )
+    yield from _section("[output]", [CaseLine("folder", "out"), formats, reported])
 
 
 def _placeholder_rule(categories: list[str], country: Country | None) -> Iterator[str]:
@@ -204,12 +217,8 @@ def _section(head: str, lines: Iterable[CaseLine]) -> Iterator[str]:
 
 
 def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return (
-            "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
-        )
     long_list = isinstance(value, list) and len(str(value)) > 70
-    return json.dumps(value, ensure_ascii=False, indent=4 if long_list else None)
+    return as_toml(value, indent=4 if long_list else None)
 
 
 def _relative(path: Path, folder: Path) -> str:

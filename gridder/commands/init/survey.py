@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 import shapely
 
 from gridder.accounts.findings import Findings
-from gridder.errors import InputError
+from gridder.commands.init.lines import CaseLine
+from gridder.commands.init.table_survey import (
+    country_of_table,
+    emits,
+    entry_lines,
+    is_located,
+    kind_of_table,
+    names_places,
+    with_places,
+)
 from gridder.geometry.projection import LONLAT
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing, squeeze
+from gridder.language.spelling import listing, squeeze
 from gridder.machine.netcdf_access import NETCDF_MARKS, open_netcdf
-from gridder.quantities import units
 from gridder.readers.geodata import (
-    COORDINATE_FIELDS,
     has_shapes,
     is_raster,
     layer_names,
@@ -30,65 +36,75 @@ from gridder.readers.places import BOUNDARY_VOCABULARY, country_of, shipped_coun
 from gridder.readers.sources import (
     AMOUNT_FIELDS,
     SOURCE_FIELDS,
-    country_of_keys,
-    pollutant_columns,
-    stated_unit,
-    with_bare_key,
+    pollutant_sheets,
 )
 from gridder.readers.tables import (
     NUMBER_LIKE,
     Table,
     fields,
+    is_workbook,
     read_cells,
     read_table,
-    recognise,
     sheets_with_tables,
-    unit_in_notes,
 )
 from gridder.register.schema import entities
 from gridder.register.storage import read_register
-from gridder.settings.entry import AmountSettings
 from gridder.settings.table_options import TableOptions
-
-Role = Literal["grid", "regions", "inventory", "surrogate"]
-
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-
-
-@dataclass(frozen=True)
-class CaseLine:
-    """One line of a case. A value of None is left for the user, commented out with ``example``."""
-
-    key: str
-    value: object
-    comment: str = ""
-    example: object = ""
 
 
 @dataclass
 class Survey:
-    """What a file seems to be, and the settings that it needs beside its name."""
+    """What a file or a sheet seems to be, and the settings that it needs beside its name.
+
+    Attributes
+    ----------
+    role
+        ``grid``, ``regions``, ``inventory``, ``surrogate``, what it is to an entry, or ``not used``.
+    key
+        Under which the case names it.
+    position
+        Of its sheet in its workbook.
+    idle_because
+        Why its entry is written as a comment.
+    """
 
     path: Path
-    role: Role
+    role: str
     lines: list[CaseLine] = field(default_factory=list)
     country: str | None = None
     categories: list[str] = field(default_factory=list)
     has_regions: bool = False
-    key: str = "file"  # under which the case names it
+    key: str = "file"
+    title: str = ""
+    position: int = 0
+    is_hidden: bool = False
+    is_located: bool = False
+    facilities: frozenset[str] = frozenset()
+    idle_because: str = ""
 
     def line(self, key: str) -> CaseLine | None:
         return next((line for line in self.lines if line.key == key), None)
 
+    @property
+    def label(self) -> str:
+        sheet = self.line("sheet")
+        return f"{self.path.stem} {sheet.value}" if sheet else self.path.stem
+
 
 def survey_sheets(path: Path) -> list[Survey]:
     """Look at a file or, in a workbook of several tables, at each of them."""
-    several = require_file(path).suffix.lower() in _WORKBOOKS and not _is_register(path)
-    sheets = sheets_with_tables(path, fields(*SOURCE_FIELDS, *AMOUNT_FIELDS)) if several else []
-    return [survey(path, sheet) for sheet in sheets] if len(sheets) > 1 else [survey(path)]
+    if not is_workbook(require_file(path)) or _is_register(path):
+        return [survey(path)]
+    sheets = sheets_with_tables(path, fields(*SOURCE_FIELDS, *AMOUNT_FIELDS))
+    if len(sheets) < 2 or pollutant_sheets(path):
+        return [survey(path)]
+    return [
+        replace(survey(path, TableOptions(sheet=one.sheet)), position=n, is_hidden=one.is_hidden)
+        for n, one in enumerate(sheets)
+    ]
 
 
-def survey(path: Path, sheet: str | None = None) -> Survey:
+def survey(path: Path, options: TableOptions | None = None) -> Survey:
     """Look at one file. Raises ``InputError`` if it cannot be read at all."""
     path = require_file(path)
     if (lines := _grid_lines(path)) is not None:
@@ -99,17 +115,30 @@ def survey(path: Path, sheet: str | None = None) -> Survey:
         )
     if is_raster(path):
         return Survey(path, "surrogate", _raster_lines())
-    vocabulary = fields(*SOURCE_FIELDS, *AMOUNT_FIELDS)
-    if not has_shapes(path):
-        table = with_bare_key(read_table(path, vocabulary, TableOptions(sheet=sheet), Findings()))
-        chosen = [CaseLine("sheet", sheet)] if sheet else []
-        located = set(COORDINATE_FIELDS) & set(table.fields)
-        return (
-            _weights(path, table, chosen)
-            if located and not _emits(table)
-            else _inventory(path, table, chosen)
-        )
-    return _layer(path)
+    if has_shapes(path):
+        return _layer(path, options or TableOptions())
+    options = options or TableOptions()
+    lines = [CaseLine("sheet", options.sheet)] if options.sheet else []
+    label = options.sheet or path.stem
+    if not options.sheet and (sheets := pollutant_sheets(path)):
+        options = options.model_copy(update={"sheet": sheets[0]})
+    table = read_table(path, fields(*SOURCE_FIELDS, *AMOUNT_FIELDS), options, Findings())
+    return _table(path, with_places(table), lines, label, is_located(table))
+
+
+def _table(path: Path, table: Table, lines: list[CaseLine], label: str, placed: bool) -> Survey:
+    kind = kind_of_table(table)
+    if kind is None and placed:
+        found = _weights(path, table, lines)
+    elif kind in ("factors", "fleet", "counts") or not any(map(table.is_numeric, table.cells)):
+        found = Survey(path, "not used", lines, key=kind or "file")
+    else:
+        more, categories = entry_lines(table, kind or "file", label, placed)
+        has_regions = names_places(table) or not placed
+        country, key = country_of_table(table), kind or "file"
+        found = Survey(path, "inventory", lines + more, country, categories, has_regions, key)
+    title, plants = " ".join(table.around.first_titles), frozenset(table.text_or("facility")) - {""}
+    return replace(found, title=title, is_located=placed, facilities=plants)
 
 
 def _raster_lines() -> list[CaseLine]:
@@ -126,7 +155,7 @@ def _is_register(path: Path) -> bool:
     if path.suffix.lower() == ".gpkg":
         with path.open("rb") as file:
             return b"register_version" in file.read(1_000_000)
-    if path.suffix.lower() not in _WORKBOOKS:
+    if not is_workbook(path):
         return False
     sheets = {squeeze(cells.sheet) for cells in read_cells(path, TableOptions(), Findings())}
     return any(
@@ -161,10 +190,10 @@ def _grid_lines(path: Path) -> list[CaseLine] | None:
     return None
 
 
-def _layer(path: Path) -> Survey:
+def _layer(path: Path, options: TableOptions) -> Survey:
     names, lines = layer_names(path), []
     municipal = [name for name in names if re.search("(?i)mun|mpio", name)]
-    chosen = (municipal or names)[0] if len(names) > 1 else None
+    chosen = options.layer or ((municipal or names)[0] if len(names) > 1 else None)
     if chosen:
         lines.append(
             CaseLine("layer", chosen, tr("CHECK: the file has {names}", names=listing(names)))
@@ -175,11 +204,9 @@ def _layer(path: Path) -> Survey:
         crs = LONLAT.srs if in_degrees else None
         lines.append(CaseLine("crs", crs, tr("CHECK: the file declares none"), "EPSG:6372"))
     attributes = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
-    table = read_table(
-        attributes, fields(*SOURCE_FIELDS, *AMOUNT_FIELDS), TableOptions(), Findings()
-    )
-    if _emits(table):
-        return _inventory(path, table, lines, placed=True)
+    table = read_table(attributes, fields(*SOURCE_FIELDS, *AMOUNT_FIELDS), options, Findings())
+    if emits(table):
+        return _table(path, table, lines, path.stem, placed=True)
     keyed = read_table(attributes, BOUNDARY_VOCABULARY, TableOptions(), Findings())
     polygons = (shapely.get_dimensions(frame.geometry.array) == 2).all()
     codes = "|".join(one.about.codes.without_zeros for one in shipped_countries())
@@ -187,13 +214,6 @@ def _layer(path: Path) -> Survey:
         lines.append(CaseLine("key", keyed.header("key"), tr("the column of region codes")))
         return Survey(path, "regions", lines, country_of(keyed.text("key"), keyed.text_or("name")))
     return _weights(path, table, lines)
-
-
-def _emits(table: Table) -> bool:
-    return "amount" in table or bool(pollutant_columns(table, _BLANK))
-
-
-_BLANK = AmountSettings.model_construct(name="")
 
 
 def _weights(path: Path, table: Table, lines: list[CaseLine]) -> Survey:
@@ -204,69 +224,3 @@ def _weights(path: Path, table: Table, lines: list[CaseLine]) -> Survey:
         "weight", people[0] if people else None, comment, numeric[-1] if numeric else "count"
     )
     return Survey(path, "surrogate", [*lines, weight, _raster_lines()[-1]])
-
-
-def _inventory(path: Path, table: Table, lines: list[CaseLine], placed: bool = False) -> Survey:
-    amounts = (
-        [table.header("amount")] if "amount" in table else list(pollutant_columns(table, _BLANK))
-    )
-    if not amounts:
-        comment = tr(
-            "NEEDED: no header is a known pollutant; they are {cells}", cells=listing(table.cells)
-        )
-        lines.append(CaseLine("pollutants", None, comment, {table.cells.columns[-1]: "NOX"}))
-    elif "amount" in table and "pollutant" not in table and not _is_activity(table):
-        lines.append(CaseLine("pollutant", None, tr("NEEDED: the table does not say"), "NOX"))
-    if "unit" not in table and not (amounts and all(stated_unit(table, h) for h in amounts)):
-        said = unit_in_notes(table.remarks)
-        how = (
-            tr("read from the file's titles and notes")
-            if said
-            else tr("a guess; the file does not say")
-        )
-        lines.append(CaseLine("unit", said or "t/yr", tr("CHECK: {how}", how=how)))
-    categories = [name for name in table.text_or("category", "").unique() if name]
-    if "category" not in table:
-        label = table.options.sheet or path.stem
-        categories = ["Fuentes naturales" if re.search("naturales|biogen", fold(label)) else label]
-        lines.append(CaseLine("category", categories[0], tr("CHECK: the table has no such column")))
-    placed |= bool(set(COORDINATE_FIELDS) & set(table.fields))
-    named = [
-        name for name in ("region", "municipality", "municipality_name", "state") if name in table
-    ]
-    if not placed and not named and "country" not in table:
-        lines.append(
-            CaseLine(
-                "region", None, tr("NEEDED: the table names no place"), shipped_countries()[0].code
-            )
-        )
-    if "easting" in table and not {"zone", "crs"} & set(table.fields):
-        lines.append(
-            CaseLine("zone", None, tr("NEEDED for UTM; for another system use crs"), "14N")
-        )
-    key, has_regions = "activity" if _is_activity(table) else "file", bool(named) or not placed
-    return Survey(path, "inventory", lines, _country(table), categories, has_regions, key)
-
-
-def _is_activity(table: Table) -> bool:
-    """Tell a table of fuel, people or distance from one of emissions, which are all masses."""
-    if "amount" not in table or "pollutant" in table:
-        return False
-    try:
-        for unit in filter(None, table.text_or("unit", table.unit("amount")).unique()):
-            units.tonnes_per_year(unit, "metric")
-    except InputError:
-        return True
-    return any(recognise(header, fields("fuel")) for header in table.cells)
-
-
-def _country(table: Table) -> str | None:
-    if by_header := country_of_keys(table):
-        return by_header
-    region = table.text_or("region")
-    codes, states = region.mask(region == "", table.text_or("municipality")), table.text_or("state")
-    words = table.cells.drop(columns=table.fields.get("category", []))
-    names = [
-        table.text(h) for h in words if re.search("(?i)mun|mpio|estado|entidad|dep|state|region", h)
-    ]
-    return country_of(codes, pd.concat([codes.iloc[:0], *names]), states.where(region == "", ""))

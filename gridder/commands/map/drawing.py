@@ -9,7 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.accounts.reading import reading_table
 from gridder.commands.map.municipal_table import MunicipalTable, TableRequest, read_municipal_table
+from gridder.commands.map.states import at_level
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.inventory.pollutants import pollutant_name
@@ -34,6 +36,7 @@ class MapOptions:
     formats: Sequence[str] = ("png", "svg")
     title: str | None = None
     source: str | None = None
+    by_state: bool | None = None
 
 
 def map_table(
@@ -42,6 +45,7 @@ def map_table(
     """Write a map of each pollutant, and return how many of its tonnes are drawn and not."""
     progress(tr("Reading"), 0, 1)
     table = read_municipal_table(request, findings)
+    table, by_state = at_level(table, options.by_state)
     regions, words = table.regions, Wording(options.language, table.regions.country)
     pollutants = _pollutants(table, request)
     asked = _find_area(options.area, regions, findings)
@@ -63,13 +67,13 @@ def map_table(
     findings.warning(
         "not-municipal",
         tr("These rows belong to no single municipality, and are not drawn."),
-        tr("To share them out among municipalities, run a case: gridder init."),
+        tr("Draw states with --by state. To share them out, run a case: gridder init."),
         rows=table.rows[~table.rows["region"].isin(regions.codes)],
     )
     balance = _balance(tonnes, codes, table)
     place = options.title or _place_name(asked, codes, regions, words, request.boundaries is None)
     source = source_line(options.source or request.path.name, table.boundaries, words)
-    maps = MunicipalMaps(regions, codes, words, place, source, options.per_km2)
+    maps = MunicipalMaps(regions, codes, words, place, source, options.per_km2, by_state=by_state)
     try:
         for done, (pollutant, stem) in enumerate(file_stems(pollutants).items()):
             progress(tr("Drawing"), done, len(pollutants))
@@ -80,7 +84,11 @@ def map_table(
                 with whole_file(options.folder / name) as scratch:
                     sheet.save(scratch, format)
         drawn = pd.concat([maps.names, tonnes.reindex(codes)], axis=1).rename_axis("region")
-        for name, content in (("tonnes", drawn.reset_index()), ("findings", findings.table())):
+        for name, content in (
+            ("tonnes", drawn.reset_index()),
+            ("findings", findings.table()),
+            ("reading", reading_table(findings.readings)),
+        ):
             with whole_file(options.folder / f"map_{name}.csv") as scratch:
                 write_csv(content, scratch)
     except OSError as error:
@@ -128,6 +136,8 @@ def _place_name(
     states = table.drop_duplicates("state").set_index("state")["state_name"]
     if 0 < len(asked) <= 3:
         return ", ".join(table["name"].get(code) or states.get(code) or code for code in asked)
+    if (table["state"] == table.index).all():
+        return ", ".join(states) if len(states) <= 3 else words("map_some_states", count=len(codes))
     count = words("map_some_regions", count=len(codes))
     return f"{', '.join(states)} ({count})" if len(states) <= 3 and all(states) else count
 

@@ -6,15 +6,19 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from pydantic import ValidationError
 
 from gridder.accounts.findings import Finding, Findings
 from gridder.commands.init.survey import Survey, survey
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.inventory.rows import combine
+from gridder.language.advice import as_toml, reworded
 from gridder.language.messages import tr
+from gridder.pipeline.overlaps import report_same_sources, summaries, tables_of
 from gridder.products.maps.municipal import with_municipalities
 from gridder.readers.context import Context
 from gridder.readers.places import read_regions, shipped_countries
@@ -23,26 +27,25 @@ from gridder.settings.entry import AmountSettings
 from gridder.settings.space import RegionSettings
 
 _UNMATCHED = ("unknown-region", "ambiguous-region")
-_ADVICE = {
+_OF_REGIONS = {
     r'"(.*)" = "(.*)" under \[regions.aliases]': r'--alias "\1=\2"',
     r"under \[regions.aliases]": 'with --alias "NAME=CODE"',
-    r'decimal = (".")': r"--decimal \1",
-    r'where = \{ "(.*)" = "(.*)" }': r'--where "\1=\2"',
-    r'sheet = "its name"; for several, repeat the entry': "--sheet NAME; repeat it to add several",
     r"Set \[regions] country": "Give --country",
+    r"repeat the entry": "repeat the option",
 }
 
 
 @dataclass(frozen=True)
 class TableRequest:
-    """A table, and what its user says about it. ``pollutants`` and ``categories`` select."""
+    """A table, and what its user says about it. ``pollutants`` and ``categories`` select.
+
+    ``keys`` are those that an entry of a case would have.
+    """
 
     path: Path
     country: str | Path | None = None
-    unit: str | None = None
+    keys: dict[str, Any] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)
-    decimal: str | None = None
-    where: dict[str, str] = field(default_factory=dict)
     boundaries: Path | None = None
     aliases: dict[str, str] = field(default_factory=dict)
     pollutants: list[str] = field(default_factory=list)
@@ -62,18 +65,22 @@ class MunicipalTable:
 
 def read_municipal_table(request: TableRequest, findings: Findings) -> MunicipalTable:
     """Read a table. A missing unit or an unknown name is a warning here, and not an error."""
-    try:
-        surveys = [survey(request.path, sheet) for sheet in dict.fromkeys(request.sheets)]
-        surveys = surveys or [survey(request.path)]
+    with findings.advising(_as_options):
+        asked = [_settings(request, sheet=sheet) for sheet in dict.fromkeys(request.sheets or [""])]
+        surveys = [survey(request.path, settings) for settings in asked]
         for seen in surveys:
             _require_readable(seen, request)
         boundaries = _boundaries(request, surveys, findings)
         regions = read_regions(boundaries, findings)
-        parts = [_read_sheet(request, seen, regions, findings) for seen in surveys]
+        parts, given = [], []
+        for number, (settings, seen) in enumerate(zip(asked, surveys, strict=True)):
+            first = len(findings.readings)
+            parts.append(_read_sheet(request, settings, seen, regions, findings))
+            given += tables_of(number, parts[-1][:1], findings.readings[first:])
+        totals = summaries(given, findings)
+        report_same_sources([one for one in given if one not in totals], False, findings)
+        parts = [part for n, part in enumerate(parts) if n not in {one.entry for one in totals}]
         findings.raise_errors()
-    except InputError as error:
-        faults = [replace(fault, remedy=_as_option(fault.remedy)) for fault in error.faults]
-        raise InputError(faults=faults) from None
     tables, unmatched, assumed = zip(*parts, strict=True)
     rows = combine(tables)
     rows = with_municipalities(rows[~rows["excluded"]], regions)
@@ -81,15 +88,29 @@ def read_municipal_table(request: TableRequest, findings: Findings) -> Municipal
     return MunicipalTable(rows, regions, boundaries, list(chain(*unmatched)), units)
 
 
-def _require_readable(seen: Survey, request: TableRequest) -> None:
-    if seen.line("pollutant") and len(request.pollutants) != 1:
-        message = tr("The table does not say which pollutant its amounts are.")
-        raise InputError(message, tr("Give one --pollutant."), file=request.path.name)
-    if seen.line("region"):
-        message = tr("No column is recognised as the municipality.")
-        remedy = tr(
-            "Head the column Municipio, with an Entidad or Departamento beside it, or CVEGEO."
+def _settings(request: TableRequest, **more: object) -> AmountSettings:
+    keys = {"name": "table", **request.keys, **{key: own for key, own in more.items() if own}}
+    try:
+        return AmountSettings.model_validate(keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        message = tr(
+            "{option}: {reason}.", option=_option(str(fault["loc"][0])), reason=fault["msg"]
         )
+        raise InputError(message, tr("See gridder map --help.")) from None
+
+
+def _require_readable(seen: Survey, request: TableRequest) -> None:
+    lacks_pollutant = (line := seen.line("pollutant")) and line.value is None
+    if lacks_pollutant and len(request.pollutants) != 1 and "pollutants" not in request.keys:
+        message = tr("The table does not say which pollutant its amounts are.")
+        remedy = tr(
+            'Give one --pollutant, or name each column with pollutants = {{ "its header" = "NOX" }}.'
+        )
+        raise InputError(message, remedy, file=request.path.name)
+    if seen.line("region") and not {"join", "region"} & set(request.keys):
+        message = tr("No column is recognised as the municipality.")
+        remedy = tr('Name it, as in columns = {{ municipality = "its header" }}.')
         raise InputError(message, remedy, file=request.path.name)
 
 
@@ -112,23 +133,23 @@ def _boundaries(request: TableRequest, surveys: list[Survey], findings: Findings
 
 
 def _read_sheet(
-    request: TableRequest, seen: Survey, regions: Regions, findings: Findings
+    request: TableRequest, asked: AmountSettings, seen: Survey, regions: Regions, findings: Findings
 ) -> tuple[pd.DataFrame, list[Finding], str]:
     """Return a sheet's rows, its places that match nothing, and the unit assumed, if any."""
-    sheet, unit = seen.line("sheet"), seen.line("unit")
-    assumed = "" if request.unit or unit is None else str(unit.value)
-    settings = AmountSettings.model_validate(
-        {
-            "name": "table",
-            "unit": request.unit or assumed or None,
-            "sheet": sheet and sheet.value,
-            "decimal": request.decimal,
-            "pollutant": request.pollutants[0] if seen.line("pollutant") else None,
-            "category": "all",
-            "where": request.where
-            | ({"category": request.categories} if request.categories else {}),
-        }
-    )
+    guesses = {
+        key: line.value
+        for key in ("unit", "ton", "pollutant", "columns")
+        if (line := seen.line(key)) and key not in request.keys
+    }
+    if seen.line("pollutant") and len(request.pollutants) == 1:
+        guesses["pollutant"] = request.pollutants[0]
+    if request.categories:
+        guesses["where"] = asked.where | {"category": request.categories}
+    settings = _settings(request, sheet=asked.sheet, category="all", **guesses)
+    assumed = str(guesses.get("unit") or "")
+    if "ton" in guesses:
+        message = tr("The table's tons were taken to be metric.")
+        findings.warning("unit-assumed", message, tr('If not, give ton = "short".'))
     rows, found = _read(request.path, settings, regions)
     if any(item.code == "no-unit" for item in found.items):
         assumed = "t/yr"
@@ -136,10 +157,10 @@ def _read_sheet(
     if assumed:
         message = tr("Where the columns state no unit, {assumed} was assumed.", assumed=assumed)
         findings.warning("unit-assumed", message, tr("If that is wrong, give --unit."))
+    findings.readings += found.readings
     unmatched, kept = [], set(rows["row"].unique())
     for item in found.items:
-        item = replace(item, remedy=_as_option(item.remedy))
-        if item.code in _UNMATCHED:
+        if item.code in _UNMATCHED and item.severity == "error":
             # A row that also has coordinates is placed by them.
             placed = item.row in kept
             outcome = tr("Its coordinates were used.") if placed else tr("It is not drawn.")
@@ -151,11 +172,26 @@ def _read_sheet(
 
 def _read(path: Path, settings: AmountSettings, regions: Regions) -> tuple[pd.DataFrame, Findings]:
     found = Findings()
-    return read_emissions(path, settings, Context(regions, None, found)), found
+    with found.accounting():
+        return read_emissions(path, settings, Context(regions, None, found)), found
 
 
-def _as_option(remedy: str) -> str:
+def _as_options(remedy: str) -> str:
     """Turn advice about a case's keys into advice about the command's options."""
-    for about_case, about_command in _ADVICE.items():
+    for about_case, about_command in _OF_REGIONS.items():
         remedy = re.sub(about_case, about_command, remedy)
-    return remedy
+    return reworded(remedy, AmountSettings.model_fields, _as_option)
+
+
+def _as_option(key: str, value: object) -> str:
+    if isinstance(value, bool):
+        return _option(key if value else f"no_{key}")
+    if isinstance(value, dict):
+        listed = {name: own if isinstance(own, list) else [own] for name, own in value.items()}
+        value = [f"{name}={one}" for name, own in listed.items() for one in own]
+    values = value if isinstance(value, list) else [value]
+    return " ".join(f"{_option(key)} {as_toml(one)}" for one in values)
+
+
+def _option(key: str) -> str:
+    return "--" + key.replace("_", "-")

@@ -9,6 +9,8 @@ from gridder.estimate.plants import flue_gas
 from gridder.estimate.plants.year import STACK, Plants, looked_up
 from gridder.language.messages import tr
 from gridder.quantities import units
+from gridder.quantities.arrays import map_distinct
+from gridder.quantities.unit_words import is_standard_volume
 
 _FEWEST = {"manual": 3, "continuous": 15}  # runs and readings, by INECC's guide
 
@@ -19,7 +21,21 @@ def test_runs(plants: Plants) -> pd.DataFrame:
     stacks = looked_up(runs, plants.stacks, STACK)
     reference = runs["reference_c"].fillna(flue_gas.REFERENCE_C)
     message = tr("The test states no reference conditions: taken as dry, at 25 °C and 1 atm.")
-    findings.note("plant-reference", message, rows=runs[runs["reference_c"].isna()])
+    # "Normal" means 0 °C in some laboratories, and 25 °C in others.
+    normal = map_distinct(runs["unit"] + " " + runs["flow_unit"], is_standard_volume).astype(bool)
+    unstated = runs["reference_c"].isna()
+    findings.note("plant-reference", message, rows=runs[unstated & ~normal])
+    remedy = tr("Give the reference temperature of its normal or standard volumes.")
+    findings.warning("plant-reference", message, remedy, rows=runs[unstated & normal])
+    findings.error(
+        "plant-test",
+        tr("The flow's unit is at reference conditions, and its basis is actual."),
+        tr("Correct one of them."),
+        rows=runs[
+            (runs["flow_basis"] == "actual")
+            & map_distinct(runs["flow_unit"], is_standard_volume).astype(bool)
+        ],
+    )
     own_flow = runs["flow"] * _in(runs["flow_unit"], "m3/h")
     by_velocity = runs["flow"].isna() & stacks["flow_m3_min"].isna()
     basis = (

@@ -33,6 +33,7 @@ class MunicipalMaps:
     place: str
     source: str
     per_km2: bool = False
+    by_state: bool = False
 
     @cached_property
     def basemap(self) -> Basemap:
@@ -53,7 +54,8 @@ class MunicipalMaps:
         words, basemap = self.words, self.basemap
         values = tonnes.reindex(self.codes).to_numpy(float)
         total = words("map_total", tonnes=words.number(np.nansum(values)))
-        subtitle = f"{self.place} · {words('map_by_region')} · {total}"
+        level = words("map_by_state" if self.by_state else "map_by_region")
+        subtitle = f"{self.place} · {level} · {total}"
         caption = Caption(words.pollutant(pollutant), subtitle, [*notes, self.source])
         if self.per_km2:
             values = values / np.where(basemap.km2 > 0, basemap.km2, np.nan)

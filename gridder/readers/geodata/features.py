@@ -90,7 +90,19 @@ def files_of(path: Path) -> list[Path]:
 def read_layer(
     data: Path | pd.DataFrame, vocabulary: Vocabulary, options: TableOptions, findings: Findings
 ) -> Layer:
-    """Read features with their attributes, repairing and reporting invalid outlines."""
+    """Read features with their attributes, repairing and reporting invalid outlines.
+
+    Boundaries and surrogates are asked for a column or two of many, so their table is not entered
+    in the account of reading. A caller that takes amounts from it must enter it.
+    """
+    layer = _read_layer(data, vocabulary, options, findings)
+    findings.readings.remove(layer.table.reading)
+    return layer
+
+
+def _read_layer(
+    data: Path | pd.DataFrame, vocabulary: Vocabulary, options: TableOptions, findings: Findings
+) -> Layer:
     if not has_shapes(data):
         table = read_table(data, {**vocabulary, **fields(*COORDINATE_FIELDS)}, options, findings)
         longitude, latitude = read_coordinates(table, required=True)

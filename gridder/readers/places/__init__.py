@@ -1,6 +1,7 @@
 """Boundaries, and the region that a code, a name or a point means."""
 
 from gridder.readers.places.boundaries import BOUNDARY_VOCABULARY, boundaries_in_use, read_regions
+from gridder.readers.places.by_content import with_places_by_content
 from gridder.readers.places.country_folder import country_defaults, read_country, shipped_countries
 from gridder.readers.places.finder import REGION_FIELDS, RegionFinder, country_of, resolve_regions
 from gridder.readers.places.misplaced import check_positions
@@ -19,4 +20,5 @@ __all__ = [
     "resolve_regions",
     "selector_table",
     "shipped_countries",
+    "with_places_by_content",
 ]

@@ -45,7 +45,7 @@ class Match:
 
 def name_key(name: str) -> str:
     """Write a name without accents, case, punctuation or abbreviations."""
-    words = re.findall(r"[^\W_]+", fold(name))
+    words = re.findall(r"[^\W_]+", fold(re.sub(r"[⁰¹²³⁴-⁹]+/?$", "", name)))
     return " ".join(_ABBREVIATIONS.get(word, word.lstrip("0") or word) for word in words)
 
 
@@ -59,7 +59,7 @@ def country_of(codes: pd.Series, names: pd.Series, states: pd.Series | None = No
         rules, own = country.about.codes, country.municipalities
         whole = codes if states is None else rules.joined(states, codes)
         keys = set(map(name_key, pd.concat([whole, names]).unique()))
-        known = {*map(name_key, own), *_state_codes(country)}
+        known = {*map(name_key, own), *state_codes(country)}
         hits[country.code] = (
             len(keys & known)
             + whole.drop_duplicates().str.zfill(rules.length).isin(own.index).sum()
@@ -77,7 +77,7 @@ def _long_names(country: Country) -> list[str]:
 
 
 @lru_cache(maxsize=16)
-def _state_codes(country: Country | None) -> dict[str, str]:
+def state_codes(country: Country | None) -> dict[str, str]:
     """Return the code of each spelling of each of a country's states."""
     if not country:
         return {}
@@ -93,7 +93,7 @@ class RegionFinder:
 
     def __init__(self, regions: Regions) -> None:
         self.regions = regions
-        self._state_names = _state_codes(regions.country)
+        self._state_names = state_codes(regions.country)
         self._codes = codes_of(regions.country)
         self.known = {*regions.codes, *regions.aggregates}
 

@@ -1,37 +1,48 @@
 """From a table or a raster to sources: who and where each is, and how much it emits."""
 
+from gridder.readers.sources.across import labels_across
+from gridder.readers.sources.amount_units import how_to_restate, stated_unit, units_of_rows
 from gridder.readers.sources.amounts import (
     AMOUNT_FIELDS,
-    pollutant_columns,
+    pollutant_sheets,
     read_emissions,
     read_gsd,
-    report_unused,
-    stated_unit,
 )
+from gridder.readers.sources.emission_columns import AmountColumn, amount_columns
 from gridder.readers.sources.identity import (
     SOURCE_FIELDS,
     country_of_keys,
-    place_sources,
     read_sources,
     with_bare_key,
 )
 from gridder.readers.sources.indicators import share_by_indicator
 from gridder.readers.sources.pixels import read_gridded
-from gridder.readers.sources.totals import any_says_total
+from gridder.readers.sources.placing import place_sources, without_totals
+from gridder.readers.sources.repeats import headers_of, refuse_editions, report_repeats
+from gridder.readers.sources.totals import account_for_other_columns, any_says_total
 
 __all__ = [
     "AMOUNT_FIELDS",
     "SOURCE_FIELDS",
+    "AmountColumn",
+    "account_for_other_columns",
+    "amount_columns",
     "any_says_total",
     "country_of_keys",
+    "headers_of",
+    "how_to_restate",
+    "labels_across",
     "place_sources",
-    "pollutant_columns",
+    "pollutant_sheets",
     "read_emissions",
     "read_gridded",
     "read_gsd",
     "read_sources",
-    "report_unused",
+    "refuse_editions",
+    "report_repeats",
     "share_by_indicator",
     "stated_unit",
+    "units_of_rows",
     "with_bare_key",
+    "without_totals",
 ]

@@ -1,31 +1,26 @@
-"""Reading reported emissions, long or wide, into inventory rows."""
+"""Reading reported emissions, however they are laid out, into inventory rows."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from gridder.errors import InputError
-from gridder.inventory.pollutants import known_pollutant, pollutant_name
-from gridder.inventory.rows import standardise
+from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.rows import combine, standardise
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing
+from gridder.language.spelling import fold, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct
+from gridder.quantities.unit_words import without_co2e
 from gridder.readers.context import Context
-from gridder.readers.sources.identity import place_sources, read_sources
-from gridder.readers.sources.totals import any_says_total, says_total
-from gridder.readers.tables import (
-    NUMBER_LIKE,
-    Table,
-    fields,
-    find_header,
-    readings,
-    recognise_pollutant,
-)
+from gridder.readers.sources.across import is_month
+from gridder.readers.sources.amount_units import tonnes_per_unit, units_of_rows
+from gridder.readers.sources.emission_columns import AmountColumn, amount_columns, no_amounts
+from gridder.readers.sources.identity import SOURCE_FIELDS, read_sources
+from gridder.readers.sources.placing import place_sources
+from gridder.readers.sources.totals import account_for_other_columns, any_says_total, says_total
+from gridder.readers.tables import Table, fields, is_workbook, pollutant_in, sheets_with_tables
 from gridder.settings.entry import AmountSettings
 
 AMOUNT_FIELDS = ("pollutant", "amount", "unit", "gsd", "source")
@@ -34,8 +29,40 @@ AMOUNT_FIELDS = ("pollutant", "amount", "unit", "gsd", "source")
 def read_emissions(
     data: Path | pd.DataFrame, settings: AmountSettings, context: Context
 ) -> pd.DataFrame:
-    """Return the inventory rows of one table or layer."""
-    table, sources = read_sources(data, fields(*AMOUNT_FIELDS), settings, context.findings)
+    """Return the inventory rows of one table or layer, or of a sheet for each pollutant."""
+    sheets = pollutant_sheets(data) if isinstance(data, Path) and not settings.sheet else []
+    if not sheets:
+        return _read_one(data, settings, context)
+    first = len(context.findings.readings)
+    parts = [_read_one(data, settings.model_copy(update={"sheet": s}), context) for s in sheets]
+    # Each sheet has counted all the others as left out.
+    for reading in context.findings.readings[first:]:
+        own = reading is context.findings.readings[first]
+        reading.outside = [
+            portion
+            for portion in reading.outside
+            if portion.sheet is None or (own and portion.sheet not in sheets)
+        ]
+    return combine(parts)
+
+
+def pollutant_sheets(path: Path) -> list[str]:
+    """Return a workbook's tables, if there are several and each is named for its pollutant."""
+    if not is_workbook(path):
+        return []
+    sheets = sheets_with_tables(path, fields(*SOURCE_FIELDS, *AMOUNT_FIELDS))
+    names = [sheet.sheet for sheet in sheets if not sheet.is_hidden]
+    pollutants = {pollutant_in([name]) for name in names}
+    return names if len(pollutants) == len(names) > 1 and None not in pollutants else []
+
+
+def _read_one(
+    data: Path | pd.DataFrame, settings: AmountSettings, context: Context
+) -> pd.DataFrame:
+    table, sources = read_sources(data, fields(*AMOUNT_FIELDS), settings, context)
+    table.reading.hint = tr(
+        'If one is a pollutant, name it, as in pollutants = {{ "its header" = "its name" }}. '
+    ) * ("pollutant" not in table)
     if not len(table):
         context.findings.warning("no-rows", tr("The table has no rows."), file=table.file)
     if "source" in table:
@@ -44,9 +71,17 @@ def read_emissions(
         sources["gsd"] = read_gsd(table)
     if "pollutant" in table:
         table = _without_mixed_totals(table, sources)
-    amounts = pd.concat(_amounts(table, settings)).sort_index(kind="stable")
+    if not (columns := amount_columns(table, settings)):
+        table.reading.is_strict = False
+        raise no_amounts(table, settings)
+    amounts = pd.concat(_amounts(table, one, settings) for one in columns).sort_index(kind="stable")
+    account_for_other_columns(table, [column.header for column in columns])
     rows = sources.loc[amounts.index].reset_index(drop=True)
-    rows = rows.assign(pollutant=amounts["pollutant"].array, tonnes=amounts["tonnes"].array)
+    rows = rows.assign(**{name: amounts[name].array for name in ("pollutant", "tonnes", "header")})
+    if categories := {
+        c.header: c.category for c in columns if c.category and not is_month(c.category)
+    }:
+        rows["category"] = rows["header"].map(categories).fillna(rows["category"]).astype("str")
     table.findings.error(
         "negative-amount",
         tr("The amount is negative."),
@@ -65,7 +100,7 @@ def _without_mixed_totals(table: Table, sources: pd.DataFrame) -> Table:
     )
     message = tr("The row is a total of several pollutants, and was left out.")
     table.findings.note("total-row", message, rows=table.rows(is_total))
-    return table.subset(~is_total)
+    return table.without(is_total, "total", message)
 
 
 def read_gsd(table: Table) -> pd.Series:
@@ -78,70 +113,52 @@ def read_gsd(table: Table) -> pd.Series:
     return gsd
 
 
-def _amounts(table: Table, settings: AmountSettings) -> Iterator[pd.DataFrame]:
-    """Yield the ``pollutant`` and ``tonnes`` that each column of amounts holds, by row."""
-    long = "amount" in table and ("pollutant" in table or settings.pollutant is not None)
-    columns = {table.header("amount"): ""} if long else pollutant_columns(table, settings)
-    if not columns:
-        raise InputError(
-            tr(
-                "No column is recognised as a pollutant. The headers are: {columns}.",
-                columns=listing(table.cells.columns, 30),
-            ),
-            tr(
-                'Give a column for each pollutant, naming any odd one as in pollutants = {{ "its '
-                'header" = "NOX" }}; or give the columns pollutant and amount.'
-            ),
-            file=table.file,
-        )
-    report_unused(table, set(columns))
-    for header, pollutant in columns.items():
-        values = table.numbers(header)
-        blank = table.rows(
-            values.isna() & (table.text(header) == "") if values.hasnans else values.isna()
-        )
-        message = tr("{header!r} is empty: taken as not reported.", header=header.strip())
-        table.findings.add("warning" if long else "note", "no-value", message, rows=blank)
-        given = table.subset(values.notna())
-        names = _pollutant_of_rows(given, settings) if long else pollutant
-        tonnes = values.dropna() * _tonnes_per_unit(given, header, settings)
-        yield (
-            pd.DataFrame({"pollutant": names, "tonnes": tonnes})
-            .dropna()
-            .astype({"pollutant": "str"})
-        )
+def _amounts(table: Table, column: AmountColumn, settings: AmountSettings) -> pd.DataFrame:
+    """Return the ``pollutant`` and ``tonnes`` that one column holds, by row."""
+    header, is_long = column.header, column.header == table.fields.get("amount")
+    values, of_cells = table.measures(header)
+    table.reading.taken[header] = column.role
+    blank = values.isna() & (table.peek(header) == "") if values.hasnans else values.isna()
+    message = tr("{header!r} is empty: taken as not reported.", header=header.strip())
+    table.findings.add(
+        "warning" if is_long else "note", "no-value", message, rows=table.rows(blank)
+    )
+    given = table.subset(values.notna())
+    names = pd.Series(column.pollutant or _pollutant_of_rows(given, settings), given.index, "str")
+    unit = units_of_rows(given, header, of_cells, settings)
+    tonnes = values.dropna() * tonnes_per_unit(given, header, unit, settings)
+    tonnes /= _months_in(given, column, unit)
+    names = _as_weighed(given, names, unit)
+    return pd.DataFrame({"pollutant": names, "tonnes": tonnes, "header": header}).dropna()
 
 
-def pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, str]:
-    """Return the pollutant of each column of a wide table, by header."""
-    headers = table.cells.columns
-    named = {
-        find_header(h, headers, table.file): pollutant_name(p)
-        for h, p in settings.pollutants.items()
-    }
-    named |= {h: name for field, h in table.fields.items() if (name := known_pollutant(field))}
-    found: dict[str, str] = {}
-    for header in headers.difference([*table.fields.values(), *named], sort=False):
-        if not (reading := recognise_pollutant(header.strip())) or reading.stem in settings.columns:
-            continue
-        if twins := [other for other, name in found.items() if name == reading.stem]:
-            raise InputError(
-                tr(
-                    "Both {twins!r} and {header!r} are {stem}.",
-                    twins=twins[0],
-                    header=header,
-                    stem=reading.stem,
-                ),
-                tr(
-                    'Choose with columns = {{ {stem} = "{twins}" }}, or list both under '
-                    "pollutants to add them.",
-                    stem=reading.stem,
-                    twins=twins[0],
-                ),
-                file=table.file,
-            )
-        found[header] = reading.stem
-    return {header: name for header in headers if (name := (found | named).get(header))}
+def _months_in(table: Table, column: AmountColumn, unit: pd.Series) -> pd.Series | int:
+    """Tonnes a month are a year's twelfth, if each month has a row or a column of its own."""
+    months = [h for h in table.spare_headers() if squeeze(h) in ("mes", "month")]
+    if not is_month(column.category) and not (months and table.peek(months[0]).nunique() == 12):
+        return 1
+    is_rate = ~map_distinct(unit, lambda u: units.is_bare_mass(u) or units.is_yearly(u)).astype(
+        bool
+    )
+    table.reading.taken |= dict.fromkeys(months, "month")
+    message = tr("The table's months were added up to a year, and are not kept.")
+    table.findings.warning(
+        "months-added", message, tr("Assign it a time profile."), file=table.file
+    )
+    return is_rate * 11 + 1
+
+
+def _as_weighed(table: Table, names: pd.Series, unit: pd.Series) -> pd.Series:
+    """Methane in tonnes of CO2e is not tonnes of methane."""
+    weighed = map_distinct(unit, lambda text: without_co2e(text) != text).astype(bool)
+    weighed &= ~names.isin(["CO2", "CO2E"])
+    table.findings.warning(
+        "weighed-as-co2",
+        tr("Gases that are given in CO2e were kept apart, under names such as CH4 AS CO2E."),
+        tr("For a model, give each gas's own mass."),
+        rows=table.rows(weighed),
+    )
+    return names.mask(weighed, names[weighed] + " AS CO2E")
 
 
 def _pollutant_of_rows(table: Table, settings: AmountSettings) -> pd.Series:
@@ -150,76 +167,3 @@ def _pollutant_of_rows(table: Table, settings: AmountSettings) -> pd.Series:
     table.findings.error("no-pollutant", message, tr("Fill it in."), rows=table.rows(text == ""))
     renamed = {fold(given): name for given, name in settings.pollutants.items()}
     return map_distinct(text, lambda name: pollutant_name(renamed.get(fold(name), name)))
-
-
-def stated_unit(table: Table, header: str) -> str:
-    """Return the unit that a column of amounts states in or beside its header, or blank."""
-    if fold(header) in ("tonnes", "toneladas"):
-        return table.unit(header) or "t"
-    reading = recognise_pollutant(header.strip()) or readings(header.strip())[0]
-    unit = table.unit(header) or reading.unit
-    return "" if unit.isdigit() else unit  # a year, as in "NOX (2018)"
-
-
-def _tonnes_per_unit(table: Table, header: str, settings: AmountSettings) -> pd.Series:
-    """Return each row's conversion: by its own unit, else its column's, else the case's."""
-    stated = table.text_or("unit", stated_unit(table, header))
-    unit = stated.replace("", settings.unit or "")
-    table.findings.error(
-        "no-unit",
-        tr("The amounts have no unit."),
-        tr('Give it in the case, as in unit = "t/yr", or in a unit column.'),
-        rows=table.rows(unit == ""),
-    )
-    factors = {"": np.nan}
-    for text in unit[unit != ""].unique():
-        try:
-            factors[text] = units.tonnes_per_year(text, settings.ton)
-        except InputError as error:
-            fault = error.faults[0]
-            table.findings.error(
-                "bad-unit", fault.message, fault.remedy, rows=table.rows(unit == text)
-            )
-            continue
-        if settings.unit and text != settings.unit:
-            _report_other_unit(table.subset(unit == text), text, factors[text], settings)
-    return unit.map(factors).astype(float)
-
-
-def _report_other_unit(table: Table, unit: str, factor: float, settings: AmountSettings) -> None:
-    if not np.isclose(factor, units.tonnes_per_year(settings.unit or "", settings.ton), atol=0):
-        table.findings.warning(
-            "unit-from-file",
-            tr(
-                "The file gives the unit {unit!r}, which was used in place of the case's "
-                "{given!r}.",
-                unit=unit,
-                given=settings.unit,
-            ),
-            rows=table.rows(pd.Series(True, table.index)),
-        )
-
-
-def report_unused(table: Table, amounts: set[str]) -> None:
-    """Report the columns that are neither a field nor among ``amounts``."""
-    unused = table.cells.columns.difference([*table.fields.values(), *amounts], sort=False)
-    filters = {table.header(name) for name in (*table.options.where, *table.options.exclude)}
-    head = table.subset(pd.Series(np.arange(len(table)) < 200, table.index))
-    numeric = [
-        h for h in unused if h not in filters and head.text(h).str.fullmatch(NUMBER_LIKE).any()
-    ]
-    if numeric:
-        table.findings.warning(
-            "column-not-used",
-            tr(
-                "These columns hold numbers and were not used: {numeric}.", numeric=listing(numeric)
-            ),
-            tr(
-                'If one is a pollutant, name it, as in pollutants = {{ "its header" = "its name" '
-                "}}."
-            ),
-            file=table.file,
-        )
-    if words := [header for header in unused if header not in numeric and header not in filters]:
-        message = tr("These columns were not used: {words}.", words=listing(words))
-        table.findings.note("column-not-used", message, file=table.file)

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gridder.accounts.findings import Findings
-from gridder.errors import InputError
 from gridder.geometry.country import Country
 from gridder.geometry.projection import LONLAT, reproject
 from gridder.inventory.rows import STACK_PARAMETERS
 from gridder.language.messages import tr
-from gridder.language.spelling import listing, squeeze
-from gridder.quantities.arrays import distinct_rows
+from gridder.language.spelling import squeeze
+from gridder.quantities.arrays import Mask, Shapes, map_distinct
+from gridder.quantities.unit_words import is_standard_volume
 from gridder.readers.context import Context
 from gridder.readers.geodata import (
     COORDINATE_FIELDS,
@@ -27,47 +26,65 @@ from gridder.readers.geodata import (
 )
 from gridder.readers.places import (
     REGION_FIELDS,
-    check_positions,
-    resolve_regions,
     shipped_countries,
+    with_places_by_content,
 )
-from gridder.readers.sources.totals import labelled_totals, regional_totals
+from gridder.readers.sources.repeats import refuse_editions
 from gridder.readers.tables import (
     Table,
     Vocabulary,
+    as_key,
     fields,
-    known_headers,
     read_table,
     selected_rows,
+    side_table,
 )
 from gridder.settings.entry import EntrySettings
+from gridder.settings.table_options import JoinedTable
 
-SOURCE_FIELDS = (
-    *REGION_FIELDS, "facility", "stack", "category", *COORDINATE_FIELDS, *STACK_PARAMETERS,
-)  # fmt: skip
+LABEL_FIELDS = (*REGION_FIELDS, "facility", "stack", "category")
+SOURCE_FIELDS = (*LABEL_FIELDS, *COORDINATE_FIELDS, *STACK_PARAMETERS)
+_REFERENCE_K = 298.15
 _STACK_UNITS = dict(zip(STACK_PARAMETERS, ("m", "m", "K", "m/s", "m3/s"), strict=True))
 
 
 def read_sources(
-    data: Path | pd.DataFrame, more: Vocabulary, settings: EntrySettings, findings: Findings
+    data: Path | pd.DataFrame, more: Vocabulary, settings: EntrySettings, context: Context
 ) -> tuple[Table, pd.DataFrame]:
     """Read a table or a layer; return it, and the identity and position of each of its rows.
 
     ``more`` is the vocabulary of the columns that the caller will read itself. Region columns
     are still as typed: pass the rows to ``place_sources`` once they have their tonnes.
     """
-    vocabulary = {**fields(*SOURCE_FIELDS), **more}
+    vocabulary, findings = {**fields(*SOURCE_FIELDS), **more}, context.findings
     layer = read_layer(data, vocabulary, settings, findings) if has_shapes(data) else None
     table = layer.table if layer else read_table(data, vocabulary, settings, findings)
-    if not layer and settings.region is None:
-        table = with_bare_key(table)
-    names = (*REGION_FIELDS, "facility", "stack", "category")
-    sources = pd.DataFrame({name: table.codes(name) for name in names})
+    if layer:
+        findings.readings.append(table.reading)
+    shapes = reproject(layer.shapes, layer.crs, LONLAT) if layer and settings.use_geometry else None
+    sources = _identities(table, shapes)
+    if settings.join:
+        sources = _joined(sources, table, settings.join, settings)
+    unplaced = sources["longitude"].isna() & sources["geometry"].isna()
+    if unplaced.any():
+        placed = with_places_by_content(table, context.regions, unplaced)
+        if not layer and not settings.region and not settings.join:
+            placed = with_bare_key(placed)
+        changed = [
+            name for name in REGION_FIELDS if placed.fields.get(name) != table.fields.get(name)
+        ]
+        for header in map(table.fields.get, changed):
+            table.reading.taken.pop(header or "", None)
+        table, sources = placed, sources.assign(**{name: placed.codes(name) for name in changed})
     sources = sources.assign(inventory=settings.name, file=table.file, row=table.index)
     sources["excluded"] = ~selected_rows(table)
-    _refuse_several_years(table, sources[~sources["excluded"]])
-    if layer and settings.use_geometry:
-        shapes = reproject(layer.shapes, layer.crs, LONLAT)
+    refuse_editions(table, sources[~sources["excluded"]])
+    return table, sources
+
+
+def _identities(table: Table, shapes: Shapes | None) -> pd.DataFrame:
+    sources = pd.DataFrame({name: table.codes(name) for name in LABEL_FIELDS})
+    if shapes is not None:
         is_point = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
         corners = np.where(is_point[:, None], shapely.bounds(shapes), np.nan)
         sources["longitude"], sources["latitude"] = corners[:, 0], corners[:, 1]
@@ -78,25 +95,49 @@ def read_sources(
         sources["in_utm"] = (utm_zones(table) != "") & ("easting" in table)
     if {"facility", "stack"} & set(table.fields) or sources["longitude"].notna().any():
         sources = sources.assign(**_stack_parameters(table))
-    return table, sources
+    return sources
 
 
-def _refuse_several_years(table: Table, sources: pd.DataFrame) -> None:
-    for header in (h for h in table.cells if squeeze(h) in known_headers()["year"]):
-        years = table.text(header)[sources.index]
-        if header not in table.fields.values() and years.nunique() > 1:
-            source = distinct_rows(sources, list(sources.columns.drop("row")))[0]
-            if (years.groupby(source).nunique() > 1).any():
-                message = tr(
-                    "The table gives the same sources for {years}, which would be added up.",
-                    years=listing(sorted(set(years))),
-                )
-                remedy = tr(
-                    'Choose one, as in where = {{ "{header}" = "{years}" }}.',
-                    header=header,
-                    years=years.max(),
-                )
-                raise InputError(message, remedy, file=table.file)
+def _joined(
+    sources: pd.DataFrame, table: Table, join: JoinedTable, settings: EntrySettings
+) -> pd.DataFrame:
+    """Fill in what the rows leave blank from a second table of the same sources."""
+    key = join.key or "facility"
+    if key == "facility":
+        table.require(key)
+    keys, findings = map_distinct(table.text(key), as_key), table.findings
+    with side_table("join", join, fields(*SOURCE_FIELDS), settings, findings) as other:
+        other.reading.is_strict = False
+        if key == "facility":
+            other.require(key)
+        theirs = map_distinct(other.text(key), as_key)
+        unasked = ~theirs.isin(keys[selected_rows(table)]) | (theirs == "")
+        other = other.without(unasked, "not_used", tr("No row of the other table has its key."))
+        known = _identities(other, None).set_axis(theirs[other.index])
+        clash = _clashes(known)
+        message = tr("Another row has the same {key}, and says something else.", key=key)
+        remedy = tr("Keep one, or choose with where.")
+        findings.error(
+            "lookup-conflict", message, remedy, rows=other.rows(pd.Series(clash, other.index))
+        )
+    findings.warning(
+        "not-in-lookup",
+        tr("{file} has no row with this row's {key}.", file=other.file, key=key),
+        tr("Add it there, or the row is placed by its region."),
+        rows=table.rows(~keys.isin(known.index)),
+    )
+    known = known[~known.index.duplicated()].reindex(keys).set_axis(sources.index)
+    has_place = (sources[list(REGION_FIELDS)] != "").any(axis=1)
+    for name, values in known.drop(columns=["geometry", "in_utm"]).items():
+        own = sources.get(name, pd.Series(np.nan, sources.index))
+        blank = (own.isna() | (own == "")) & values.notna() & ~(has_place & (name in REGION_FIELDS))
+        sources[name] = own.mask(blank, values)
+    return sources
+
+
+def _clashes(known: pd.DataFrame) -> Mask:
+    distinct = known.reset_index(names="key").drop_duplicates()["key"]
+    return known.index.isin(distinct[distinct.duplicated()])
 
 
 def country_of_keys(table: Table, own: Country | None = None) -> str | None:
@@ -114,12 +155,10 @@ def country_of_keys(table: Table, own: Country | None = None) -> str | None:
 
 def with_bare_key(table: Table) -> Table:
     """Take a column called just "Clave" for the region, in a table that names no other place."""
-    keys = [header for header in table.cells if squeeze(header) in ("clave", "codigo", "cve")]
-    if (
-        len(keys) != 1
-        or keys[0] in table.fields.values()
-        or {*REGION_FIELDS, *COORDINATE_FIELDS} & set(table.fields)
-    ):
+    keys = [
+        header for header in table.spare_headers() if squeeze(header) in ("clave", "codigo", "cve")
+    ]
+    if len(keys) != 1 or {*REGION_FIELDS, *COORDINATE_FIELDS} & set(table.fields):
         return table
     message = tr(
         "{keys!r} was read as the region, since no other column gives a place.", keys=keys[0]
@@ -149,77 +188,15 @@ def _stack_parameters(table: Table) -> dict[str, pd.Series]:
                 ),
                 file=table.file,
             )
-    return {name: table.quantity(name, unit) for name, unit in _STACK_UNITS.items()}
-
-
-def place_sources(
-    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context
-) -> pd.DataFrame:
-    """Drop total rows, turn region names and codes into codes, and check coordinates.
-
-    ``rows`` are those of ``read_sources``, repeated for each ``pollutant`` with its ``tonnes``.
-    """
-    findings, regions = context.findings, context.regions
-    if regions.country and (theirs := country_of_keys(table, regions.country)) not in (
-        None,
-        regions.country.code,
-    ):
+    found = {name: table.quantity(name, unit) for name, unit in _STACK_UNITS.items()}
+    if "flow_m3_s" in table and is_standard_volume(table.unit("flow_m3_s")):
+        found["flow_m3_s"] *= found["temperature_k"].fillna(_REFERENCE_K) / _REFERENCE_K
         message = tr(
-            "By their header the codes are of {theirs}, and the regions are of {country}.",
-            theirs=theirs,
-            country=regions.country,
+            "{header!r} is at reference conditions, taken as 25 °C. It was expanded to each stack's "
+            "temperature; moisture and pressure were not allowed for.",
+            header=table.header("flow_m3_s"),
         )
-        raise InputError(message, tr("Change the country, or the header."), file=table.file)
-    labels = [name for name in (*REGION_FIELDS, "facility", "stack", "category") if name in table]
-    if labels and len(rows):
-        placed = rows["longitude"].notna() | rows["geometry"].notna()
-        labelled = rows.assign(place=placed.map({True: "own", False: ""}).astype("str"))
-        rows = rows[~labelled_totals(labelled, [*labels, "place"], findings)]
-    rows = rows.assign(category=rows["category"].replace("", settings.category or ""))
-    if settings.region:
-        rows = rows.assign(
-            region=rows["region"].mask(
-                (rows[list(REGION_FIELDS)] == "").all(axis=1), settings.region
-            )
+        table.findings.warning(
+            "flow-expanded", message, tr("Give the actual flow."), file=table.file
         )
-    left_out, rows = rows[rows["excluded"]], rows[~rows["excluded"]]
-    _require_category(rows, table)
-    placed = rows["longitude"].notna() | rows["geometry"].notna()
-    named = (rows[list(REGION_FIELDS)] != "").any(axis=1)
-    findings.error(
-        "no-place",
-        tr("The row has neither a region nor coordinates."),
-        tr(
-            'Fill them in, name the column with columns = {{ region = "its header" }}, or give '
-            'one for the whole table, as in region = "MX". The headers are: {columns}.',
-            columns=listing(table.cells.columns),
-        ),
-        rows=rows[~placed & ~named],
-    )
-    # Without boundaries, a stack's region is only a label.
-    labelled_only = (placed | context.codes_suffice) & (len(regions) == 0)
-    codes = resolve_regions(rows[~labelled_only], regions, findings)
-    rows = rows.assign(
-        region=codes.reindex(rows.index).fillna(
-            rows["region"].mask(rows["region"] == "", rows["municipality"])
-        )
-    )
-    rows = rows[placed | (rows["region"] != "")]
-    rows = rows[~regional_totals(rows, regions, findings)]
-    rows = check_positions(rows, regions, context.grid, settings.repair_coordinates, findings)
-    scaffolding = [*REGION_FIELDS[1:], "in_utm"]
-    return pd.concat([rows, left_out]).drop(columns=scaffolding, errors="ignore")
-
-
-def _require_category(rows: pd.DataFrame, table: Table) -> None:
-    table.findings.error(
-        "no-category",
-        tr("The row has no category.")
-        if "category" in table
-        else tr("No column is recognised as the category."),
-        tr(
-            'Fill it in, name its column with columns = {{ category = "its header" }}, or give '
-            'one for the whole table, as in category = "all".'
-        ),
-        rows=rows[rows["category"] == ""],
-    )
+    return found

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
 from gridder.errors import InputError
 from gridder.inventory.rows import combine, needs_surrogate
+from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
+from gridder.language.spelling import listing, squeeze
 from gridder.readers.context import Context
-from gridder.readers.places import REGION_FIELDS, resolve_regions
-from gridder.readers.sources.totals import any_says_total
-from gridder.readers.tables import NUMBER_LIKE, fields, read_table
+from gridder.readers.places import REGION_FIELDS, resolve_regions, with_places_by_content
+from gridder.readers.sources.placing import without_totals
+from gridder.readers.sources.repeats import headers_of, refuse_editions, report_repeats
+from gridder.readers.tables import Table, fields, side_table
 from gridder.settings.entry import EntrySettings
+from gridder.settings.table_options import SideTable
 
 
 def share_by_indicator(
     parts: list[pd.DataFrame],
-    indicator: Path | pd.DataFrame | None,
+    indicator: SideTable | None,
     settings: EntrySettings,
     context: Context,
 ) -> list[pd.DataFrame]:
@@ -66,27 +68,43 @@ def _shared(rows: pd.DataFrame, file: str, weights: pd.Series, context: Context)
     return combine(parts)
 
 
-def _read(
-    data: Path | pd.DataFrame, settings: EntrySettings, context: Context
-) -> tuple[str, pd.Series]:
-    options = settings.for_side_table()
-    table = read_table(data, fields(*REGION_FIELDS, "amount"), options, context.findings)
-    others = table.cells.columns.difference(list(table.fields.values()))
-    numeric = [header for header in others if table.text(header).str.fullmatch(NUMBER_LIKE).any()]
-    if "amount" not in table and len(numeric) != 1:
+def _read(side: SideTable, settings: EntrySettings, context: Context) -> tuple[str, pd.Series]:
+    findings, vocabulary = context.findings, fields(*REGION_FIELDS, "amount")
+    with side_table("indicator", side, vocabulary, settings, findings) as table:
+        table = _with_amount(with_places_by_content(table, context.regions))
+        rows = pd.DataFrame({name: table.codes(name) for name in REGION_FIELDS})
+        rows = rows.assign(file=table.file, row=table.index, tonnes=table.numbers("amount"))
+        table.findings.warning(
+            "no-value",
+            tr("The indicator is empty: taken as not reported."),
+            rows=table.rows(table.peek("amount") == ""),
+        )
+        message = tr("The amount is negative.")
+        findings.error(
+            "negative-amount", message, tr("Correct it."), rows=table.rows(rows["tonnes"] < 0)
+        )
+        refuse_editions(table, rows)
+        rows = without_totals(rows.dropna(subset="tonnes"), table, context.regions)
+        report_repeats(table, rows)
+        codes = resolve_regions(rows.drop(columns="tonnes"), context.regions, findings)
+        is_larger = codes.isin(context.regions.aggregates)
+        table.reading.mark(rows[is_larger], "total", tr("The row is for a state or a group."))
+        table.reading.totals = {table.header("amount").strip(): rows["tonnes"][~is_larger].sum()}
+        return table.file, rows["tonnes"].groupby(codes).sum()
+
+
+def _with_amount(table: Table) -> Table:
+    if "amount" in table:
+        return table
+    spare = (
+        h for h in table.spare_headers() if h not in (*table.reading.aside, *table.reading.taken)
+    )
+    numeric = [h for h in spare if table.is_numeric(h) and squeeze(h) not in headers_of("year")]
+    if len(numeric) != 1:
         message = tr(
             "The indicator could be any of the columns {numeric}.",
             numeric=listing(numeric) or tr("with numbers, and there is none"),
         )
-        raise InputError(message, tr("Name its column amount."), file=table.file)
-    table = replace(table, fields={"amount": "".join(numeric)} | table.fields)
-    rows = pd.DataFrame({name: table.codes(name) for name in REGION_FIELDS})
-    table = table.subset(~any_says_total(rows))
-    rows = rows.loc[table.index].assign(file=table.file, row=table.index, pollutant="", tonnes=0.0)
-    values = table.numbers("amount")
-    context.findings.error(
-        "negative-amount", tr("The amount is negative."), tr("Correct it."), rows=rows[values < 0]
-    )
-    return table.file, values.groupby(
-        resolve_regions(rows, context.regions, context.findings)
-    ).sum()
+        line = setting("columns", {"amount": numeric[-1].strip() if numeric else tr("its header")})
+        raise InputError(message, tr("Choose one, as in {line}.", line=line), file=table.file)
+    return replace(table, fields=table.fields | {"amount": numeric[0]})

@@ -1,26 +1,33 @@
-"""Finding the rows that only add up other rows, and would count twice."""
+"""Finding the rows and columns that are labelled as totals, or are a state beside its parts."""
 
 from __future__ import annotations
+
+import re
 
 import numpy as np
 import pandas as pd
 
-from gridder.accounts.findings import Findings
 from gridder.geometry.regions import Regions
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
+from gridder.readers.sources.identity import LABEL_FIELDS
+from gridder.readers.sources.sums import TOLERANCE
+from gridder.readers.tables import FOOTNOTE, Table, are_editions
 
-# Published tables round their figures, so a total is seldom the exact sum.
-_TOLERANCE = 0.005
 _SURE = r"(gran |grand |suma )?(sub ?-?)?total(es)?( general| nacional| estatal)?:?"
 # These count only if they add up: Suma is also a municipality of Yucatán.
 _LIKELY = r"(sub ?-?)?total\b.*|suma?:?|tod[ao]s( l[ao]s .*)?|all( .*)?"
+_HINT = "total|sum|^tod[ao]s|^all"
 
 
 def says_total(labels: pd.Series) -> pd.Series:
     """Return which labels can only mean a total."""
-    return map_distinct(labels, fold).astype("str").str.fullmatch(_SURE)
+    return map_distinct(labels, _plain).astype("str").str.fullmatch(_SURE)
+
+
+def _plain(label: str) -> str:
+    return fold(re.sub(rf"\s*{FOOTNOTE}$", "", label))
 
 
 def any_says_total(labels: pd.DataFrame) -> pd.Series:
@@ -29,16 +36,23 @@ def any_says_total(labels: pd.DataFrame) -> pd.Series:
     return found.reindex(labels.index, fill_value=False)
 
 
-def labelled_totals(rows: pd.DataFrame, keys: list[str], findings: Findings) -> pd.Series:
+def labelled_totals(rows: pd.DataFrame, table: Table) -> pd.Series:
     """Return which rows are labelled as totals, or have no label at all, and add up others.
 
-    ``rows`` has the text columns ``keys``, then ``pollutant`` and ``tonnes``, in file order.
+    ``rows`` are in file order. The label may be in any column, used or not.
     A plant called "Total Lubricantes" is kept, since its amounts are not sums of other rows.
     """
-    words = pd.DataFrame({key: map_distinct(rows[key], fold) for key in keys}, rows.index)
-    blank = words == ""
+    placed = rows["longitude"].notna() | rows["geometry"].notna()
+    own = {key: rows[key] for key in LABEL_FIELDS if key in table or (rows[key] != "").any()}
+    others = _other_labels(rows, table)
+    if not len(rows) or not own | others:
+        return pd.Series(False, rows.index)
+    labels = own | others | {"place": placed.map({True: "own", False: ""}).astype("str")}
+    keys, findings = list(labels), table.findings
+    words = pd.DataFrame({key: map_distinct(text, _plain) for key, text in labels.items()})
+    blank, rows = words == "", rows.assign(**labels)
     if not blank.all(axis=1).any() and not any(
-        words[key].str.contains("total|sum|^tod[ao]s|^all").any() for key in keys
+        words[key].str.contains(_HINT).any() for key in keys
     ):
         return pd.Series(False, rows.index)
     sure, likely = (words.apply(lambda w, p=p: w.str.fullmatch(p)) for p in (_SURE, _LIKELY))
@@ -57,10 +71,11 @@ def labelled_totals(rows: pd.DataFrame, keys: list[str], findings: Findings) -> 
     block = running - running.groupby(totals["pollutant"]).shift(fill_value=0.0)
     everything = totals["pollutant"].map(parts.groupby("pollutant")["tonnes"].sum())
     adds_up = _close(totals, own_parts) | _close(totals, block) | _close(totals, everything)
-    adds_up = adds_up.groupby(totals["row"]).transform("all")
+    adds_up = adds_up.groupby([totals["row"], totals["category"]]).transform("all")
     message = tr("The row is the total of other rows, and was left out so as not to count twice.")
     findings.note("total-row", message, rows=totals[adds_up])
-    is_sure = sure[candidate].any(axis=1)
+    table.reading.mark(totals[adds_up], "total", message)
+    is_sure = sure.loc[candidate, list(own)].any(axis=1)
     unequal = is_sure & ~adds_up & (own_parts.notna() | ~named.any(axis=1))
     findings.warning(
         "total-row",
@@ -71,12 +86,35 @@ def labelled_totals(rows: pd.DataFrame, keys: list[str], findings: Findings) -> 
         tr("Check that no row is missing or mistyped."),
         rows=totals[unequal],
     )
+    table.reading.mark(totals[unequal], "total", tr("It is labelled as a total."))
+    findings.warning(
+        "may-be-total",
+        tr("The row is labelled as a total, but the other rows do not add up to it. It was kept."),
+        tr("If it is one, leave it out with exclude."),
+        rows=totals[sure[candidate].any(axis=1) & ~adds_up & ~is_sure & ~totals["excluded"]],
+    )
     return (adds_up | unequal).reindex(rows.index, fill_value=False)
 
 
-def regional_totals(rows: pd.DataFrame, regions: Regions, findings: Findings) -> pd.Series:
+def _other_labels(rows: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
+    """Return the other columns in which some of the rows that count say "total", and some not."""
+    found = {}
+    skipped = [table.fields.get(name) for name in (*LABEL_FIELDS, "pollutant")]
+    for header in (
+        h for h in table.cells if h not in skipped and not table.reading.is_number[h].all()
+    ):
+        text = table.peek(header)
+        if text.str.contains(f"(?i){_HINT}").any():
+            text = text[rows["row"]].set_axis(rows.index)
+            counted = map_distinct(text[~rows["excluded"]], _plain).astype("str")
+            if counted.str.fullmatch(f"{_SURE}|{_LIKELY}").nunique() == 2:
+                found[f"label {header}"] = text
+    return found
+
+
+def regional_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.Series:
     """Return which rows are for a state, group or country whose parts are in the table too."""
-    keys = ["facility", "category", "pollutant"]
+    keys, findings = ["facility", "category", "pollutant"], table.findings
     present = [code for code in rows["region"].unique() if code in regions.aggregates]
     is_total = pd.Series(False, rows.index)
     for code in sorted(present, key=lambda code: len(regions.members(code))):
@@ -101,6 +139,7 @@ def regional_totals(rows: pd.DataFrame, regions: Regions, findings: Findings) ->
             code=code,
         )
         findings.warning("total-row", message, rows=own[adds_up & sums.notna()])
+        table.reading.mark(own[adds_up & sums.notna()], "total", message)
         findings.warning(
             "regions-overlap",
             tr(
@@ -114,5 +153,32 @@ def regional_totals(rows: pd.DataFrame, regions: Regions, findings: Findings) ->
     return is_total
 
 
+def account_for_other_columns(table: Table, amounts: list[str]) -> None:
+    """Explain the columns of numbers that add up the ``amounts``, or are another year's."""
+    reading = table.reading
+    values = pd.DataFrame({header: reading.values[header] for header in amounts}).loc[table.index]
+    chosen = [reading.label(h) for h in amounts if h not in table.spare_headers()]
+    for header in filter(table.is_numeric, reading.unexplained()):
+        label = reading.label(header)
+        if table.options.columns and any(are_editions([label, own]) for own in chosen):
+            reading.aside[header] = ("left_out", tr("The case chooses another column."))
+        elif "%" in label + table.unit(header):
+            reading.aside[header] = ("not_used", tr("It is a share or a ratio."))
+        elif len(amounts) > 1 and _adds_up(table.glimpse(header), values):
+            reading.aside[header] = ("total", tr("It is the sum of other columns."))
+
+
+def _adds_up(total: pd.Series, columns: pd.DataFrame) -> bool:
+    """Tell whether a column is the sum of any two or more that stand together."""
+    running = np.cumsum([np.zeros(len(columns)), *columns.fillna(0.0).to_numpy().T], axis=0)
+    own, sums = total.fillna(0.0).to_numpy(), running.sum(axis=1)
+    spans = np.argwhere(np.isclose(sums - sums[:, None], own.sum(), rtol=TOLERANCE, atol=0))
+    return any(
+        end - start > 1
+        and np.allclose(running[end] - running[start], own, rtol=TOLERANCE, atol=0.1)
+        for start, end in spans
+    )
+
+
 def _close(totals: pd.DataFrame, sums: pd.Series) -> pd.Series:
-    return (totals["tonnes"] - sums.fillna(0.0)).abs() <= _TOLERANCE * totals["tonnes"].abs()
+    return (totals["tonnes"] - sums.fillna(0.0)).abs() <= TOLERANCE * totals["tonnes"].abs()

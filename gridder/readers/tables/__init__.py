@@ -1,6 +1,7 @@
 """Tables as people save them: the one reader of CSV files, workbooks and Parquet."""
 
-from gridder.readers.tables.cells import read_cells
+from gridder.readers.tables.cells import is_workbook, read_cells
+from gridder.readers.tables.filters import as_key, selected_rows
 from gridder.readers.tables.headers import (
     Vocabulary,
     fields,
@@ -9,28 +10,51 @@ from gridder.readers.tables.headers import (
     recognise,
     recognise_pollutant,
 )
-from gridder.readers.tables.layout import read_table, selected_rows, sheets_with_tables
-from gridder.readers.tables.numbers import MISSING, NUMBER_LIKE, tidy, to_floats
-from gridder.readers.tables.titles import unit_in_notes
-from gridder.readers.tables.values import Table, as_text, find_header
+from gridder.readers.tables.numbers import FOOTNOTE, MISSING, NUMBER_LIKE, tidy, to_floats
+from gridder.readers.tables.reader import read_table, sheets_with_tables
+from gridder.readers.tables.side import side_table
+from gridder.readers.tables.text import as_text, find_header, read_times
+from gridder.readers.tables.titles import (
+    YEAR,
+    are_editions,
+    edition_of,
+    pollutant_in,
+    span_in,
+    unit_of_titles,
+    units_in,
+    without_unit,
+)
+from gridder.readers.tables.values import Table
 
 __all__ = [
+    "FOOTNOTE",
     "MISSING",
     "NUMBER_LIKE",
+    "YEAR",
     "Table",
     "Vocabulary",
+    "are_editions",
+    "as_key",
     "as_text",
+    "edition_of",
     "fields",
     "find_header",
+    "is_workbook",
     "known_headers",
+    "pollutant_in",
     "read_cells",
     "read_table",
+    "read_times",
     "readings",
     "recognise",
     "recognise_pollutant",
     "selected_rows",
     "sheets_with_tables",
+    "side_table",
+    "span_in",
     "tidy",
     "to_floats",
-    "unit_in_notes",
+    "unit_of_titles",
+    "units_in",
+    "without_unit",
 ]

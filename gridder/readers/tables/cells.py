@@ -7,7 +7,8 @@ import io
 import re
 import zipfile
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,12 @@ import pyarrow.csv
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing
 from gridder.machine import limits
 from gridder.readers.opening import decode, read_bytes
 from gridder.settings.table_options import TableOptions
 
 _SEPARATORS = "\t;,|"
+_SMALL_WORKBOOK = 20_000_000  # bytes
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -38,13 +39,22 @@ class Cells:
     separator: str = ""
     # How many cells each row had, for a delimited file whose rows differ in that.
     widths: pd.Series | None = None
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    # The last column of each cell that is merged with those to its right.
+    merged_across: dict[tuple[int, int], int] = field(default_factory=dict)
+
+
+def is_workbook(path: Path) -> bool:
+    """Tell a workbook by its name."""
+    return path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_cells(path: Path, options: TableOptions, findings: Findings) -> list[Cells]:
     """Return each sheet that has anything in it. The content, not the name, tells the format."""
-    content = read_bytes(path)
+    content = read_bytes(path, is_table=True)
     if content.startswith(_WORKBOOK_MARKS):
-        sheets = _read_workbook(content, path.name, options.sheet)
+        sheets = _read_workbook(content, path.name)
     else:
         text = decode(content, path.name, findings, options.encoding)
         sheets = [_read_delimited(text, path.name, options.separator)] if text.strip() else []
@@ -66,6 +76,9 @@ def _read_delimited(text: str, file: str, separator: str | None) -> Cells:
     widths = None
     if (values := _read_even_rows(text, separator)) is None:
         records = _read_any_rows(text, separator, file)
+        empty = len(records) * max(map(len, records)) - sum(map(len, records))
+        remedy = tr("One row is far longer than the others. Mend it.")
+        limits.require_within(empty, limits.EMPTY_CELLS, tr("missing cells"), remedy, file)
         values = pd.DataFrame(dict(enumerate(zip_longest(*records, fillvalue=""))), dtype="str")
         widths = pd.Series(list(map(len, records)), values.index + 1)
     return Cells(values.set_axis(values.index + 1), separator=separator, widths=widths)
@@ -117,27 +130,33 @@ def _read_any_rows(text: str, separator: str, file: str) -> list[list[str]]:
     return records
 
 
-def _read_workbook(content: bytes, file: str, wanted: str | None) -> list[Cells]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+def _read_workbook(content: bytes, file: str) -> list[Cells]:
+    if len(content) > _SMALL_WORKBOOK:
+        return _parse_workbook(content, file)
+    return _parse_small_workbook(content, file)
 
-    from gridder.readers.tables.xlsx import cells_as_shown
+
+def _parse_workbook(content: bytes, file: str) -> list[Cells]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    from gridder.readers.tables.xlsx import Unseen, unseen_by_calamine
 
     try:
-        shown = cells_as_shown(content, file)
+        unseen = unseen_by_calamine(content, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [
-            sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
-        ]
-        chosen = [name for name in names if wanted is None or fold(name) == fold(wanted)]
-        if not chosen:
-            message = tr("There is no sheet {wanted!r}.", wanted=wanted)
-            raise InputError(
-                message, tr("The sheets are: {names}.", names=listing(names)), file=file
-            )
-        sheets = [
-            Cells(_sheet_values(book.get_sheet_by_name(name), shown.get(name, {})), name)
-            for name in chosen
-        ]
+        sheets = []
+        for about in book.sheets_metadata:
+            if about.typ == SheetTypeEnum.WorkSheet:
+                sheet, own = book.get_sheet_by_name(about.name), unseen.get(about.name, Unseen())
+                merged = sheet.merged_cell_ranges or ()
+                cells = Cells(
+                    _sheet_values(sheet, own.shown),
+                    about.name,
+                    is_hidden=about.visible != SheetVisibleEnum.Visible,
+                    hidden_rows=own.hidden_rows,
+                    merged_across={(top + 1, left): right for (top, left), (_, right) in merged},
+                )
+                sheets.append(cells)
     except (CalamineError, zipfile.BadZipFile, KeyError) as error:
         remedy = tr("Save it again as xlsx, without a password.")
         raise InputError(
@@ -146,15 +165,29 @@ def _read_workbook(content: bytes, file: str, wanted: str | None) -> list[Cells]
     return [sheet for sheet in sheets if sheet.values.size]
 
 
+# A register is asked for each of its sheets in turn.
+_parse_small_workbook = lru_cache(maxsize=1)(_parse_workbook)
+
+
 def _sheet_values(sheet: Any, shown: dict[tuple[int, int], str]) -> pd.DataFrame:
-    read = pd.DataFrame(sheet.to_python(skip_empty_area=False), dtype=object)
-    shape = np.max([read.shape, *((row + 1, column + 1) for row, column in shown)], axis=0)
-    values = np.full(shape, "", object)
-    values[: len(read), : read.shape[1]] = read
-    for place, text in shown.items():
-        values[place] = text
+    """Return the rows that hold anything."""
+    read = sheet.to_python(skip_empty_area=False)
+    rows = {at: row for at, row in enumerate(read) if row.count("") < len(row)}
+    numbers = pd.Index(sorted({*rows, *(row for row, _ in shown)}), int)
+    width = max([0, *map(len, read[:1]), *(column + 1 for _, column in shown)])
+    values = np.full((len(numbers), width), "", object)
+    if rows:
+        cells = pd.DataFrame(list(rows.values()), dtype=object)
+        values[numbers.get_indexer(list(rows)), : cells.shape[1]] = cells
+    for (row, column), text in shown.items():
+        values[numbers.get_loc(row), column] = text
     # A label merged down several rows belongs to each; a merged amount does not.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top < shape[0] and left < shape[1] and re.search(r"[^\d\s.,]", str(values[top, left])):
-            values[top : bottom + 1, left] = values[top, left]
-    return pd.DataFrame(values, index=range(1, len(values) + 1), dtype=object)
+        own = numbers.slice_indexer(top, bottom)
+        if (
+            top in numbers
+            and left < width
+            and re.search(r"[^\d\s.,]", str(values[own.start, left]))
+        ):
+            values[own, left] = values[own.start, left]
+    return pd.DataFrame(values, index=numbers + 1, dtype=object)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gridder.inventory.pollutants import known_pollutant
 from gridder.language.spelling import spellings, squeeze
-from gridder.quantities import units
+from gridder.quantities.unit_words import looks_like_unit
 
 # The spellings of each field, squeezed. Where two columns fit one field, the earlier spelling wins.
 Vocabulary = Mapping[str, Sequence[str]]
@@ -46,7 +46,7 @@ def readings(header: str) -> list[Header]:
         tail = header[gap.end() :]
         # Underscores stand for slashes in headers such as nox_t_yr.
         tail = tail if "/" in tail or "per" in tail else tail.replace("_", "/")
-        if units.looks_like_unit(tail):
+        if looks_like_unit(tail):
             found.append(Header(header[: gap.start()], tail))
     return [*found, Header(header)]
 
@@ -67,11 +67,14 @@ def recognise(header: str, vocabulary: Vocabulary) -> tuple[str, int, str] | Non
     )
 
 
+@lru_cache(maxsize=1 << 12)
 def recognise_pollutant(header: str) -> Header | None:
     """Return the pollutant and unit of a column of a wide table, if the header names one."""
+    if header in ("No", "No.", "no", "no.", "NO."):  # a row's number
+        return None
     for reading in readings(header):
         if name := known_pollutant(reading.stem):
             return Header(name, "" if known_pollutant(reading.unit) == name else reading.unit)
-        if (name := known_pollutant(reading.unit)) and not units.looks_like_unit(reading.unit):
+        if (name := known_pollutant(reading.unit)) and not looks_like_unit(reading.unit):
             return Header(name)
     return None

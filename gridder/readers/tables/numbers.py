@@ -6,13 +6,40 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+# With the notation keys of greenhouse-gas inventories: IE is included elsewhere, C confidential.
+_KEY = r"(n[./ ]?[acdeisor]\.?|i\.?e\.?|c)"
 MISSING = (
-    r"(?i)n[./ ]?[adesor]\.?|s[./]?[di]\.?|nan|null|none|[-–—*]+|\.{1,3}"
-    r"|no (aplica|disponible|estimado|determinado)|sin datos?"
+    rf"(?i)\(?({_KEY}(\s*[,;/]\s*{_KEY})*|s[./]?[di]\.?|nan|null|none|[-–—*]+|\.{{1,3}}|…"
+    r"|no (aplica|disponible|estimad[oa]|determinad[oa]|significativ[oa]|reportad[oa]|detectad[oa])"
+    r"|sin (datos?|informaci[oó]n)|confidencial|confidential|<\s*l\.?[dc]\.?m?\.?)\)?"
 )
 # One mark before exactly three digits: a decimal or a thousand, by the writer's habit.
 AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 NUMBER_LIKE = r"[+−-]?[\d\s.,']*\d[\d\s.,']*([eE][+-]?\d+)?"
+
+RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SMALL = f"{RAISED_DIGITS}₀-₉①-⑳"
+FOOTNOTE = (
+    rf"(?:[*†‡§]+|⁽?[{_SMALL}ªᵃᵇᶜᵈᵉᶠᵖ]+(?:,[{_SMALL}]+)*[⁾/)]?"
+    r"|[(\[](?:\d{1,2}|[a-zA-Z*])[)\]]|[a-zA-Z]/| \d/)"
+)
+_BOUND = r"(?:[<>]=?|[≤≥~≈])"
+MARKED_NUMBER = rf"{_BOUND}?\s*{NUMBER_LIKE}\s*%?(?:\s*{FOOTNOTE})*"
+_POWER = rf"\s*[x×·*]\s*10(?:\^([+−-]?\d+)|([⁺⁻]?[{RAISED_DIGITS}]+))$"
+
+
+def without_marks(text: pd.Series) -> pd.Series:
+    """Remove the footnote marks and the signs such as ``<`` that stand beside a number."""
+    odd = text[~text.str.fullmatch(r"[0-9.,eE+-]*")]
+    if odd.empty:
+        return text
+    bare = odd.str.replace(
+        rf"^\s*(?:{_BOUND}|[*†‡{_SMALL}]+)\s*|(?:\s*{FOOTNOTE})+$", "", regex=True
+    )
+    # A raised digit after ten may be a power.
+    is_number = bare.str.fullmatch(NUMBER_LIKE) & ~odd.str.fullmatch(f"10[{RAISED_DIGITS}]+")
+    known = is_number | bare.str.fullmatch(MISSING)
+    return text.mask(known.reindex(text.index, fill_value=False), bare)
 
 
 def tidy(text: pd.Series) -> pd.Series:
@@ -20,7 +47,14 @@ def tidy(text: pd.Series) -> pd.Series:
     odd = ~text.str.fullmatch(r"[0-9.,eE+-]*")
     if not odd.any():
         return text
-    plain = text[odd].str.normalize("NFKC").str.replace("−", "-")
+    typed = text[odd]
+    powers = typed.str.contains(_POWER.replace("([", "(?:["))
+    typed = typed.mask(
+        powers, typed[powers].astype(object).str.replace(_POWER, r"e\1\2", regex=True)
+    )
+    # Normalising would turn a raised digit into an ordinary one.
+    plain = typed.str.normalize("NFKC").mask(typed.str.contains(f"[{_SMALL}]") & ~powers, typed)
+    plain = plain.str.replace("−", "-")
     grouped = plain.str.fullmatch(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d+)?")
     return text.mask(odd, plain.mask(grouped, plain.str.replace("[ '’]", "", regex=True)))
 

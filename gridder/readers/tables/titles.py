@@ -1,28 +1,129 @@
-"""What a table's titles and notes say of its unit."""
+"""What a table's titles, group headers and notes say of its unit, its pollutant and its year."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 
+from gridder.inventory.pollutants import known_pollutant
 from gridder.language.spelling import fold
+from gridder.quantities import units
+from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e
 
-_MASSES = {
-    "1000000 t": r"millones de ton\w*|million (metric )?ton\w*",
-    "1000 t": r"miles de ton\w*|thousand (metric )?ton\w*|kiloton\w*|kt|gg|gigagram\w*",
-    "short ton": r"toneladas cortas|short tons?",
-    "t": r"toneladas?|tonnes?|megagram\w*|t(?=/)",
-    "kg": r"kg|kilogram\w*",
-}
-_SPANS = {
-    "day": r"(/|por |al |per )(dia|day)|diari[ao]s|daily",
-    "h": r"(/|por |per )(h|hora|hour)",
-    "month": r"(/|por |al |per )(mes|month)|mensuales",
-}
+YEAR = r"(?<!\d)(?:19[5-9]\d|20\d\d|2100)(?!\d)"
+_SCENARIO = re.compile(
+    r"\b(escenarios?|scenarios?|bau|tendencial|mitigacion|mitigation|baseline|linea base|caso base"
+    r"|base case|proyeccion|projection|(con|sin) (control|medidas)|corrida|copia|copy|respaldo"
+    r"|backup|preliminar|borrador|draft|version|v\d+)\b"
+)
+_LONGEST_UNIT = 8  # words: miles de toneladas métricas de CO2e por año
+_SPANS = {"diari": "day", "daily": "day", "mensual": "month", "monthly": "month", "horari": "h"}
+_OF_THE_AMOUNTS = re.compile(
+    r"\W*(?:not[ae]s?\W+)?(?:todas las |todos los |las |los |all |the )?"
+    r"(?:cantidades|cifras|valores|emisiones|datos|unidad(?:es)?|amounts|figures|values|emissions"
+    r"|data|units?)\b(?: (?:se|estan|son|are|expresad[oa]s|expresan|reportad[oa]s|given"
+    r"|expressed|reported|de medida|anuales|diarias|annual|daily))*(?: en\b| in\b|:)"
+)
 
 
-def unit_in_notes(remarks: str) -> str:
-    """Return the unit of emissions that a table's titles or notes speak of, or blank."""
-    said = fold(remarks)
-    mass = next((unit for unit, words in _MASSES.items() if re.search(rf"\b({words})\b", said)), "")
-    span = next((unit for unit, words in _SPANS.items() if re.search(rf"({words})\b", said)), "yr")
-    return mass and f"{mass}/{span}"
+@lru_cache(maxsize=1 << 10)
+def units_in(text: str) -> tuple[str, ...]:
+    """Return the units of emission that a piece of prose names, as it spells them."""
+    found, start, words = [], 0, list(re.finditer(r"[^\s()\[\],;:]+", text[:400]))
+    while start < len(words):
+        spans = (words[start : start + count] for count in range(_LONGEST_UNIT, 0, -1))
+        phrases = ((text[span[0].start() : span[-1].end()].rstrip("."), span) for span in spans)
+        unit, span = next(((p, span) for p, span in phrases if _is_unit(p)), ("", words[:1]))
+        before = text[: words[start].start()]
+        # A lone "t" or "g" in a sentence is likelier a letter.
+        if len(unit) > 2 or (unit and re.search(r"(?i)(^|[(\[:,]|\b[ei]n)\s*$", before)):
+            found.append(_with_span(unit, text))
+        start += len(span)
+    return tuple(dict.fromkeys(found))
+
+
+def _is_unit(phrase: str) -> bool:
+    *_, last = re.split(r"[\s/]+", without_co2e(phrase))
+    # "Toneladas y" goes on as a sentence, and "2018 toneladas" is no multiple.
+    if re.search(rf"[()\[\],;:]|^{YEAR}|^(?!1(0|e))[\W\d]", phrase) or (
+        kind_of(last) == "time"
+        and not re.search(r"(?i)/|\b(por|per|al)\b|(al|ales|ri[oa]s?)$", phrase)
+    ):
+        return False
+    return looks_like_unit(phrase) and units.is_emission(without_co2e(phrase))
+
+
+def _with_span(unit: str, text: str) -> str:
+    """A title may say "Emisiones diarias" first, and give the mass later."""
+    span = span_in(text)
+    return f"{unit}/{span}" if span and units.is_bare_mass(without_co2e(unit)) else unit
+
+
+def span_in(text: str) -> str:
+    """Return ``day``, ``month`` or ``h`` if a title says that the emissions are of one."""
+    said = re.search(
+        r"emision(?:es)? (?:promedio )?(diari|mensual|horari)|(daily|monthly) emissions", fold(text)
+    )
+    return _SPANS[said[1] or said[2]] if said else ""
+
+
+def unit_of_titles(titles: Iterable[str], notes: Iterable[str]) -> str:
+    """Return the one unit that the titles name, or else that a note gives for all the amounts."""
+    titles = [title for title in titles if not re.match(r"(?i)\W*not[ae]s?\b", title)] or []
+    of_all = [text for text in (*titles, *notes) if _OF_THE_AMOUNTS.match(fold(text))]
+    for texts in (titles, of_all):
+        named = list(dict.fromkeys(unit for text in texts for unit in units_in(text)))
+        if named := [unit for unit in named if not units.is_bare_mass(unit)] or named:
+            return named[0] if len(named) == 1 else ""
+    return ""
+
+
+def without_unit(text: str) -> str:
+    """Return a label without the unit that it states: ``GEI`` for ``GEI (Gg/año)``."""
+    for unit in units_in(text):
+        text = re.sub(rf"[\s,]*(?:\b[ei]n\s+|[(\[]\s*)?{re.escape(unit)}\s*[)\]]?", " ", text)
+    return " ".join(text.split())
+
+
+def pollutant_in(texts: Iterable[str]) -> str | None:
+    """Return the one pollutant that some titles name, if they name just one."""
+    named = set()
+    for text in texts:
+        words, start = re.findall(r"[^\s()\[\],;:_-]+", without_unit(text[:400])), 0
+        while start < len(words):
+            phrases = (" ".join(words[start : start + count]) for count in range(6, 0, -1))
+            phrase = next(filter(known_pollutant, phrases), "")
+            # "No" and "co" are also words.
+            if phrase and not (fold(phrase) in ("no", "co") and len(words) > 1 and phrase != "CO"):
+                named.add(known_pollutant(phrase))
+            start += len(phrase.split()) or 1
+    return named.pop() if len(named) == 1 else None
+
+
+def edition_of(text: str) -> tuple[str, ...]:
+    """Return the years, and the words for a scenario or a copy, that a label holds."""
+    return (*re.findall(YEAR, text), *(word[0] for word in _SCENARIO.finditer(_spaced(text))))
+
+
+def are_editions(labels: Iterable[str]) -> bool:
+    """Tell whether some labels differ as years, scenarios or copies of one thing do."""
+    labels = list(dict.fromkeys(labels))
+    if len(labels) < 2:
+        return False
+    if any(_SCENARIO.search(_spaced(label)) for label in labels):
+        return len(set(map(edition_of, labels))) > 1 or _alike_but_for_edition(labels)
+    return len(set(map(edition_of, labels))) > 1 and _alike_but_for_edition(labels)
+
+
+def _alike_but_for_edition(labels: list[str]) -> bool:
+    def stem(label: str) -> str:
+        plain = re.sub(r"\b(tabla|cuadro|table) [\w.]+", "", fold(label))
+        plain = re.split(r"\b(?:escenario|scenario)\b", _spaced(plain))[0]
+        return " ".join(_SCENARIO.sub("", re.sub(YEAR, "", plain)).split())
+
+    return len(set(map(stem, labels))) == 1
+
+
+def _spaced(text: str) -> str:
+    return re.sub(r"[\W_]+", " ", fold(text))

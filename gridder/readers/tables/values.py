@@ -3,24 +3,55 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.accounts.reading import Fate, Reading
 from gridder.errors import InputError
 from gridder.language.messages import tr, tr_each
-from gridder.language.spelling import fold, listing, squeeze, suggest
+from gridder.language.spelling import listing, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct
+from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.tables import numbers
+from gridder.readers.tables.text import as_text, find_header, plain_code, split_typed
 from gridder.settings.table_options import TableOptions
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What stands round a table's cells.
+
+    Attributes
+    ----------
+    titles, first_rows
+        By its number on the sheet, the titles and the first row of each block that was read.
+    groups
+        The group headers over each column, the nearest first.
+    """
+
+    sheet: str = ""
+    titles: dict[int, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    groups: dict[str, list[str]] = field(default_factory=dict)
+    first_rows: dict[int, int] = field(default_factory=dict)
+    hidden_rows: frozenset[int] = frozenset()
+    separator: str = ""
+
+    @property
+    def first_titles(self) -> list[str]:
+        return next(iter(self.titles.values()), [])
+
+    def block_of(self, rows: pd.Index) -> pd.Series:
+        """Return the number of the block that each row is in."""
+        numbers = np.array([*self.first_rows] or [1])
+        position = np.searchsorted(list(self.first_rows.values()), rows, side="right") - 1
+        return pd.Series(numbers[position.clip(0)], rows)
 
 
 @dataclass(frozen=True)
@@ -28,17 +59,19 @@ class Table:
     """Rows of a user's table, indexed by their row number in the file.
 
     Columns are asked for by field (``"region"``) or by their own header. Whatever is wrong with
-    a value goes to ``findings``, with its row, so that reading can go on to the next fault.
+    a value goes to ``findings``, with its row, so that reading can go on to the next fault. A
+    row that is ``left_out`` by the case has no faults. ``reading`` notes each column asked for.
     """
 
     file: str
     cells: pd.DataFrame
     options: TableOptions
     findings: Findings
+    reading: Reading
+    around: Surroundings = field(default_factory=Surroundings)
     fields: dict[str, str] = field(default_factory=dict)  # field: header
     stated_units: dict[str, str] = field(default_factory=dict)  # header: unit
-    remarks: str = ""  # the titles above and the notes below
-    separator: str = ""
+    left_out: pd.Index = field(default_factory=lambda: pd.Index([], int))
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -52,7 +85,26 @@ class Table:
 
     def header(self, name: str) -> str:
         """Return the header of a field, or of the column that the user calls ``name``."""
-        return self.fields.get(name) or find_header(name, self.cells.columns, self.file)
+        return self.fields.get(name) or self.find(name)
+
+    def find(self, name: str) -> str:
+        """Return the column of this header, which may have its group's header in front."""
+        if name in self.cells:
+            return name
+        labelled = {squeeze(label): header for header, label in self.reading.labels.items()}
+        return labelled.get(squeeze(name)) or find_header(name, self.cells.columns, self.file)
+
+    def spare_headers(self) -> list[str]:
+        """Return the columns that are no field, and that the case does not ignore."""
+        claimed = {*self.fields.values(), *map(self.find, self.options.ignore)}
+        return [header for header in self.cells if header not in claimed]
+
+    def is_numeric(self, header: str) -> bool:
+        """Tell whether a column holds mostly numbers, blanks and words for nothing apart."""
+        is_number = self.reading.is_number[header].reindex(self.index)
+        rest = as_text(self.cells[header][~is_number].head(1000))
+        words = (rest != "") & ~rest.str.fullmatch(numbers.MISSING)
+        return bool(is_number.any() and is_number.sum() >= words.sum())
 
     def require(self, *names: str) -> None:
         """Raise an ``InputError`` unless the table has all these fields."""
@@ -74,11 +126,32 @@ class Table:
     def rows(self, chosen: pd.Series) -> pd.DataFrame:
         """Return the file and row of the rows where ``chosen`` is true, for a finding."""
         index = chosen.index[chosen.to_numpy(bool)]
+        index = index[~index.isin(self.left_out)]
         return pd.DataFrame({"file": self.file, "row": index}, index)
+
+    def without(self, chosen: pd.Series, fate: Fate, reason: str) -> Table:
+        """Return the other rows, and account for these."""
+        self.reading.mark(self.rows(chosen), fate, reason)
+        return self.subset(~chosen)
+
+    def peek(self, name: str) -> pd.Series:
+        """Return a column as text, to judge it by. That does not count as using it."""
+        return as_text(self.cells[self.header(name)])
+
+    def glimpse(self, name: str) -> pd.Series:
+        """Return a column as floats, to judge it by. That reports nothing, and is no use of it."""
+        unrecorded = Reading(self.file, self.reading.is_number)
+        return replace(self, findings=Findings(), reading=unrecorded).numbers(name, per_cent=1.0)
 
     def text(self, name: str) -> pd.Series:
         """Return a column as trimmed text, blank where empty."""
-        return as_text(self.cells[self.header(name)])
+        return as_text(self.cells[self._taken(name)])
+
+    def _taken(self, name: str) -> str:
+        header = self.header(name)
+        role = next((role for role, own in self.fields.items() if own == header), header.strip())
+        self.reading.taken.setdefault(header, role)
+        return header
 
     def text_or(self, name: str, default: str = "") -> pd.Series:
         """Return a field as text, with ``default`` where it is blank or the table lacks it."""
@@ -90,7 +163,7 @@ class Table:
         """Return a field of codes as text, undoing what spreadsheets do; blank if absent."""
         if name not in self:
             return self.text_or(name)
-        text = map_distinct(self.text(name), _plain_code).astype("str")
+        text = map_distinct(self.text(name), plain_code).astype("str")
         rounded = text.str.fullmatch(r"\d[.,]\d+[eE]\+\d+")
         self.findings.error(
             "code-rounded",
@@ -108,6 +181,13 @@ class Table:
         """Return the unit that the case or the header gives a column, or blank."""
         return self.stated_units.get(self.header(name), "")
 
+    def note_unit(self, header: str, unit: str, origin: str = "") -> None:
+        """Record a column's unit, and where it was found if that is not its header or the case."""
+        given = header in map(self.header, self.options.units)
+        if unit:
+            said = origin or (tr("the case") if given else tr("the header"))
+            self.reading.units[header] = (unit, said)
+
     def numbers(
         self, name: str, *, small: bool = False, per_cent: float | None = None
     ) -> pd.Series:
@@ -116,13 +196,31 @@ class Table:
         ``small`` tells that no value reaches a thousand, so that a lone mark is a decimal one.
         ``per_cent`` is what a cell of 1 % is worth, in a column that may hold percentages.
         """
-        header = self.header(name)
+        header = self._taken(name)
+        values = self._parsed(header, *split_typed(self.cells[header]), small, per_cent)
+        self.reading.values[header] = values
+        return values
+
+    def measures(self, name: str) -> tuple[pd.Series, pd.Series]:
+        """Return a column as floats, and the unit of each cell that has one, as in ``120 kg``."""
+        header = self._taken(name)
         values, text = split_typed(self.cells[header])
+        worded = text[text.str.contains(r"\d\s*[^\d\s.,eE+-]")]
+        parts = worded.str.extract(r"^([<>~]?[\d\s.,'+-]*\d(?:[eE][+-]?\d+)?)\s*([^\W\d].*)$")
+        parts = parts.dropna()
+        parts = parts[map_distinct(parts[1], _is_unit_of_cell).astype(bool)]
+        text = text.mask(text.index.isin(parts.index), parts[0])
+        self.reading.values[header] = values = self._parsed(header, values, text, False, None)
+        return values, parts[1].reindex(self.index, fill_value="").astype("str")
+
+    def _parsed(
+        self, header: str, values: pd.Series, text: pd.Series, small: bool, per_cent: float | None
+    ) -> pd.Series:
         if per_cent is not None:
             values, text = self._with_percentages(header, values, text, per_cent)
         if not (typed_as_text := text != "").any():
             return values
-        text = numbers.tidy(text[typed_as_text])
+        text = self._unmarked(header, text[typed_as_text])
         if self.options.decimal != "," and numbers.are_plain(text):
             return values.fillna(text.astype("double[pyarrow]").astype(float))
         absent = text.str.fullmatch(numbers.MISSING)
@@ -159,11 +257,29 @@ class Table:
         )
         return values.fillna(parsed)
 
+    def _unmarked(self, header: str, typed: pd.Series) -> pd.Series:
+        tidied = numbers.tidy(typed)
+        bare = numbers.without_marks(tidied)
+        marked = (bare != tidied) & ~bare.str.fullmatch(numbers.MISSING)
+        if marked.any():
+            bare = numbers.tidy(bare)
+            message = tr(
+                "{header!r} has marks beside its numbers, which were read without them: "
+                "'{typed}' as {bare}.",
+                header=header.strip(),
+                typed=typed[marked].iloc[0],
+                bare=bare[marked].iloc[0],
+            )
+            remedy = tr("Check what the marks mean.")
+            self.findings.warning("marked-number", message, remedy, rows=self.rows(marked))
+        return bare
+
     def quantity(self, name: str, unit: str) -> pd.Series:
         """Return a field in ``unit``, converted if its header states another; NaN if absent."""
         if name not in self:
             return pd.Series(np.nan, self.index)
         values = self.numbers(name, per_cent=1.0 if unit == "%" else None)
+        self.note_unit(self.header(name), self.unit(name))
         try:
             converted = units.convert(
                 values.to_numpy(), self.unit(name) or unit, unit, self.options.ton
@@ -219,7 +335,7 @@ class Table:
             )
             self.findings.note("decimal-mark", doubt + reading, remedy, rows=rows)
             return marks[0]
-        if self.separator == "," and not text.str.contains(",").any():
+        if self.around.separator == "," and not text.str.contains(",").any():
             reading = tr(" Commas separate the file's cells, so the point is read as decimal.")
             self.findings.warning("decimal-mark", doubt + reading, remedy, rows=rows)
         else:
@@ -234,65 +350,6 @@ class Table:
         return [mark for mark in _MARK_NAMES if any(vote[mark] for vote in votes)]
 
 
-def find_header(name: str, headers: Iterable[str], file: str) -> str:
-    """Return the header that the user means, whatever its case, accents and punctuation."""
-    headers = list(headers)
-    for same in (str, fold, squeeze):
-        if found := [header for header in headers if same(header) == same(name)]:
-            return found[0]
-    hint = suggest(name, headers) or tr(
-        "The columns are: {headers}.", headers=listing(headers, most=30)
-    )
-    raise InputError(tr("There is no column {name!r}.", name=name), hint, file=file)
-
-
-def as_text(column: pd.Series) -> pd.Series:
-    """Return cells as trimmed text; a whole number has no decimal part."""
-    if column.dtype != "str":
-        return map_distinct(column.astype(object), _cell_text).astype("str")
-    text = column.fillna("").str.strip()
-    if text.str.contains(r"[^ -~]").any():
-        return map_distinct(text, _single_line)
-    return text
-
-
-def sheet_as_text(cells: pd.DataFrame) -> pd.DataFrame:
-    """Do the same for many columns at once, which is quicker if they are short."""
-    text = as_text(pd.Series(cells.to_numpy(object).ravel(), dtype=object)).to_numpy(object)
-    return pd.DataFrame(text.reshape(cells.shape), cells.index, cells.columns, object)
-
-
-def _plain_code(code: str) -> str:
-    """Undo ``9002.0``, ``="09002"``, ``'09002`` and ``10,100,401``."""
-    dressed = re.fullmatch(r"""(\d{4,})[.,]0+|=\s*"(.*)"|'(\d.*)""", code)
-    if re.fullmatch(r"\d-\d\d-\d{3}-\d\d", code):  # an SCC, as the guides print it
-        return code.replace("-", "")
-    if dressed:
-        return "".join(dressed.groups(""))
-    grouped = re.fullmatch(r"\d{1,3}([,. ])\d{3}(\1\d{3})+", code)
-    return code.replace(grouped[1], "") if grouped else code
-
-
-def _single_line(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
-
-
-def _cell_text(cell: Any) -> str:
-    if pd.api.types.is_scalar(cell) and pd.isna(cell):
-        return ""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return _single_line(str(cell))
-
-
-def split_typed(column: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Separate the cells that a file stores as numbers from those that it stores as text."""
-    if column.dtype == "str":
-        return pd.Series(np.nan, column.index), column.fillna("").str.strip()
-    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
-        values = column.astype(float)
-    else:
-        typed = column.map(lambda cell: pd.api.types.is_number(cell) and not isinstance(cell, bool))
-        values = column.astype(object).where(typed.astype(bool)).astype(float)
-    values = values.where(np.isfinite(values))
-    return values, as_text(column[values.isna()]).reindex(column.index, fill_value="")
+def _is_unit_of_cell(text: str) -> bool:
+    # In "120 a" or "120 d", the letter is a footnote's.
+    return looks_like_unit(text) and not re.fullmatch(r"(?i)[a-fh-su-z]/?", text)

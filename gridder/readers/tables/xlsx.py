@@ -1,4 +1,4 @@
-"""What calamine does not tell of an xlsx file: error cells, lost results and percentages."""
+"""What calamine does not tell of an xlsx file: errors, percentages, raised digits, hidden rows."""
 
 from __future__ import annotations
 
@@ -6,20 +6,33 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from xml.sax.saxutils import unescape
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from gridder.language.messages import tr
 from gridder.machine import limits
+from gridder.readers.tables.extent import require_compact_ods, require_compact_xlsx
+from gridder.readers.tables.numbers import RAISED_DIGITS
 
 _ERROR = r'<c r="(\w+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
 _UNCALCULATED = r'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+_HIDDEN_ROW = r'<row r="(\d+)"[^>]* hidden="(?:1|true)"'
+_RAISE = str.maketrans("0123456789abcdefp-()", f"{RAISED_DIGITS}ᵃᵇᶜᵈᵉᶠᵖ⁻⁽⁾")
 _BUILT_IN_PERCENT = {"9", "10"}
 
 
-def cells_as_shown(content: bytes, file: str) -> dict[str, dict[tuple[int, int], str]]:
-    """Return, by sheet, the text of each cell that would be read as blank or as a fraction."""
+@dataclass(frozen=True)
+class Unseen:
+    """``shown`` has the text of each cell that would be read as something else than it shows."""
+
+    shown: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden_rows: frozenset[int] = frozenset()
+
+
+def unseen_by_calamine(content: bytes, file: str) -> dict[str, Unseen]:
+    """Look through each sheet, and refuse one that calamine would run out of memory on."""
     if not content.startswith(b"PK"):
         return {}
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -27,6 +40,8 @@ def cells_as_shown(content: bytes, file: str) -> dict[str, dict[tuple[int, int],
     limits.require_within(
         size, limits.WORKBOOK_BYTES, tr("unpacked bytes"), tr("Save it as CSV."), file
     )
+    if "content.xml" in archive.namelist():
+        require_compact_ods(archive.read("content.xml").decode(errors="replace"), file)
     if "xl/workbook.xml" not in archive.namelist():
         return {}
 
@@ -37,12 +52,32 @@ def cells_as_shown(content: bytes, file: str) -> dict[str, dict[tuple[int, int],
     parts = {tag["Id"]: tag["Target"].removeprefix("/xl/") for tag in relations}
     has_styles = "xl/styles.xml" in archive.namelist()
     styles = _percent_styles(text_of("styles.xml")) if has_styles else []
-    return {
-        unescape(tag["name"]): {
-            xl_cell_to_rowcol(at): text for at, text in _shown(text_of(parts[tag["id"]]), styles)
-        }
-        for tag in _tags(text_of("workbook.xml"), "sheet")
-    }
+    has_strings = "xl/sharedStrings.xml" in archive.namelist()
+    raised = _raised_strings(text_of("sharedStrings.xml")) if has_strings else {}
+    sheets = {}
+    for tag in _tags(text_of("workbook.xml"), "sheet"):
+        name, xml = unescape(tag["name"]), text_of(parts[tag["id"]])
+        require_compact_xlsx(xml, f"{file}, {name}")
+        shown = {xl_cell_to_rowcol(at): text for at, text in _shown(xml, styles, raised)}
+        hidden = re.findall(_HIDDEN_ROW, xml) if ' hidden="' in xml else []
+        sheets[name] = Unseen(shown, frozenset(map(int, hidden)))
+    return sheets
+
+
+def _raised_strings(xml: str) -> dict[str, str]:
+    """Return, by number, the shared strings that have a digit formatted as a superscript."""
+    if "superscript" not in xml:
+        return {}
+    items = enumerate(re.findall(r"(?s)<si/>|<si>.*?</si>", xml))
+    return {str(number): _with_raised(item) for number, item in items if "superscript" in item}
+
+
+def _with_raised(runs: str) -> str:
+    def shown(run: str) -> str:
+        text = unescape("".join(re.findall(r"<t\b[^>]*>([^<]*)", run)))
+        return text.translate(_RAISE) if "superscript" in run else text
+
+    return "".join(map(shown, re.findall(r"(?s)<r>.*?</r>", runs)))
 
 
 def _tags(xml: str, tag: str) -> list[dict[str, str]]:
@@ -61,7 +96,15 @@ def _percent_styles(xml: str) -> list[str]:
     return [str(n) for n, style in enumerate(styles) if style.get("numFmtId") in formats]
 
 
-def _shown(xml: str, percent_styles: list[str]) -> Iterator[tuple[str, str]]:
+def _shown(
+    xml: str, percent_styles: list[str], raised: dict[str, str]
+) -> Iterator[tuple[str, str]]:
+    if raised:
+        shared = re.findall(r'<c r="(\w+)"[^>]* t="s"[^>]*><v>(\d+)', xml)
+        yield from ((at, raised[number]) for at, number in shared if number in raised)
+    if "superscript" in xml:
+        inline = re.findall(r'(?s)<c r="(\w+)"[^>]*><is>(.*?)</is>', xml)
+        yield from ((at, _with_raised(runs)) for at, runs in inline if "superscript" in runs)
     if 't="e"' in xml:
         yield from re.findall(_ERROR, xml)
     if "<f>" in xml:

@@ -13,9 +13,10 @@ from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats
 from gridder.readers.geodata import COORDINATE_FIELDS, read_coordinates
-from gridder.readers.tables import Table, fields, read_table
+from gridder.readers.tables import Table, fields, read_table, read_times
 from gridder.settings.table_options import TableOptions
 
+_DATE = ("year", "month", "day")
 _COLUMNS = {
     "temperature": ("temperature_k", "K"),
     "radiation": ("radiation", "W/m2"),
@@ -39,8 +40,10 @@ class Stations:
     ) -> None:
         columns = {quantity: _COLUMNS[quantity] for quantity in quantities}
         needed = ["time", *(field for field, _ in columns.values())]
-        table = read_table(path, fields(*needed, *COORDINATE_FIELDS), TableOptions(), findings)
-        table.require(*needed)
+        vocabulary = fields(*needed, "hour", *_DATE, *COORDINATE_FIELDS)
+        table = read_table(path, vocabulary, TableOptions(), findings)
+        table.reading.is_strict = False  # a station measures much else
+        table.require(*needed[all(name in table for name in _DATE) :])
         rows = pd.DataFrame(
             {quantity: table.quantity(*column) for quantity, column in columns.items()}
         )
@@ -67,16 +70,20 @@ class Stations:
 
 
 def _times(table: Table, timezone: str | None) -> pd.Series:
-    text = table.text("time")
-    zoned = text.str.contains(r"(?:Z|[+-]\d\d:?\d\d)$").all()
+    if "time" in table:
+        text = table.text("time")
+    else:
+        year, month, day = (table.text(name).str.zfill(2) for name in _DATE)
+        text = year + "-" + month + "-" + day
+    zoned = text.str.contains(r"\d:\d\d.*(?:Z|[+-]\d\d:?\d\d)$").all()
     if not zoned and timezone is None:
         remedy = tr('Give the inventory a timezone, such as "UTC" or "America/Mexico_City".')
         raise InputError(
             tr("The times do not say which zone they are in."), remedy, file=table.file
         )
-    times = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=bool(zoned))
-    for day_first in ("%d/%m/%Y %H:%M", "%d/%m/%Y %H:%M:%S") if not zoned else ():
-        times = times.fillna(pd.to_datetime(text, format=day_first, errors="coerce"))
+    times = read_times(text, bool(zoned))
+    if "hour" in table and (times.dropna() == times.dropna().dt.normalize()).all():
+        times += _clock(table.text("hour"))
     message = tr("The time cannot be read.")
     table.findings.error(
         "not-a-time", message, tr("Write it like 2018-04-11 13:00."), rows=table.rows(times.isna())
@@ -87,3 +94,10 @@ def _times(table: Table, timezone: str | None) -> pd.Series:
     places = [table.text(name) for name in ("longitude", "latitude") if name in table]
     first = ~pd.concat([times, *places], axis=1).duplicated().to_numpy()
     return times.dt.tz_localize(timezone, ambiguous=first, nonexistent="NaT").dt.tz_convert("UTC")
+
+
+def _clock(text: pd.Series) -> pd.Series:
+    """Read ``7``, ``07:00`` or ``07:00:00`` as the time since midnight. 24 is the next one."""
+    parts = text.str.extract(r"^(\d{1,2})(?::(\d\d))?(?::\d\d)?$").astype(float)
+    minutes = 60 * parts[0] + parts[1].fillna(0)
+    return pd.to_timedelta(minutes.where(minutes <= 24 * 60), "min")

@@ -1,0 +1,170 @@
+"""The first account: each number of a user's table is used, a total, left out as asked, or not used.
+
+A table notes what is asked of it, so a column that no reader asks for, or a row that vanishes with
+no reason given, shows up here without anyone having thought of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+
+Fate = Literal["used", "total", "left_out", "not_used"]
+COLUMNS = [
+    "file", "sheet", "header_row", "column", "taken_for", "unit", "unit_from",
+    "fate", "reason", "numbers", "sum", "rows",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Portion:
+    """Numbers of one column, or of none, that share a fate. ``sum`` is of them as typed."""
+
+    fate: Fate
+    reason: str
+    numbers: int
+    rows: str = ""
+    header: str = ""
+    sum: float = np.nan
+    sheet: str | None = None
+
+
+@dataclass(eq=False)
+class Reading:
+    """What became of one table.
+
+    Attributes
+    ----------
+    is_number
+        By row and header, which cells hold a number.
+    labels
+        How a message calls each column whose header alone does not tell it from another.
+    taken, units, values
+        By header: what a column was taken for; its unit and where that stood; its numbers.
+    aside
+        The fate of each column that is known not to be needed, and the reason.
+    outside
+        Numbers that are not in the table: in its titles, in another table, on another sheet.
+    is_strict, hint
+        A column of numbers that nothing explains is a warning; and what such a one might be.
+    kept, totals
+        The rows that reached the inventory, and what they add up to.
+    """
+
+    file: str
+    is_number: pd.DataFrame
+    sheet: str = ""
+    header_row: int | None = None
+    labels: dict[str, str] = field(default_factory=dict)
+    title: str = ""
+    taken: dict[str, str] = field(default_factory=dict)
+    units: dict[str, tuple[str, str]] = field(default_factory=dict)
+    values: dict[str, pd.Series] = field(default_factory=dict)
+    aside: dict[str, tuple[Fate, str]] = field(default_factory=dict)
+    outside: list[Portion] = field(default_factory=list)
+    is_strict: bool = True
+    hint: str = ""
+    is_settled: bool = False
+    kept: pd.Index | None = None
+    totals: dict[str, float] = field(default_factory=dict)
+    totals_unit: str = ""
+    _marks: list[tuple[Fate, str, pd.Index, str | None]] = field(default_factory=list)
+
+    def label(self, header: str) -> str:
+        return self.labels.get(header, header.strip())
+
+    def mark(self, rows: pd.DataFrame, fate: Fate, reason: str) -> None:
+        """Give a fate to each ``row``, or with a column ``header`` to that cell. The first holds."""
+        if "header" in rows:
+            by_header = rows.groupby("header", sort=False)["row"]
+            self._marks += [(fate, reason, pd.Index(own), header) for header, own in by_header]
+        elif len(rows):
+            self._marks.append((fate, reason, pd.Index(rows["row"]), None))
+
+    def mark_all(self, fate: Fate, reason: str) -> None:
+        self.mark(pd.DataFrame({"row": self.is_number.index}), fate, reason)
+        self.kept, self.totals = pd.Index([]), {}
+
+    def reached(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Record the rows that reach the inventory; return the amounts that were lost unexplained."""
+        self.kept = pd.Index(rows["row"].unique())
+        sums = rows.groupby("pollutant", sort=False)["tonnes"].sum()
+        if "header" not in rows:
+            return rows.iloc[:0][["row"]]
+        self.totals, self.totals_unit = sums.to_dict(), "t/yr"
+        lost = []
+        for header in self.units:
+            open_rows = (
+                self.values[header].dropna().index if header in self.values else pd.Index([])
+            )
+            accounted = [rows["row"][rows["header"] == header], *self._marked(header)]
+            gone = open_rows[~open_rows.isin(np.concatenate(accounted))]
+            lost.append(pd.DataFrame({"row": gone, "header": header}))
+        return pd.concat(lost, ignore_index=True) if lost else rows.iloc[:0][["row"]]
+
+    def _marked(self, header: str | None) -> list[pd.Index]:
+        return [rows for _, _, rows, own in self._marks if own in (None, header)]
+
+    @property
+    def rows_used(self) -> int:
+        if self.kept is not None:
+            return len(self.kept)
+        rows = self.is_number.index
+        return int((~rows.isin(np.concatenate([[], *self._marked(None)]))).sum())
+
+    def unexplained(self) -> list[str]:
+        """Return the columns that were not asked for, and have no reason not to be."""
+        return [h for h in self.is_number if h not in self.taken and h not in self.aside]
+
+    def portions(self) -> Iterator[Portion]:
+        """Yield every number of the file once, by column and fate."""
+        for header in self.is_number:
+            values = self.values.get(header, pd.Series(dtype=float)).reindex(self.is_number.index)
+            left = self.is_number[header] | values.notna()
+            own: tuple[Fate, str] = self.aside.get(header, ("not_used", _not_asked_for()))
+            own = ("used", "") if header in self.taken else own
+            by_fate: dict[tuple[Fate, str], pd.Series] = {}
+            for fate, reason, rows, of in self._marks:
+                if of in (None, header) and (chosen := left & left.index.isin(rows)).any():
+                    by_fate[fate, reason] = by_fate.get((fate, reason), False) | chosen
+                    left = left & ~chosen
+            for (fate, reason), chosen in ({own: left} | by_fate).items():
+                if chosen.any() or not by_fate:
+                    rows_named = "" if chosen is left else listing(left.index[chosen], 9)
+                    total = values[chosen].sum(min_count=1)
+                    yield Portion(fate, reason, int(chosen.sum()), rows_named, header, total)
+        yield from self.outside
+
+
+def _not_asked_for() -> str:
+    return tr("Its header is not recognised.")
+
+
+def reading_table(readings: Iterable[Reading]) -> pd.DataFrame:
+    """Return the account as ``reading.csv`` has it."""
+    records = [
+        (
+            reading.file,
+            reading.sheet if portion.sheet is None else portion.sheet,
+            reading.header_row if portion.sheet is None else None,
+            reading.label(portion.header),
+            reading.taken.get(portion.header, ""),
+            *reading.units.get(portion.header, ("", "")),
+            portion.fate,
+            portion.reason,
+            portion.numbers,
+            portion.sum,
+            portion.rows,
+        )
+        for reading in readings
+        for portion in reading.portions()
+    ]
+    types = dict.fromkeys(COLUMNS, "str") | {"header_row": "Int64", "numbers": int, "sum": float}
+    return pd.DataFrame(records, columns=COLUMNS).astype(types)

@@ -1,0 +1,163 @@
+"""Tables of one case that count the same emissions: other years, copies, and summaries of others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Findings
+from gridder.accounts.reading import Reading
+from gridder.inventory.columns import select
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.readers.tables import are_editions
+
+_SOURCE = [
+    "region",
+    "facility",
+    "stack",
+    "longitude",
+    "latitude",
+    "fuel",
+    "item",
+    "link",
+    "pollutant",
+]
+_TOLERANCE = 0.005
+_MOST_COMBINED = 10  # tables, of which every combination is tried
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """The rows that count of one table, as the case's entry number ``entry`` read it."""
+
+    entry: int
+    rows: pd.DataFrame
+    readings: list[Reading]
+
+    @property
+    def file(self) -> str:
+        return self.readings[0].file
+
+    @property
+    def name(self) -> str:
+        sheet = self.readings[0].sheet if len(self.readings) == 1 else ""
+        return f"{self.file} ({sheet})" if sheet else self.file
+
+    @cached_property
+    def totals(self) -> pd.Series:
+        sums = self.rows.groupby("pollutant")["tonnes"].sum()
+        return sums[sums > 0]
+
+    @property
+    def has_categories(self) -> bool:
+        return "category" in self.readings[0].taken.values() or self.rows["category"].nunique() > 1
+
+    def sources(self, by_category: bool) -> pd.Index:
+        keys = select(self.rows[self.rows["tonnes"] > 0], [*_SOURCE, *["category"] * by_category])
+        return pd.Index(pd.util.hash_pandas_object(keys, index=False).unique())
+
+
+def tables_of(
+    entry: int, parts: Sequence[pd.DataFrame], readings: Sequence[Reading]
+) -> list[Given]:
+    """Return an entry's rows by table. Rasters and SMOKE's files are no tables."""
+    given = []
+    for file in dict.fromkeys(reading.file for reading in readings if reading.kept is not None):
+        own = [part[(part["file"] == file) & ~part["excluded"]] for part in parts]
+        if any(map(len, own)):
+            given.append(Given(entry, pd.concat(own), [r for r in readings if r.file == file]))
+    return given
+
+
+def report_same_sources(tables: Sequence[Given], may_be_meant: bool, findings: Findings) -> None:
+    """Report pairs of tables that give the same sources. Years are added only if it ``may_be_meant``."""
+    for one, other in combinations(tables, 2):
+        own_categories = one.has_categories and other.has_categories
+        is_edition = _are_editions(one, other)
+        if not (own_categories or is_edition or _are_equal(one.totals, other.totals)):
+            continue
+        first, second = (table.sources(own_categories) for table in (one, other))
+        if 2 * first.isin(second).sum() <= min(len(first), len(second)):
+            continue
+        if is_edition and not may_be_meant:
+            message = tr(
+                "{one} and {other} give the same sources for different years or scenarios, which "
+                "would be added up.",
+                one=one.name,
+                other=other.name,
+            )
+            findings.error("same-sources", message, tr("Remove one of them from the case."))
+        elif one.name != other.name or not _are_equal(one.totals, other.totals):
+            message = tr(
+                "{one} and {other} give the same sources, and were added up.",
+                one=one.name,
+                other=other.name,
+            )
+            findings.warning("same-sources", message, tr("If one replaces the other, remove that."))
+
+
+def _are_editions(one: Given, other: Given) -> bool:
+    first, second = one.readings[0], other.readings[0]
+    if one.file != other.file:
+        return are_editions(f"{PurePath(r.file).stem} {r.sheet}" for r in (first, second))
+    return are_editions([first.sheet, second.sheet]) or are_editions([first.title, second.title])
+
+
+def _are_equal(totals: pd.Series, others: pd.Series) -> bool:
+    """Tell whether ``others`` has each of these amounts."""
+    return bool(len(totals)) and np.allclose(others.reindex(totals.index), totals, _TOLERANCE, 0)
+
+
+def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
+    """Return the sheets that only add up other sheets of their workbook; warn of such files."""
+    found: list[Given] = []
+    for table in sorted(reversed(tables), key=lambda table: len(table.rows)):
+        rest = [other for other in tables if other is not table and other not in found]
+        sheets = [other for other in rest if other.file == table.file]
+        parts = _parts(table, sheets, 1) or _parts(table, rest, 2) * (len(table.totals) > 1)
+        if not parts or any(_are_editions(table, part) for part in parts):
+            continue
+        fields = {"name": table.name, "parts": listing(part.name for part in parts)}
+        if parts[0] in sheets and len(table.totals) + _places_agreeing(table, parts) > 2:
+            message = tr(
+                "{name} adds up {parts}, and was left out so as not to count twice.", **fields
+            )
+            findings.warning("total-row", message, tr("Remove its entry."), file=table.file)
+            for reading in table.readings:
+                reading.mark_all("total", message)
+            found.append(table)
+        else:
+            message = tr("{name} has the totals of {parts}, so they may count twice.", **fields)
+            remedy = tr("If it is their summary, remove it.")
+            findings.warning("file-repeated", message, remedy, file=table.file)
+    return found
+
+
+def _parts(table: Given, others: list[Given], fewest: int) -> list[Given]:
+    own = table.totals
+    amounts = {other: other.totals.reindex(own.index, fill_value=0.0) for other in others}
+    smaller = [
+        o for o in others if amounts[o].any() and (amounts[o] <= own * (1 + _TOLERANCE)).all()
+    ]
+    counts = range(fewest, len(smaller) + 1) if len(smaller) <= _MOST_COMBINED else [len(smaller)]
+    for chosen in (chosen for count in counts for chosen in combinations(smaller, count)):
+        if np.allclose(np.sum([amounts[part] for part in chosen], axis=0), own, _TOLERANCE, 0):
+            return list(chosen)
+    return []
+
+
+def _places_agreeing(table: Given, parts: list[Given]) -> int:
+    """Count the table's regions if each is the sum of the parts in it; else count one."""
+    rows = pd.concat([part.rows for part in parts])
+    own = table.rows.groupby(["region", "pollutant"])["tonnes"].sum()
+    # A state's code is the beginning of its municipalities'.
+    regions = rows["region"].str[: table.rows["region"].str.len().max()]
+    agree = _are_equal(own[own > 0], rows.groupby([regions, "pollutant"])["tonnes"].sum())
+    return table.rows["region"].nunique() if agree else 1

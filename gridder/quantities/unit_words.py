@@ -1,0 +1,168 @@
+"""The closed vocabulary of units: what people type, in Spanish or English, in pint's words.
+
+pint knows hundreds of words that would silently mean something else here: ``mil`` is an angle to
+it, and ``Mpc`` a megaparsec. So no word reaches it that ``units.csv`` does not list. There,
+``symbols`` keep their letter case and take the ``prefixes`` listed; ``spellings`` are in any case.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from gridder import shipped
+from gridder.errors import InputError
+from gridder.language.messages import tr
+from gridder.language.spelling import fold
+
+Ton = Literal["metric", "short"]
+
+_WORD = re.compile(r"[^\W\d_]+|[°%]\w?")
+_STANDARD_VOLUME = r"(?i)\b(?:(?:MM)?[ns]m\^?3|dscm|m\^?3 ?(?:n|std|normal(?:es)?|estandar))\b"
+_AS_CO2 = re.compile(r"(?i)[ _]*(?:de |of )?CO[2₂][ _.-]?e(?:q(?:uiv(?:alentes?|alents?)?)?)?\b\.?")
+_PHRASES = [
+    (r"(?i)\b(short|long|metric)[ _]ton(?:ne)?s?\b", r"\1ton"),
+    (r"(?i)\bton(?:eladas?|\.)? (m[eé]tricas?|cortas?)\b", r"ton\1"),
+    (r"(?i)\b(millones|mill[oó]n|millions|thousands) (?:de|of)\b", r"\1"),
+    (r"(?i)\bmiles (?:de\b|(?!per\b|por\b|al?\b|h\b)(?=[^\W\d]))", "mil "),
+    (r"\bMM ?(?=[^\W\d])", "million "),
+    (r"(?i)\b(?:degrees?|grados?)[ _]+(?:cent[ií]grados\b|(?=c\b))c?", "degC"),
+    (r"(?i)\b(?:degrees?|grados?)[ _]+(?=[^\W\d]{4}|[fk]\b)", ""),
+    (r"(?i)\b(?:cubic|cu)[ _]+([^\W\d_]+)", r"\g<1>3"),
+    (r"(?i)\b(?:square|sq)[ _]+([^\W\d_]+)", r"\g<1>2"),
+    (r"(?i)[ _]+(?:c[uú]bic[oa]s?|cubed)\b", "3"),
+    (r"(?i)[ _]+(?:cuadrad[oa]s?|squared)\b", "2"),
+    (_STANDARD_VOLUME, "normalm"),
+    (r"(?i)[ _]+(?:per|por|al)[ _]+", "/"),
+    (r"(?i)(?<=\w) (anual(?:es)?|diari[oa]s?|mensual(?:es)?|semanal(?:es)?)$", r"/\1"),
+    (r"(?<=[^\W\d])\.(?!\d)|[·⋅_]", " "),
+    (r"(?<=\d),(?=\d{3}\b)", ""),
+]
+
+
+@cache
+def _table() -> pd.DataFrame:
+    return shipped.read(Path(__file__).with_name("units.csv"))
+
+
+@cache
+def _vocabulary() -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
+    """Return the unit of each symbol, the unit of each folded spelling, and each unit's kind."""
+    prefixes = shipped.read(Path(__file__).with_name("unit_prefixes.csv")).set_index("symbol")
+    symbols: dict[str, str] = {}
+    spellings: dict[str, str] = {}
+    kinds = {}
+    for row in _table().itertuples():
+        symbols |= dict.fromkeys(row.symbols.split(), row.unit)
+        spellings |= dict.fromkeys(row.spellings.split(), row.unit)
+        kinds[row.unit] = row.kind
+        names = [word for word in row.spellings.split() if len(word) > 3]
+        for symbol, prefix, spelt in prefixes.itertuples() if row.prefixes else ():
+            unit = prefix + row.unit
+            kinds[unit] = row.kind
+            spellings |= {word + name: unit for word in spelt.split() for name in names}
+            if symbol in row.prefixes.split():
+                symbols |= {symbol + own: unit for own in row.symbols.split()}
+    return symbols, spellings | {"mg": "milligram"}, kinds
+
+
+def counted_things() -> list[str]:
+    """Return the things such as people and vehicles, each of which is a dimension of its own."""
+    return _table().query("kind == 'counted'")["unit"].tolist()
+
+
+def _unit_of(word: str) -> str | None:
+    symbols, spellings, _ = _vocabulary()
+    return symbols.get(word) or spellings.get(fold(word))
+
+
+def kind_of(word: str) -> str | None:
+    """Return ``mass``, ``time``, ``rate``, ``multiple``, ``counted`` or blank; None if unlisted."""
+    return _vocabulary()[2].get(_unit_of(word) or "")
+
+
+@lru_cache(maxsize=1 << 12)
+def _plain(text: str) -> str:
+    """Rewrite phrases, powers and joining words, and leave the units' own words as typed."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").strip()
+    for phrase, plain in _PHRASES:
+        text = re.sub(phrase, plain, text)
+    return re.sub(r"(?:\b10(?:\^|\*\*)|\b1[eE]\+?)(\d)\b", lambda m: "1" + "0" * int(m[1]), text)
+
+
+def words_of(text: str) -> list[str]:
+    """Return the words of a unit, each of which should be listed."""
+    return _WORD.findall(_plain(text))
+
+
+@lru_cache(maxsize=1 << 12)
+def _ambiguity(text: str) -> tuple[str, str] | None:
+    for pattern, choices in _ambiguous():
+        if found := re.search(rf"(?<![^\W\d_])(?:{pattern})(?![^\W_])", _plain(text)):
+            return found[0], choices
+    return None
+
+
+@cache
+def _ambiguous() -> list[list[str]]:
+    return shipped.read(Path(__file__).with_name("ambiguous_units.csv")).to_numpy().tolist()
+
+
+def in_pints_words(text: str, ton: Ton | None) -> str:
+    """Rewrite a unit for pint, with explicit brackets; refuse a word that is unlisted or unsure."""
+    if ambiguity := _ambiguity(text):
+        raise InputError(
+            tr("{word!r} has more than one meaning.", word=ambiguity[0]),
+            tr("Write it as {choices}.", choices=tr(" or ").join(ambiguity[1].split("|"))),
+        )
+
+    def listed(word: re.Match[str]) -> str:
+        if (unit := _unit_of(word[0])) is None:
+            raise unknown_unit(text)
+        if "{ton}" in unit and ton is None:
+            raise InputError(
+                tr("{word!r} may be a metric tonne or a US short ton.", word=word[0]),
+                tr('Say which with ton = "metric" or ton = "short", or write the unit with t.'),
+            )
+        return unit.format(ton=f"{ton}_ton")
+
+    plain = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?\d)\b", r"**\1", _plain(text))
+    plain = re.sub(r"(?<=\d)(?=[^\W\d_])", " ", plain)
+    terms = [plain] if "(" in plain else plain.split("/")
+    # pint binds a blank more tightly before a bracket than before a word.
+    terms = [
+        re.sub(r"(?<=[\w)]) +(?=[\w(])", "*", _WORD.sub(listed, term)).strip() for term in terms
+    ]
+    return terms[0] if len(terms) == 1 else "/".join(f"({term})" for term in terms)
+
+
+def unknown_unit(text: str) -> InputError:
+    return InputError(
+        tr("The unit {text!r} is not known.", text=text),
+        tr("Write it like t/yr, kg/h, g/s or kg/m3."),
+    )
+
+
+@lru_cache(maxsize=1 << 12)
+def looks_like_unit(text: str) -> bool:
+    """Tell, without building the registry, whether a text is meant as a unit of measure."""
+    text = without_co2e(text)
+    if ambiguity := _ambiguity(text):
+        text = _plain(text).replace(ambiguity[0], "t")
+    words = words_of(text)
+    return bool(words) and all(kind_of(word) not in (None, "counted") for word in words)
+
+
+def is_standard_volume(text: str) -> bool:
+    """Tell whether a unit's volume is at reference conditions, as ``Nm3`` and ``scf`` are."""
+    return any(re.search("(?i)normalm|scf", word) for word in words_of(text))
+
+
+def without_co2e(text: str) -> str:
+    """Return ``t/yr`` for ``t CO2e/yr``. The caller must see to what is weighed that way."""
+    return _AS_CO2.sub("", text)

@@ -1,0 +1,175 @@
+"""Telling a column of municipalities or states by its values, whatever its header."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from gridder.geometry.country import codes_of
+from gridder.geometry.regions import Regions
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import fold
+from gridder.quantities.arrays import map_distinct
+from gridder.readers.places.finder import name_key, state_codes
+from gridder.readers.tables import Table
+
+_SAMPLE = 5000  # rows
+_MOST, _SOME = 0.7, 0.25  # of a column's distinct values
+_MUNICIPAL = re.compile(r"mun|mpio|ciudad|city|town|county|localidad|distrito|poblado|alcald|deleg")
+_OF_STATE = re.compile(r"(?<![a-z])(ent|edo|estado|dep|dpto|state)")
+_OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
+# A state's row may name its capital, and is still the state's.
+_NOT_THE_PLACE = re.compile(r"capital|sede|oficina|office")
+
+
+@dataclass(frozen=True)
+class _Gazetteer:
+    regions: Regions
+
+    @cached_property
+    def names(self) -> pd.DataFrame:
+        """A row for each spelling of each municipality: its ``code``, ``state`` and ``key``."""
+        country = self.regions.country
+        lists = [country.municipalities, country.other_names] if country else []
+        names = pd.concat([self.regions.table["name"], *lists])
+        names = names[~names.index.isin(state_codes(country).values())]
+        codes = names.index.astype("str")
+        states = codes.str[: codes_of(country).state_length]
+        keys = map_distinct(names, name_key).to_numpy()
+        return pd.DataFrame({"code": codes, "state": states, "key": keys})
+
+    def states(self, text: pd.Series) -> pd.Series:
+        """Return the state that each name or code means, or blank."""
+        known, width = (
+            state_codes(self.regions.country),
+            codes_of(self.regions.country).state_length,
+        )
+        padded = text.str.zfill(width)
+        named = map_distinct(text, lambda name: known.get(name_key(name), ""))
+        return padded.where(padded.isin([*known.values(), *self.names["state"]]), named)
+
+    def codes(self, text: pd.Series, states: pd.Series) -> pd.Series:
+        """Return the municipality that each code means in its state, or blank."""
+        rules = codes_of(self.regions.country)
+        whole = rules.joined(states, text).where(states != "", text)
+        whole = whole.mask(whole.str.fullmatch(rules.without_zeros), whole.str.zfill(rules.length))
+        fits = (states == "") | (whole.str[: rules.state_length] == states)
+        return whole.where(whole.isin(self.names["code"]) & fits & (text != ""), "")
+
+    def has(self, names: pd.Series, within: pd.Series, level: str) -> pd.Series:
+        """Return which names are of a municipality with this ``state`` or ``code``; any, if blank."""
+        keys = map_distinct(names, name_key)
+        paired = (within + keys).isin(self.names[level] + self.names["key"])
+        return paired.where(within != "", keys.isin(self.names["key"])) & (keys != "")
+
+
+def with_places_by_content(
+    table: Table, regions: Regions, unplaced: pd.Series | None = None
+) -> Table:
+    """Take unrecognised columns for the state and the municipality, if that is what they hold."""
+    sample = table if unplaced is None else table.subset(unplaced)
+    sample = replace(sample, cells=sample.cells[~sample.index.isin(table.left_out)])
+    sample = replace(sample, cells=sample.cells.iloc[:: len(sample) // _SAMPLE + 1])
+    spare = [h for h in table.spare_headers() if not _NOT_THE_PLACE.search(fold(h))]
+    columns = {h: text for h in spare if _may_name_places(text := sample.peek(h))}
+    if not columns or not (len(regions) or regions.country):
+        return table
+    known, found = _Gazetteer(regions), {}
+    given = next(
+        (name for name in ("region", "municipality", "municipality_name") if name in table), ""
+    )
+    own = sample.peek(given) if given else pd.Series("", sample.index, "str")
+    is_code = bool(given) and own.str.fullmatch(r"[\d .,-]*").mean() > _MOST
+    states = known.states(sample.peek("state")) if "state" in table else own.str[:0]
+    if "state" not in table and (header := _state_column(columns, own, is_code, known)):
+        found["state"], states = header, known.states(columns.pop(header))
+    if not given:
+        found |= _municipal_column(columns, states, known, table)
+    for header, text in columns.items() if given else ():
+        codes = known.codes(text, states)
+        if is_code and _share(text, (codes != "") & (codes == known.codes(own, states))) > _MOST:
+            table.reading.aside[header] = ("not_used", tr("It repeats the municipality's code."))
+        elif not is_code and _share(text, (codes != "") & known.has(own, codes, "code")) > _MOST:
+            found |= {given: header, "municipality_name": table.header(given)}
+            found |= {"municipality": header} if given == "municipality_name" else {}
+    for name, header in found.items():
+        if header in spare:
+            table.findings.note(
+                "place-by-content",
+                tr("By its values, {header!r} was read as the {name}.", header=header, name=name),
+                tr("If it is not, say so with {line}.", line=setting("ignore", [header.strip()])),
+                file=table.file,
+            )
+    return replace(table, fields=table.fields | found)
+
+
+def _may_name_places(text: pd.Series) -> bool:
+    return bool((text != "").any() and text.str.fullmatch(r"-?\d*[.,]\d+").mean() < _SOME)
+
+
+def _share(text: pd.Series, fits: pd.Series) -> float:
+    """Return the share of a column's distinct values that fit."""
+    counted = (text != "") & ~text.str.contains("(?i)total")
+    return float(fits[counted].groupby(text[counted]).mean().mean()) if counted.any() else 0.0
+
+
+def _state_column(
+    columns: dict[str, pd.Series], own: pd.Series, is_code: bool, known: _Gazetteer
+) -> str | None:
+    for header, text in columns.items():
+        states, words = known.states(text), fold(header)
+        if _MUNICIPAL.search(words) or (text.str.isdigit().any() and not _OF_STATE.search(words)):
+            continue
+        holds = known.codes(own, states) != "" if is_code else known.has(own, states, "state")
+        if _share(text, (states != "") & (holds | (own == ""))) > _MOST:
+            return header
+    return None
+
+
+def _municipal_column(
+    columns: dict[str, pd.Series], states: pd.Series, known: _Gazetteer, table: Table
+) -> dict[str, str]:
+    by_name, by_code = {}, {}
+    local = codes_of(known.regions.country).local_length
+    for header, text in columns.items():
+        words = fold(header)
+        is_state = (known.states(text) == states) & (states != "") & ~text.str.isdigit()
+        if _share(text, is_state) > _MOST and not _MUNICIPAL.search(words):
+            continue
+        by_name[header] = _share(text, known.has(text, states, "state"))
+        # Any small number is some municipality's, and a few large ones may be by chance.
+        is_whole = text.str.len().max() > local
+        sure = is_whole and ((states != "").any() or text.nunique() > 2 or _OF_CODE.search(words))
+        if sure or _MUNICIPAL.search(words):
+            by_code[header] = _share(text, known.codes(text, states) != "")
+    found = {}
+    for name, shares in (("municipality", by_code), ("municipality_name", by_name)):
+        if shares and shares[best := max(shares, key=shares.__getitem__)] > _MOST:
+            found[name] = best
+    for header in by_name if not found else ():
+        share = max(by_name[header], by_code.get(header, 0.0))
+        hinted = _MUNICIPAL.search(fold(header)) and columns[header].nunique() > 0
+        if (states != "").any() and (share > _SOME or hinted):
+            _warn_of_finer_place(table, header)
+    return found
+
+
+def _warn_of_finer_place(table: Table, header: str) -> None:
+    table.findings.warning(
+        "finer-place",
+        tr(
+            "{header!r} seems to give places within the state, but few of them are known "
+            "municipalities. Each row was spread over its whole state.",
+            header=header.strip(),
+        ),
+        tr(
+            "If they are municipalities, say so with {line}; if not, with {other}.",
+            line=setting("columns", {"municipality": header.strip()}),
+            other=setting("ignore", [header.strip()]),
+        ),
+        file=table.file,
+    )

@@ -1,0 +1,191 @@
+"""The unit of each amount: that of its cell, its row, its column, its group, the case or the title."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import InputError
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import fold, listing
+from gridder.quantities import units
+from gridder.quantities.arrays import map_distinct
+from gridder.quantities.unit_words import looks_like_unit, without_co2e
+from gridder.readers.tables import (
+    Table,
+    readings,
+    recognise_pollutant,
+    span_in,
+    unit_of_titles,
+    units_in,
+)
+from gridder.settings.entry import EntrySettings
+
+
+def stated_unit(table: Table, header: str) -> tuple[str, str]:
+    """Return the unit that a column states in or over its header, or blank; and where it stands."""
+    name = header.strip()
+    if header in map(table.header, table.options.units):
+        return table.unit(header), tr("the case")
+    reading = recognise_pollutant(name) or readings(name)[0]
+    unit = table.unit(header) or reading.unit or (name if looks_like_unit(name) else "")
+    # Brackets also hold a year or a footnote, as in "NOX (2018)", or a part of a category's name.
+    is_other = not recognise_pollutant(name) and header not in table.fields.values()
+    if re.fullmatch(r"\d+|[a-f*]", unit):
+        unit = ""
+    if unit and not looks_like_unit(unit) and (is_other or units_in(unit)):
+        unit = "".join(units_in(unit)[:1])
+    if fold(name) in ("tonnes", "toneladas"):
+        unit = table.unit(header) or "t"
+    if unit:
+        return unit, tr("the header")
+    for group in table.around.groups.get(header, []):
+        if looks_like_unit(bare := group.strip("()[]")) or len(units_in(group)) == 1:
+            return bare if looks_like_unit(bare) else units_in(group)[0], tr("the group header")
+        if looks_like_unit(bracketed := readings(group)[0].unit):
+            return bracketed, tr("the group header")
+    return "", ""
+
+
+def units_of_rows(
+    table: Table,
+    header: str,
+    of_cells: pd.Series,
+    settings: EntrySettings,
+    of_emissions: bool = True,
+) -> pd.Series:
+    """Return the unit of each row of a column, blank where nothing gives one."""
+    of_column, origin = stated_unit(table, header)
+    is_wide = header != table.fields.get("amount")
+    # A title's tonnes may be those that are estimated from an activity.
+    of_titles = _of_titles(table) if of_emissions else pd.Series("", table.index, "str")
+    nearest_first = [
+        (of_cells[table.index], tr("the cell")),
+        (_of_unit_column(table, header, of_column, is_wide), tr("the column of units")),
+        (of_column, origin),
+        (settings.unit or "", tr("the case")),
+        (of_titles, tr("the title or a note")),
+    ]
+    unit, origins = pd.Series("", table.index, "str"), []
+    for stated, place in nearest_first:
+        if (is_new := (unit == "") & (stated != "")).any():
+            unit = unit.mask(is_new, stated)
+            origins.append(place)
+            if of_emissions and stated is not of_titles:
+                _compare_with_titles(table.subset(is_new), header, unit, of_titles, place)
+    table.note_unit(header, listing(unit[unit != ""].unique(), 4), ", ".join(origins))
+    return unit
+
+
+def _of_unit_column(table: Table, header: str, of_column: str, is_wide: bool) -> pd.Series | str:
+    if "unit" not in table:
+        return ""
+    position = table.cells.columns.get_loc(table.header("unit"))
+    before = table.cells.columns[max(position - 1, 0)]
+    # In "Consumo, Unidad, NOx (t/año)", the column of units is the consumption's.
+    is_another = before in table.spare_headers() and not recognise_pollutant(before.strip())
+    if of_column and is_wide and is_another and table.is_numeric(before):
+        return ""
+    own = table.text("unit")
+    differs = map_distinct(own, lambda unit: bool(unit and of_column) and _differ(unit, of_column))
+    table.findings.add(
+        "warning" if is_wide else "note",
+        "units-differ",
+        tr(
+            "{header!r} states {unit}, and the row another unit. The row's was used.",
+            header=header.strip(),
+            unit=of_column,
+        ),
+        tr("If the header is right, write {line}.", line=setting("ignore", [table.header("unit")])),
+        rows=table.rows(differs),
+    )
+    return own
+
+
+def _of_titles(table: Table) -> pd.Series:
+    around, by_block, unit = table.around, {}, ""
+    for number, titles in around.titles.items():
+        # A later page has the unit of the one before, unless its own heading names another.
+        nearest = unit_of_titles(titles[-1:], []) if len(around.titles) > 1 else ""
+        by_block[number] = unit = nearest or unit_of_titles(titles, around.notes) or unit
+    return around.block_of(table.index).map(by_block).fillna("").astype("str")
+
+
+def _compare_with_titles(
+    table: Table, header: str, unit: pd.Series, of_titles: pd.Series, origin: str
+) -> None:
+    """The title never overrules, but it may show that a unit is wrong or lacks its span of time."""
+    span = next(filter(None, map(span_in, table.around.first_titles)), "")
+    pairs = pd.DataFrame({"own": unit, "title": of_titles}).loc[table.index]
+    for (own, title), rows in pairs.groupby(["own", "title"]):
+        is_rate = title and not units.is_bare_mass(title) and not units.is_yearly(title)
+        lacks_span = units.is_bare_mass(own) and (span or is_rate)
+        if lacks_span or (origin == tr("the case") and title and _differ(own, title)):
+            said = title or f"{own}/{span}"
+            table.findings.warning(
+                "units-differ",
+                tr(
+                    "The amounts were read in {unit}, as {origin} says, but the title speaks of "
+                    "{said}.",
+                    unit=own if not units.is_bare_mass(own) else tr("{unit} a year", unit=own),
+                    origin=origin,
+                    said=said,
+                ),
+                tr(
+                    "If the title is right, write {line}.",
+                    line=setting("unit", said)
+                    if origin == tr("the case")
+                    else setting("units", {header.strip(): said}),
+                ),
+                rows=table.rows(pd.Series(True, rows.index)),
+            )
+
+
+def _differ(unit: str, other: str) -> bool:
+    try:
+        one, two = (units.tonnes_per_year(without_co2e(own), "metric") for own in (unit, other))
+    except InputError:
+        return False
+    return not np.isclose(one, two, atol=0)
+
+
+def tonnes_per_unit(
+    table: Table, header: str, unit: pd.Series, settings: EntrySettings
+) -> pd.Series:
+    """Return the tonnes a year in one of each row's ``unit``; NaN, and an error, if it has none."""
+    table.findings.error(
+        "no-unit",
+        tr("The amounts have no unit."),
+        tr('Give it in the case, as in unit = "t/yr", or in a unit column.'),
+        rows=table.rows(unit == ""),
+    )
+    factors = {"": np.nan}
+    for text in unit[unit != ""].unique():
+        rows = table.rows(unit == text)
+        try:
+            factors[text] = units.tonnes_per_year(without_co2e(text), settings.ton)
+        except InputError as error:
+            fault = error.faults[0]
+            remedy = fault.remedy + how_to_restate(table, header, text, "t/yr", fault.remedy)
+            table.findings.error("bad-unit", fault.message, remedy, rows=rows)
+            continue
+        if settings.unit and _differ(text, settings.unit):
+            message = tr(
+                "The file gives the unit {unit!r}, which was used in place of the case's "
+                "{given!r}.",
+                unit=text,
+                given=settings.unit,
+            )
+            table.findings.warning("unit-from-file", message, rows=rows)
+    return unit.map(factors).astype(float)
+
+
+def how_to_restate(table: Table, header: str, unit: str, example: str, remedy: str) -> str:
+    """Return a sentence on how the case can replace a unit that a header states."""
+    if "ton =" in remedy or unit != stated_unit(table, header)[0]:
+        return ""
+    line = setting("units", table.options.units | {table.reading.label(header): example})
+    return tr(" The case can give it, as in {line}.", line=line)

@@ -1,0 +1,223 @@
+"""Which columns of a table hold emissions, and of which pollutant and category each is."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import InputError
+from gridder.inventory.pollutants import known_pollutant, pollutant_name
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.quantities import units
+from gridder.quantities.unit_words import looks_like_unit, without_co2e
+from gridder.readers.sources.across import is_month, labels_across, refuse_editions_across
+from gridder.readers.sources.amount_units import stated_unit
+from gridder.readers.tables import (
+    Table,
+    are_editions,
+    edition_of,
+    pollutant_in,
+    recognise_pollutant,
+    without_unit,
+)
+from gridder.settings.entry import AmountSettings
+
+
+@dataclass(frozen=True)
+class AmountColumn:
+    """A blank ``pollutant`` or ``category`` is each row's own."""
+
+    header: str
+    pollutant: str = ""
+    category: str = ""
+
+    @property
+    def role(self) -> str:
+        return ", ".join(filter(None, (self.pollutant, self.category))) or "amount"
+
+
+def amount_columns(table: Table, settings: AmountSettings) -> list[AmountColumn]:
+    """Return the columns of emissions, whichever way the table is laid out; none if it has none."""
+    if "amount" in table and ("pollutant" in table or settings.pollutant is not None):
+        return [AmountColumn(table.header("amount"))]
+    if wide := _by_pollutant(table, settings) or _under_pollutant(table):
+        return wide
+    around = table.around
+    over = [group for groups in around.groups.values() for group in groups]
+    named = (pollutant_in(texts) for texts in (over, around.first_titles, [around.sheet]))
+    own = "pollutant" in table or settings.pollutant is not None
+    pollutant = "" if own else next(filter(None, named), None)
+    if pollutant is None:
+        return []
+    if "amount" in table:
+        return [AmountColumn(table.header("amount"), pollutant)]
+    labels = labels_across(table, "category" in table)
+    return [AmountColumn(header, pollutant, label) for header, label in labels.items()]
+
+
+def no_amounts(table: Table, settings: AmountSettings) -> InputError:
+    """Return the error for a table without columns of emissions, with the line that it needs."""
+    headers = listing(map(table.reading.label, table.cells), 30)
+    if "pollutant" in table or settings.pollutant:
+        message = tr(
+            "No column is recognised as the amount. The headers are: {columns}.", columns=headers
+        )
+        remedy = tr('Name it, as in columns = {{ amount = "its header" }}.')
+    else:
+        message = tr(
+            "No column is recognised as a pollutant. The headers are: {columns}.", columns=headers
+        )
+        remedy = tr(
+            'If the table is of one pollutant, name it, as in pollutant = "NOX". If it has a column '
+            'for each, name any odd one, as in pollutants = {{ "its header" = "NOX" }}.'
+        )
+    return InputError(message, remedy, file=table.file)
+
+
+def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
+    named = {}
+    if "pollutant" not in table:
+        named = {table.find(h): pollutant_name(p) for h, p in settings.pollutants.items()}
+    named |= {h: name for field, h in table.fields.items() if (name := known_pollutant(field))}
+    found = []
+    for header in (h for h in table.spare_headers() if h not in named):
+        if not (reading := recognise_pollutant(header.strip())):
+            continue
+        if reading.stem in settings.columns:
+            table.reading.aside[header] = ("left_out", tr("The case chooses another column."))
+        elif _numbers_records(table, header):
+            table.reading.aside[header] = ("not_used", tr("It numbers the records."))
+        else:
+            found.append(AmountColumn(header, reading.stem))
+    found = _without_twins(table, _with_groups(table, _masses_first(table, found)), settings)
+    columns = {one.header: one for one in (*found, *map(AmountColumn, named, named.values()))}
+    return [columns[header] for header in table.cells if header in columns]
+
+
+def _numbers_records(table: Table, header: str) -> bool:
+    """ArcInfo gives a coverage the fields ``COV_`` and ``COV_ID``; ``NO`` may be a row's number."""
+    name = header.strip().upper()
+    if name.endswith(("_", "#")) and f"{name[:-1]}_ID" in table.cells.columns.str.upper():
+        return True
+    if name != "NO" or len(table) < 2:
+        return False
+    values = pd.to_numeric(table.peek(header), errors="coerce").dropna()
+    return bool(len(values) > 1 and values.iloc[0] == 1 and (values.diff().iloc[1:] == 1).all())
+
+
+def _masses_first(table: Table, columns: list[AmountColumn]) -> list[AmountColumn]:
+    """Set aside percentages and the like, where they stand beside tonnes."""
+
+    def is_mass(column: AmountColumn) -> bool:
+        unit = stated_unit(table, column.header)[0]
+        shown = table.peek(column.header).head(20).str.endswith("%").any()
+        return not shown and not _is_relative(unit)
+
+    masses = list(filter(is_mass, columns))
+    beside = [
+        c for c in columns if c not in masses and c.pollutant in {m.pollutant for m in masses}
+    ]
+    for column in beside:
+        table.reading.aside[column.header] = ("not_used", tr("It is a share or a ratio."))
+    return [column for column in columns if column not in beside]
+
+
+def _is_relative(unit: str) -> bool:
+    if re.search(r"(?i)%|porcent|percent|c[aá]pita|hab|person", unit):
+        return True
+    return looks_like_unit(unit) and not units.is_emission(without_co2e(unit))
+
+
+def _with_groups(table: Table, columns: list[AmountColumn]) -> list[AmountColumn]:
+    """Where pollutants come over again under each group header, the groups are the categories."""
+    if len({column.pollutant for column in columns}) == len(columns) or "category" in table:
+        return columns
+    groups = [_group_of(table, column.header) for column in columns]
+    if not all(groups) or are_editions(groups):
+        return columns
+    return [replace(column, category=group) for column, group in zip(columns, groups, strict=True)]
+
+
+def _group_of(table: Table, header: str) -> str:
+    return next(filter(None, map(without_unit, table.around.groups.get(header, []))), "")
+
+
+def _without_twins(
+    table: Table, columns: list[AmountColumn], settings: AmountSettings
+) -> list[AmountColumn]:
+    """Of two columns of one pollutant, the second may only be the first in another unit."""
+    first: dict[tuple[str, str], AmountColumn] = {}
+    clashes = []
+    for column in columns:
+        twin = first.setdefault((column.pollutant, column.category), column)
+        if twin is not column and _is_restated(table, twin.header, column.header, settings):
+            reason = tr("It is {header!r} in another unit.", header=twin.header.strip())
+            table.reading.aside[column.header] = ("total", reason)
+        elif twin is not column:
+            clashes.append((twin, column))
+    if clashes:
+        (twin, other), label = clashes[0], table.reading.label
+        chosen = {one.pollutant: label(one.header) for one, _ in clashes}
+        remedy = tr("Choose with {line}.", line=setting("columns", settings.columns | chosen))
+        if not edition_of(label(twin.header) + " " + label(other.header)):
+            both = {label(one.header): one.pollutant for pair in clashes for one in pair}
+            remedy += tr(" To add them, write {line}.", line=setting("pollutants", both))
+        message = tr(
+            "Both {twins!r} and {header!r} are {stem}.",
+            twins=label(twin.header),
+            header=label(other.header),
+            stem=twin.pollutant,
+        )
+        raise InputError(message, remedy, file=table.file)
+    return list(first.values())
+
+
+def _is_restated(table: Table, header: str, other: str, settings: AmountSettings) -> bool:
+    stated = [stated_unit(table, name)[0] for name in (header, other)]
+    if not all(stated) or stated[0] == stated[1]:
+        return False
+    one, two = (
+        table.glimpse(name).sum()
+        * units.tonnes_per_year(without_co2e(unit), settings.ton or "metric")
+        for name, unit in zip((header, other), stated, strict=True)
+    )
+    return bool(np.isclose(one, two, rtol=0.02, atol=0))
+
+
+def _under_pollutant(table: Table) -> list[AmountColumn]:
+    """Read a pollutant over its sectors, or beside one in a header such as ``NOx móviles``."""
+    found = []
+    for header in filter(table.is_numeric, table.spare_headers()):
+        over = (recognise_pollutant(group) for group in table.around.groups.get(header, []))
+        if pollutant := next(filter(None, over), None):
+            found.append(AmountColumn(header, pollutant.stem, without_unit(header)))
+        elif split := _split(without_unit(header)):
+            found.append(AmountColumn(header, *split))
+    found = [column for column in found if not _is_relative(stated_unit(table, column.header)[0])]
+    if "pollutant" in table or not found:
+        return []
+    labels = {column.category for column in found}
+    if len({column.pollutant for column in found}) == len(found) and (
+        len(labels) == 1 and (edition_of(*labels) or "category" in table or labels == {""})
+    ):
+        return [replace(column, category="") for column in found]
+    latest = {
+        c.pollutant: table.reading.label(c.header) for c in found if c.category == max(labels)
+    }
+    refuse_editions_across(table, sorted(labels), latest)
+    return [] if "category" in table and not all(map(is_month, labels)) else found
+
+
+def _split(header: str) -> tuple[str, str] | None:
+    for gap in re.finditer(r"[\s_:-]+", header):
+        before, after = header[: gap.start()], header[gap.end() :]
+        for name, label in ((before, after), (after, before)):
+            is_word = name in ("No", "no", "NO", "Co", "co") or label.upper() == "ID"
+            if not is_word and (pollutant := known_pollutant(name)):
+                return pollutant, label
+    return None

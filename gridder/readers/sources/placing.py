@@ -1,0 +1,136 @@
+"""From rows as they were typed to rows that count once, each with its region's code."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Finding, Findings
+from gridder.errors import InputError
+from gridder.geometry.regions import Regions
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.readers.context import Context
+from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regions
+from gridder.readers.sources.identity import LABEL_FIELDS, country_of_keys
+from gridder.readers.sources.repeats import report_repeats
+from gridder.readers.sources.totals import labelled_totals, regional_totals
+from gridder.readers.sources.unlabelled_totals import unlabelled_totals
+from gridder.readers.tables import Table
+from gridder.settings.entry import EntrySettings
+
+_UNMATCHED = ("unknown-region", "ambiguous-region")
+
+
+def place_sources(
+    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context, typed: bool = True
+) -> pd.DataFrame:
+    """Drop total rows, turn region names and codes into codes, and check coordinates.
+
+    ``rows`` are those of ``read_sources``, repeated for each ``pollutant`` with its ``tonnes`` and
+    the ``header`` that they stand under. Only amounts that a person ``typed`` can hide a total.
+    """
+    findings, regions = context.findings, context.regions
+    _require_own_keys(table, context)
+    rows = rows[~labelled_totals(rows, table)]
+    if typed and settings.find_totals:
+        rows = rows[~unlabelled_totals(rows, table, regions)]
+    rows = rows.assign(category=rows["category"].replace("", settings.category or ""))
+    if settings.region:
+        nowhere = (rows[list(REGION_FIELDS)] == "").all(axis=1)
+        rows = rows.assign(region=rows["region"].mask(nowhere, settings.region))
+    left_out, rows = rows[rows["excluded"]], rows[~rows["excluded"]]
+    _require_category(rows, table)
+    if typed:
+        report_repeats(table, rows)
+    rows = _with_codes(rows, table, context)
+    rows = rows[~regional_totals(rows, table, regions)]
+    rows = check_positions(rows, regions, context.grid, settings.repair_coordinates, findings)
+    _account_for(rows, table)
+    scaffolding = [*REGION_FIELDS[1:], "in_utm", "header"]
+    return pd.concat([rows, left_out]).drop(columns=scaffolding, errors="ignore")
+
+
+def without_totals(
+    rows: pd.DataFrame, table: Table, regions: Regions | None = None
+) -> pd.DataFrame:
+    """Drop the totals of a table that is not of sources. Its amounts stand under ``tonnes``."""
+    blanks: dict[str, object] = dict.fromkeys([*LABEL_FIELDS, "pollutant"], "")
+    blanks |= {"excluded": False, "geometry": None, "longitude": np.nan, "latitude": np.nan}
+    whole = rows.assign(**{name: blank for name, blank in blanks.items() if name not in rows})
+    whole = whole.reset_index(drop=True)
+    whole = whole[~labelled_totals(whole, table)]
+    if table.options.find_totals:
+        whole = whole[~unlabelled_totals(whole, table, regions or Regions.none())]
+    return rows.iloc[whole.index]
+
+
+def _require_own_keys(table: Table, context: Context) -> None:
+    country = context.regions.country
+    if country and (theirs := country_of_keys(table, country)) not in (None, country.code):
+        message = tr(
+            "By their header the codes are of {theirs}, and the regions are of {country}.",
+            theirs=theirs,
+            country=country,
+        )
+        raise InputError(message, tr("Change the country, or the header."), file=table.file)
+
+
+def _with_codes(rows: pd.DataFrame, table: Table, context: Context) -> pd.DataFrame:
+    findings, regions = context.findings, context.regions
+    placed = rows["longitude"].notna() | rows["geometry"].notna()
+    findings.error(
+        "no-place",
+        tr("The row has neither a region nor coordinates."),
+        tr(
+            'Fill them in, name the column with columns = {{ region = "its header" }}, or give '
+            "one for the whole table, as in {line}. The headers are: {columns}.",
+            line=setting("region", str(regions.country or "MX")),
+            columns=listing(table.cells.columns),
+        ),
+        rows=rows[~placed & (rows[list(REGION_FIELDS)] == "").all(axis=1)],
+    )
+    # Without boundaries, a stack's region is only a label.
+    labelled_only = (placed | context.codes_suffice) & (len(regions) == 0)
+    found = Findings()
+    codes = resolve_regions(rows[~labelled_only], regions, found)
+    if (codes[~placed.loc[codes.index]] != "").all():
+        found.items = [_placed_anyway(item) for item in found.items]
+    findings.items += found.items
+    as_typed = rows["region"].mask(rows["region"] == "", rows["municipality"])
+    rows = rows.assign(region=codes.reindex(rows.index).fillna(as_typed))
+    lost = ~placed & (rows["region"] == "")
+    table.reading.mark(rows[lost], "not_used", tr("The row's place is not known."))
+    return rows[~lost]
+
+
+def _placed_anyway(item: Finding) -> Finding:
+    if item.code not in _UNMATCHED or item.row is None:
+        return item
+    message = tr("{message} Its coordinates were used.", message=item.message)
+    return replace(item, severity="warning", message=message)
+
+
+def _account_for(rows: pd.DataFrame, table: Table) -> None:
+    lost = table.reading.reached(rows).assign(file=table.file)
+    table.reading.mark(lost, "not_used", tr("Its row has a fault."))
+    if len(lost) and not table.findings.of("error"):
+        message = tr("The row's amount did not reach the inventory, and gridder cannot say why.")
+        table.findings.error("numbers-not-used", message, tr("Please report this."), rows=lost)
+
+
+def _require_category(rows: pd.DataFrame, table: Table) -> None:
+    table.findings.error(
+        "no-category",
+        tr("The row has no category.")
+        if "category" in table
+        else tr("No column is recognised as the category."),
+        tr(
+            'Fill it in, name its column with columns = {{ category = "its header" }}, or give '
+            'one for the whole table, as in category = "all".'
+        ),
+        rows=rows[rows["category"] == ""],
+    )

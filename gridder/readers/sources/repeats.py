@@ -1,0 +1,168 @@
+"""Rows that would be added up although something tells them apart."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import InputError
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import listing, spellings, squeeze
+from gridder.quantities import units
+from gridder.quantities.arrays import distinct_rows
+from gridder.readers.places import REGION_FIELDS
+from gridder.readers.tables import Table, are_editions, fields, recognise
+
+# What a source is, and then what tells its parts apart.
+_SOURCE = [*REGION_FIELDS, "facility", "stack", "category", "longitude", "latitude", "geometry"]
+_PARTS = [
+    "item", "fuel", "equipment", "burner", "process", "segment", "standard", "technology", "mode",
+    "model_year", "link", "mix",
+]  # fmt: skip
+_FEW = 8  # values, as there are of years or scenarios
+_NEARLY_ALL = 0.8
+
+
+def headers_of(kind: str) -> tuple[str, ...]:
+    """Return the squeezed headers of a ``year``, a ``scenario``, a ``span`` of time or a ``part``."""
+    return spellings(Path(__file__).with_name("distinctions.csv"))[kind]
+
+
+def refuse_editions(table: Table, sources: pd.DataFrame) -> None:
+    """Refuse a column that is headed as years or scenarios, if it gives a source more than one."""
+    for header in table.cells.columns.difference(list(table.fields.values()), sort=False):
+        if squeeze(header) in (*headers_of("year"), *headers_of("scenario")):
+            values = table.peek(header)[sources["row"]].reset_index(drop=True)
+            if values.nunique() == 1:
+                table.reading.taken.setdefault(header, "year" if _is_year(header) else "scenario")
+            elif _differs(values, _numbered(sources, [*_SOURCE, "link", "mix"])).any():
+                raise _several(table, header, values)
+
+
+def _is_year(header: str) -> bool:
+    return squeeze(header) in headers_of("year")
+
+
+def report_repeats(table: Table, rows: pd.DataFrame) -> None:
+    """Say what differs between the rows of one source. ``rows`` has a ``row`` and its identity."""
+    source = pd.Series(_numbered(rows, [*_SOURCE, *_PARTS, "pollutant", "hour"]))
+    row = rows["row"].reset_index(drop=True)
+    is_repeated = row.groupby(source).transform("nunique") > 1
+    if not is_repeated.any():
+        return
+    told = {"source", "unit", "filter"}
+    spare = [h for h in table.spare_headers() if table.reading.taken.get(h, "filter") in told]
+    tellers = {h: table.peek(h) for h in (*spare, *(table.fields[n] for n in told if n in table))}
+    _report_blocks(table, rows, source)
+    hidden = row.isin(table.around.hidden_rows)
+    table.findings.warning(
+        "rows-added",
+        tr("The row is hidden, and a visible row gives the same source. Both were added."),
+        tr("If it is an old copy, delete it."),
+        rows=rows[(hidden & _differs(hidden, source)).to_numpy()],
+    )
+    for header, text in tellers.items():
+        is_measure = table.is_numeric(header) and not text.str.fullmatch(r"\d{0,4}").all()
+        values = text[row].reset_index(drop=True)
+        if not is_measure and (differs := _differs(values, source)).any():
+            _report_column(table, header, values, source, rows[differs.to_numpy()])
+    _report_copies(table, row[is_repeated].unique(), rows)
+
+
+def _numbered(rows: pd.DataFrame, names: list[str]) -> np.ndarray:
+    return distinct_rows(rows, [name for name in names if name in rows])[0]
+
+
+def _differs(values: pd.Series, source: pd.Series | np.ndarray) -> pd.Series:
+    return values.groupby(source).transform("nunique") > 1
+
+
+def _is_restated(values: pd.Series, source: pd.Series) -> bool:
+    """Tell whether the table is there over again for each of a few values."""
+    count = values.nunique()
+    everywhere = (values.groupby(source).transform("nunique") == count).mean()
+    return bool(count <= _FEW and everywhere >= _NEARLY_ALL)
+
+
+def _several(table: Table, header: str, values: pd.Series) -> InputError:
+    message = tr(
+        "The table gives the same sources for {years}, which would be added up.",
+        years=listing(sorted(set(values))),
+    )
+    line = setting("where", table.options.where | {header.strip(): values.max()})
+    return InputError(message, tr("Choose one, as in {line}.", line=line), file=table.file)
+
+
+def _report_column(
+    table: Table, header: str, values: pd.Series, source: pd.Series, rows: pd.DataFrame
+) -> None:
+    is_part = squeeze(header) in headers_of("part") or recognise(header, fields(*_SOURCE, *_PARTS))
+    is_restated = _is_restated(values, source)
+    is_edition = are_editions(values.unique()[:200]) and not values.str.contains("(?i)model").any()
+    if is_edition and is_restated and not is_part:
+        raise _several(table, header, values)
+    if squeeze(header) in headers_of("span"):
+        # Masses of months add up to a year's. Their rates do not.
+        stated = [unit for unit, _ in table.reading.units.values()]
+        doubtful = not stated or not all(
+            units.is_bare_mass(u) or units.is_yearly(u) for u in stated
+        )
+    else:
+        doubtful = (is_restated or is_edition) and not is_part
+    name = header.strip()
+    table.findings.add(
+        "warning" if doubtful else "note",
+        "rows-added",
+        tr(
+            "Rows of one source differ in {header!r} ({values}), and were added up.",
+            header=name,
+            values=listing(values[_differs(values, source)].unique(), 4),
+        ),
+        tr(
+            "If only one should count, choose it, as in {line}; if they add up, say so with {other}.",
+            line=setting("where", table.options.where | {name: values.iloc[0]}),
+            other=setting("ignore", [*table.options.ignore, name]),
+        ),
+        rows=rows[["file", "row"]],
+    )
+
+
+def _report_blocks(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
+    block = table.around.block_of(pd.Index(rows["row"])).reset_index(drop=True)
+    differs = _differs(block, source)
+    titles = {n: " ".join(table.around.titles.get(n, [])) for n in block[differs].unique()}
+    # A block that repeats the header may leave out the sheet's own title.
+    nearest = ["".join(table.around.titles.get(n, [])[-1:]) for n in titles]
+    is_edition = are_editions(nearest) or are_editions(titles.values())
+    if not differs.any() or (differs.mean() < 0.5 and not is_edition):
+        return
+    names = listing(f"{n} ({title[-60:]})" if title else n for n, title in titles.items())
+    remedy = tr("Choose one, as in table = {number}.", number=max(titles))
+    if is_edition:
+        message = tr(
+            "The sheet's tables {names} give the same sources, which would be added up.",
+            names=names,
+        )
+        raise InputError(message, remedy, file=table.file)
+    message = tr(
+        "The sheet's tables {names} give the same sources, and were added up.", names=names
+    )
+    remedy += tr(" If they add up, give each an entry of its own.")
+    table.findings.warning("rows-added", message, remedy, file=table.file)
+
+
+def _report_copies(table: Table, repeated: np.ndarray, rows: pd.DataFrame) -> None:
+    """Two boilers may be alike. Two rows for one area, or half of a table, are seldom so."""
+    emitting = rows["row"][rows["tonnes"] > 0] if "tonnes" in rows else rows["row"]
+    cells = table.cells.loc[np.intersect1d(repeated, emitting)]
+    copies = rows[rows["row"].isin(cells.index[cells.astype(object).duplicated()])]
+    own = copies.filter(["longitude", "geometry"]).notna().any(axis=1)
+    own |= (copies.filter(["facility"]) != "").any(axis=1)
+    many = copies["row"].nunique() > max(1, emitting.nunique() * _NEARLY_ALL / 2)
+    message = tr("The row is an exact copy of an earlier one. Both were added.")
+    remedy = tr("If it was pasted twice, delete it.")
+    table.findings.warning("row-copied", message, remedy, rows=copies[~own | many])
+    table.findings.note("row-copied", message, remedy, rows=copies[own & (not many)])

@@ -1,0 +1,167 @@
+"""Leaving out the rows that equal the sum of others, whatever they are called."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from gridder.accounts.findings import Findings, Severity
+from gridder.geometry.regions import Regions
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows
+from gridder.readers.places import REGION_FIELDS, resolve_regions
+from gridder.readers.sources.sums import CERTAIN, LIKELY, Claim, claims
+from gridder.readers.tables import Table
+
+_LEVELS = 3  # of headings within headings
+_MOST_NUMBERS = 20_000_000
+
+View = tuple[Integers, Integers, Callable[[Integers], Mask]]
+
+
+def unlabelled_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.Series:
+    """Return which rows are surely totals, and warn of those that may be."""
+    is_total = pd.Series(False, rows.index)
+    if len(rows) < 3:
+        return is_total
+    labels = _labels(rows, table)
+    line, first = _lines(rows, table)
+    amounts, heads = _amounts(rows, line, len(first)), rows.iloc[first]
+    counts = ~heads["excluded"].to_numpy()
+    views = list(_views(heads, labels.iloc[first], table, regions))
+    for _ in range(_LEVELS):
+        found = [_counted(claim, counts) for view in views for claim in claims(amounts, *view)]
+        found = sorted((c for c in found if len(c.totals)), key=lambda claim: -claim.weight)
+        sure = [claim for claim in found if claim.weight >= LIKELY]
+        for claim in sure:
+            # A line that is another's part may have matched by its own right, or be gone already.
+            if (
+                amounts[claim.totals].any(axis=1).all()
+                and amounts[claim.parts[0]].any(axis=1).all()
+            ):
+                amounts[claim.totals] = 0
+                is_total |= (own := np.isin(line, claim.totals))
+                _report_total(rows[own], claim, table)
+        if not sure:
+            break
+    for claim in found[:1] if found and found[0].weight < LIKELY else ():
+        _report_doubt(rows[np.isin(line, claim.totals)], heads, claim, table)
+    return is_total
+
+
+def _labels(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Return what each row says in the columns of words that are not part of its identity."""
+    known = [table.fields.get(name) for name in (*REGION_FIELDS, "pollutant", "unit", "facility")]
+    words = [h for h in table.cells if h not in known and h not in table.reading.values]
+    words = [h for h in words if not table.is_numeric(h) or table.reading.taken.get(h) == "filter"]
+    text = {header: table.peek(header)[rows["row"]].array for header in words}
+    return pd.DataFrame(text, rows.index)
+
+
+def _lines(rows: pd.DataFrame, table: Table) -> tuple[Integers, Integers]:
+    """Number the rows of each source alike. In a long table, its pollutants are on several rows."""
+    if "pollutant" not in table:
+        return distinct_rows(rows, ["row", "category"])
+    keys = [*REGION_FIELDS, "facility", "stack", "category", "longitude", "latitude", "excluded"]
+    source = pd.DataFrame({"source": distinct_rows(rows, keys)[0]})
+    source["nth"] = source.groupby(["source", rows["pollutant"].to_numpy()]).cumcount()
+    return distinct_rows(source, ["source", "nth"])
+
+
+def _amounts(rows: pd.DataFrame, line: Integers, count: int) -> Floats:
+    names = rows["pollutant"].value_counts().index[: max(1, _MOST_NUMBERS // count)]
+    pollutant, amounts = names.get_indexer(rows["pollutant"]), np.zeros((count, len(names)))
+    tonnes = np.nan_to_num(rows["tonnes"].to_numpy()).clip(0)
+    np.add.at(amounts, (line[pollutant >= 0], pollutant[pollutant >= 0]), tonnes[pollutant >= 0])
+    return amounts
+
+
+def _views(
+    heads: pd.DataFrame, labels: pd.DataFrame, table: Table, regions: Regions
+) -> Iterator[View]:
+    """Yield the ways in which lines can be a total's parts: what they share, and what names it."""
+    filters = [header for header in labels if table.reading.taken.get(header) == "filter"]
+    lines = pd.concat([heads, labels.add_prefix("label ")], axis=1)
+    lines["block"] = table.around.block_of(pd.Index(heads["row"])).to_numpy()
+    edition = ["block", *(f"label {header}" for header in filters)]
+    what = ["stack", "category", *labels.add_prefix("label ")]
+    unplaced = (heads["longitude"].isna() & heads["geometry"].isna()).to_numpy()
+
+    def numbered(*names: str) -> Integers:
+        return distinct_rows(lines, names)[0]
+
+    def is_nowhere(chosen: Integers) -> Mask:
+        """A municipality or a state is never the sum of others."""
+        codes = resolve_regions(heads.iloc[chosen], regions, Findings())
+        return unplaced[chosen] & codes.isin(["", str(regions.country)]).to_numpy()
+
+    site = ("facility", "longitude", "latitude", "geometry")
+    yield numbered(*REGION_FIELDS, *site, *edition), numbered(*what), lambda at: at >= 0
+    if "facility" in table:
+        yield numbered(*REGION_FIELDS, *edition), numbered("facility"), unplaced.__getitem__
+    if len(regions) and numbered(*REGION_FIELDS, *site).any():
+        place = numbered(*REGION_FIELDS, "facility")
+        yield numbered("category", *edition), place, is_nowhere
+        yield numbered(*edition), place, is_nowhere
+
+
+def _counted(claim: Claim, counts: Mask) -> Claim:
+    """A total whose parts the case leaves out is not counted twice."""
+    twice = [
+        n for n, own in enumerate(claim.parts) if counts[claim.totals[n]] and counts[own].any()
+    ]
+    return Claim(claim.totals[twice], [claim.parts[n] for n in twice], claim.weight)
+
+
+def _report_total(rows: pd.DataFrame, claim: Claim, table: Table) -> None:
+    message = tr("The row equals the sum of others, and was left out so as not to count twice.")
+    if headers := _whole_columns(rows, table):
+        message = tr(
+            "{headers} equal the sum of other columns, and were left out so as not to count twice.",
+            headers=listing(map(table.reading.label, headers)),
+        )
+    remedy = tr("If it is no total, keep it with find_totals = false.")
+    severity: Severity = "note" if claim.weight >= CERTAIN else "warning"
+    table.findings.add(severity, "total-row", message, remedy, rows=rows)
+    table.reading.mark(rows, "total", message)
+
+
+def _whole_columns(rows: pd.DataFrame, table: Table) -> list[str]:
+    is_across = "header" in rows and "category" not in table and (rows["category"] != "").all()
+    return list(rows["header"].unique()) if is_across and rows["category"].nunique() == 1 else []
+
+
+def _report_doubt(rows: pd.DataFrame, heads: pd.DataFrame, claim: Claim, table: Table) -> None:
+    totals = pd.Index(rows["row"].unique())
+    remedy = tr("If it is a total, delete it; if not, say so with find_totals = false.")
+    if headers := _whole_columns(rows, table):
+        line = setting("ignore", [*table.options.ignore, *map(table.reading.label, headers)])
+        message = tr(
+            "{header!r} equals the sum of other columns, and may be their total. It was kept.",
+            header=headers[0].strip(),
+        )
+    else:
+        line = _excluding(totals, table)
+        message = tr(
+            "The row equals the sum of the rows {parts}, and may be their total. It was kept.",
+            parts=listing(sorted(heads["row"].iloc[claim.parts[0]]), 6),
+        )
+    if line:
+        remedy = tr(
+            "If it is, leave it out with {line}; if not, say so with find_totals = false.",
+            line=line,
+        )
+    table.findings.warning("may-be-total", message, remedy, rows=rows)
+
+
+def _excluding(rows: pd.Index, table: Table) -> str:
+    """Return a filter that leaves out these rows and no other, if a column can tell them."""
+    for header in (h for h in table.cells if h not in table.reading.values):
+        text = table.peek(header)
+        if text.isin(own := text[rows].unique()).sum() == len(rows) and all(own):
+            return setting("exclude", table.options.exclude | {header.strip(): list(own)})
+    return ""
