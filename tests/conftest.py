@@ -51,3 +51,9 @@ def worked(data):
 def demo(tmp_path_factory):
     """The example, worked out in memory."""
     return gridder.process(write_example(tmp_path_factory.mktemp("demo")))
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Work in a folder of the test's own."""
+    monkeypatch.chdir(tmp_path)

@@ -1,4 +1,4 @@
-"""The first account: each number of a user's table is used, a total, left out as asked, or not used.
+"""The first account: each number of a table is used, a total, left out as asked, or not used.
 
 A table notes what is asked of it, so a column that no reader asks for, or a row that vanishes with
 no reason given, shows up here without anyone having thought of it.
@@ -48,6 +48,8 @@ class Reading:
         How a message calls each column whose header alone does not tell it from another.
     taken, units, values
         By header: what a column was taken for; its unit and where that stood; its numbers.
+    amounts
+        The columns of emissions or of activity, every number of which must reach the inventory.
     aside
         The fate of each column that is known not to be needed, and the reason.
     outside
@@ -67,6 +69,7 @@ class Reading:
     taken: dict[str, str] = field(default_factory=dict)
     units: dict[str, tuple[str, str]] = field(default_factory=dict)
     values: dict[str, pd.Series] = field(default_factory=dict)
+    amounts: list[str] = field(default_factory=list)
     aside: dict[str, tuple[Fate, str]] = field(default_factory=dict)
     outside: list[Portion] = field(default_factory=list)
     is_strict: bool = True
@@ -81,7 +84,7 @@ class Reading:
         return self.labels.get(header, header.strip())
 
     def mark(self, rows: pd.DataFrame, fate: Fate, reason: str) -> None:
-        """Give a fate to each ``row``, or with a column ``header`` to that cell. The first holds."""
+        """Give a fate to each ``row``, or to its cell under ``header``. The first holds."""
         if "header" in rows:
             by_header = rows.groupby("header", sort=False)["row"]
             self._marks += [(fate, reason, pd.Index(own), header) for header, own in by_header]
@@ -93,17 +96,15 @@ class Reading:
         self.kept, self.totals = pd.Index([]), {}
 
     def reached(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Record the rows that reach the inventory; return the amounts that were lost unexplained."""
+        """Record the rows that reach the inventory; return the amounts lost for no reason."""
         self.kept = pd.Index(rows["row"].unique())
         sums = rows.groupby("pollutant", sort=False)["tonnes"].sum()
         if "header" not in rows:
             return rows.iloc[:0][["row"]]
         self.totals, self.totals_unit = sums.to_dict(), "t/yr"
         lost = []
-        for header in self.units:
-            open_rows = (
-                self.values[header].dropna().index if header in self.values else pd.Index([])
-            )
+        for header in self.amounts:
+            open_rows = self.values[header].dropna().index
             accounted = [rows["row"][rows["header"] == header], *self._marked(header)]
             gone = open_rows[~open_rows.isin(np.concatenate(accounted))]
             lost.append(pd.DataFrame({"row": gone, "header": header}))

@@ -29,7 +29,8 @@ from gridder.settings.table_options import FleetTable, TableOptions
 _ROUNDING = 0.005  # what shares that are typed to two or three figures may be off by
 _FEW_YEARS = 4  # as many as a table may have of inventories
 _AGE = re.compile(
-    r"(?:edad|age|mas de|>=?)? ?(\d{1,2})(?: ?(?:-|a|to) ?\d{1,2})?(?: ?\+)?(?: anos?| years?)?(?: [yo] mas)?(?: anos)?"
+    r"(?:edad|age|mas de|>=?)? ?(\d{1,2})(?: ?(?:-|a|to) ?\d{1,2})?(?: ?\+)?"
+    r"(?: anos?| years?)?(?: [yo] mas)?(?: anos)?"
 )
 _IDENTITY = ["fuel", "item", "segment", "standard", "technology", "model_year"]
 
@@ -69,7 +70,7 @@ def _shares(rows: pd.DataFrame, table: Table, counted: bool) -> pd.DataFrame:
 
 
 def _years_across(table: Table, side: FleetTable) -> dict[str, int]:
-    """Return the model year of each column that is headed by one or by an age; the newest of a range."""
+    """Return the model year that each header gives, or its age; of a range, the newest."""
     numeric = list(filter(table.is_numeric, table.spare_headers()))
     years = {
         header: max(map(int, found)) for header in numeric if (found := re.findall(YEAR, header))

@@ -184,8 +184,8 @@ def _days_in_row(table: Table, amounts: pd.Series, settings: Moves) -> pd.Series
         table.findings.warning(
             "moves-days",
             tr(
-                "The rows were read as single days, but the working days' are {ratio:.1f} times the "
-                "weekend's, as in a run by portion of the week.",
+                "The rows were read as single days, but the working days' are {ratio:.1f} times "
+                "the weekend's, as in a run by portion of the week.",
                 ratio=working / resting,
             ),
             tr('Say which with time_step = "portion of week" or time_step = "day".'),

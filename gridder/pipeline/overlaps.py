@@ -1,4 +1,4 @@
-"""Tables of one case that count the same emissions: other years, copies, and summaries of others."""
+"""Tables of one case that count the same emissions: other years, copies and summaries."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def tables_of(
 
 
 def report_same_sources(tables: Sequence[Given], may_be_meant: bool, findings: Findings) -> None:
-    """Report pairs of tables that give the same sources. Years are added only if it ``may_be_meant``."""
+    """Report tables that give the same sources. Years are an error, unless ``may_be_meant``."""
     for one, other in combinations(tables, 2):
         own_categories = one.has_categories and other.has_categories
         is_edition = _are_editions(one, other)
@@ -118,7 +118,7 @@ def _are_equal(totals: pd.Series, others: pd.Series) -> bool:
 def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
     """Return the sheets that only add up other sheets of their workbook; warn of such files."""
     found: list[Given] = []
-    for table in sorted(reversed(tables), key=lambda table: len(table.rows)):
+    for table in sorted(tables, key=lambda table: (len(table.rows), -table.entry)):
         rest = [other for other in tables if other is not table and other not in found]
         sheets = [other for other in rest if other.file == table.file]
         parts = _parts(table, sheets, 1) or _parts(table, rest, 2) * (len(table.totals) > 1)

@@ -84,7 +84,7 @@ def test_several_sheets(capsys):
     book = workbook(
         Móviles=[["Miles de toneladas"], HEAD, [*TLALPAN, 5]], Área=[HEAD, [*TOLUCA, 7]]
     )
-    assert "--sheet NAME" in command(capsys, "map", book)[1]
+    assert '--sheet "its name"' in command(capsys, "map", book)[1]
     assert drawn(capsys, book, "--sheet", "Móviles", "--sheet", "área")[0] == 5007
     command(capsys, "init", book)
     entries = tomllib.loads(Path("case.toml").read_text("utf-8"))["inventory"]

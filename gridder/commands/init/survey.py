@@ -59,7 +59,7 @@ class Survey:
     Attributes
     ----------
     role
-        ``grid``, ``regions``, ``inventory``, ``surrogate``, what it is to an entry, or ``not used``.
+        ``grid``, ``regions``, ``inventory``, ``surrogate``, its part in an entry, or ``not used``.
     key
         Under which the case names it.
     position

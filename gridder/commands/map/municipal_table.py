@@ -105,7 +105,7 @@ def _require_readable(seen: Survey, request: TableRequest) -> None:
     if lacks_pollutant and len(request.pollutants) != 1 and "pollutants" not in request.keys:
         message = tr("The table does not say which pollutant its amounts are.")
         remedy = tr(
-            'Give one --pollutant, or name each column with pollutants = {{ "its header" = "NOX" }}.'
+            'Give one --pollutant, or name each with pollutants = {{ "its header" = "NOX" }}.'
         )
         raise InputError(message, remedy, file=request.path.name)
     if seen.line("region") and not {"join", "region"} & set(request.keys):

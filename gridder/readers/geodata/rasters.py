@@ -19,6 +19,7 @@ from gridder.geometry.grid import Grid, Lattice
 from gridder.geometry.projection import LONLAT
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.machine import limits
 from gridder.quantities.arrays import Floats
 from gridder.readers.geodata.features import choose_crs
 from gridder.readers.opening import require_file
@@ -103,7 +104,10 @@ def open_raster(
 
 
 def _require_regular(dataset: Any, band: int | None, file: str) -> None:
-    step = dataset.transform
+    step, remedy = dataset.transform, tr("Clip it to your area, or make its pixels larger.")
+    limits.require_within(
+        dataset.width * dataset.height, limits.RASTER_PIXELS, tr("pixels"), remedy, file
+    )
     if not dataset.count:
         names = listing(name.rsplit(":", 1)[-1] for name in dataset.subdatasets)
         raise InputError(

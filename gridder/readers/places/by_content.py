@@ -15,7 +15,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.places.finder import name_key, state_codes
-from gridder.readers.tables import Table
+from gridder.readers.tables import Table, recognise_pollutant
 
 _SAMPLE = 5000  # rows
 _MOST, _SOME = 0.7, 0.25  # of a column's distinct values
@@ -61,7 +61,7 @@ class _Gazetteer:
         return whole.where(whole.isin(self.names["code"]) & fits & (text != ""), "")
 
     def has(self, names: pd.Series, within: pd.Series, level: str) -> pd.Series:
-        """Return which names are of a municipality with this ``state`` or ``code``; any, if blank."""
+        """Return which names are of a municipality of this ``state`` or ``code``, if any."""
         keys = map_distinct(names, name_key)
         paired = (within + keys).isin(self.names[level] + self.names["key"])
         return paired.where(within != "", keys.isin(self.names["key"])) & (keys != "")
@@ -75,6 +75,7 @@ def with_places_by_content(
     sample = replace(sample, cells=sample.cells[~sample.index.isin(table.left_out)])
     sample = replace(sample, cells=sample.cells.iloc[:: len(sample) // _SAMPLE + 1])
     spare = [h for h in table.spare_headers() if not _NOT_THE_PLACE.search(fold(h))]
+    spare = [h for h in spare if not recognise_pollutant(h.strip())]
     columns = {h: text for h in spare if _may_name_places(text := sample.peek(h))}
     if not columns or not (len(regions) or regions.country):
         return table
@@ -90,6 +91,8 @@ def with_places_by_content(
     if not given:
         found |= _municipal_column(columns, states, known, table)
     for header, text in columns.items() if given else ():
+        if not _may_be_codes(header, text, states, known):
+            continue
         codes = known.codes(text, states)
         if is_code and _share(text, (codes != "") & (codes == known.codes(own, states))) > _MOST:
             table.reading.aside[header] = ("not_used", tr("It repeats the municipality's code."))
@@ -109,6 +112,14 @@ def with_places_by_content(
 
 def _may_name_places(text: pd.Series) -> bool:
     return bool((text != "").any() and text.str.fullmatch(r"-?\d*[.,]\d+").mean() < _SOME)
+
+
+def _may_be_codes(header: str, text: pd.Series, states: pd.Series, known: _Gazetteer) -> bool:
+    """Any small number is some municipality's, and a few large ones may be by chance."""
+    words = fold(header)
+    is_whole = text.str.len().max() > codes_of(known.regions.country).local_length
+    is_backed = (states != "").any() or text.nunique() > 2 or _OF_CODE.search(words)
+    return text.str.isdigit().any() and bool((is_whole and is_backed) or _MUNICIPAL.search(words))
 
 
 def _share(text: pd.Series, fits: pd.Series) -> float:
@@ -134,17 +145,13 @@ def _municipal_column(
     columns: dict[str, pd.Series], states: pd.Series, known: _Gazetteer, table: Table
 ) -> dict[str, str]:
     by_name, by_code = {}, {}
-    local = codes_of(known.regions.country).local_length
     for header, text in columns.items():
         words = fold(header)
         is_state = (known.states(text) == states) & (states != "") & ~text.str.isdigit()
         if _share(text, is_state) > _MOST and not _MUNICIPAL.search(words):
             continue
         by_name[header] = _share(text, known.has(text, states, "state"))
-        # Any small number is some municipality's, and a few large ones may be by chance.
-        is_whole = text.str.len().max() > local
-        sure = is_whole and ((states != "").any() or text.nunique() > 2 or _OF_CODE.search(words))
-        if sure or _MUNICIPAL.search(words):
+        if _may_be_codes(header, text, states, known):
             by_code[header] = _share(text, known.codes(text, states) != "")
     found = {}
     for name, shares in (("municipality", by_code), ("municipality_name", by_name)):

@@ -1,4 +1,4 @@
-"""The unit of each amount: that of its cell, its row, its column, its group, the case or the title."""
+"""The unit of each amount: that of its cell, row, column or group, the case or the title."""
 
 from __future__ import annotations
 
@@ -111,7 +111,7 @@ def _of_titles(table: Table) -> pd.Series:
         # A later page has the unit of the one before, unless its own heading names another.
         nearest = unit_of_titles(titles[-1:], []) if len(around.titles) > 1 else ""
         by_block[number] = unit = nearest or unit_of_titles(titles, around.notes) or unit
-    return around.block_of(table.index).map(by_block).fillna("").astype("str")
+    return around.block_of(table.index).map(by_block or {1: ""}).astype("str")
 
 
 def _compare_with_titles(

@@ -73,8 +73,8 @@ def no_amounts(table: Table, settings: AmountSettings) -> InputError:
             "No column is recognised as a pollutant. The headers are: {columns}.", columns=headers
         )
         remedy = tr(
-            'If the table is of one pollutant, name it, as in pollutant = "NOX". If it has a column '
-            'for each, name any odd one, as in pollutants = {{ "its header" = "NOX" }}.'
+            'If the table is of one pollutant, name it, as in pollutant = "NOX". If it has a '
+            'column for each, name any odd one, as in pollutants = {{ "its header" = "NOX" }}.'
         )
     return InputError(message, remedy, file=table.file)
 

@@ -192,8 +192,8 @@ def _stack_parameters(table: Table) -> dict[str, pd.Series]:
     if "flow_m3_s" in table and is_standard_volume(table.unit("flow_m3_s")):
         found["flow_m3_s"] *= found["temperature_k"].fillna(_REFERENCE_K) / _REFERENCE_K
         message = tr(
-            "{header!r} is at reference conditions, taken as 25 °C. It was expanded to each stack's "
-            "temperature; moisture and pressure were not allowed for.",
+            "{header!r} is at reference conditions, taken as 25 °C. It was expanded to each "
+            "stack's temperature; moisture and pressure were not allowed for.",
             header=table.header("flow_m3_s"),
         )
         table.findings.warning(

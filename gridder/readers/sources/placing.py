@@ -119,7 +119,7 @@ def _account_for(rows: pd.DataFrame, table: Table) -> None:
     table.reading.mark(lost, "not_used", tr("Its row has a fault."))
     if len(lost) and not table.findings.of("error"):
         message = tr("The row's amount did not reach the inventory, and gridder cannot say why.")
-        table.findings.error("numbers-not-used", message, tr("Please report this."), rows=lost)
+        table.findings.warning("numbers-not-used", message, tr("Please report this."), rows=lost)
 
 
 def _require_category(rows: pd.DataFrame, table: Table) -> None:

@@ -27,7 +27,7 @@ _NEARLY_ALL = 0.8
 
 
 def headers_of(kind: str) -> tuple[str, ...]:
-    """Return the squeezed headers of a ``year``, a ``scenario``, a ``span`` of time or a ``part``."""
+    """Return the headers of a ``year``, a ``scenario``, a ``span`` of time or a ``part``."""
     return spellings(Path(__file__).with_name("distinctions.csv"))[kind]
 
 
@@ -122,7 +122,8 @@ def _report_column(
             values=listing(values[_differs(values, source)].unique(), 4),
         ),
         tr(
-            "If only one should count, choose it, as in {line}; if they add up, say so with {other}.",
+            "If only one should count, choose it, as in {line}; if they add up, say so with "
+            "{other}.",
             line=setting("where", table.options.where | {name: values.iloc[0]}),
             other=setting("ignore", [*table.options.ignore, name]),
         ),

@@ -25,9 +25,9 @@ _MOST_HEADER_ROWS = 3
 _NUMERIC_HEADER = rf"{YEAR}|\d{{8,10}}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
-    """Rows under one title. ``header`` holds the header's rows, which an earlier block may share."""
+    """Rows under one title. ``header`` has the header's rows, which blocks may share."""
 
     titles: pd.Index
     header: pd.Index

@@ -164,7 +164,7 @@ def _account_for_other_tables(
     fate: Fate = "left_out" if table.options.table else "not_used"
     for number, block in enumerate(blocks, 1):
         count = int(sheet.is_number.loc[block.body, block.columns].sum(axis=None))
-        if any(block is own for own in chosen) or not count:
+        if block in chosen or not count:
             continue
         reason = tr("They are in table number {number} of the sheet.", number=number)
         table.reading.outside.append(Portion(fate, reason, count, listing(block.body, 9)))

@@ -34,7 +34,7 @@ def choose_sheet(sheets: Sequence[Cells], is_known: IsKnown, file: str) -> Cells
         names = [sheet.sheet for sheet in tables or sheets]
         raise InputError(
             tr("The table could be on any of the sheets {tables}.", tables=listing(names)),
-            tr('Choose, as in sheet = "{name}"; for several, repeat the entry.', name=names[0]),
+            tr('Choose with sheet = "its name"; for several, repeat the entry.'),
             file=file,
         )
     return tables[0]

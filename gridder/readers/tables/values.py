@@ -205,6 +205,7 @@ class Table:
         """Return a column as floats, and the unit of each cell that has one, as in ``120 kg``."""
         header = self._taken(name)
         values, text = split_typed(self.cells[header])
+        self.reading.amounts.append(header)
         worded = text[text.str.contains(r"\d\s*[^\d\s.,eE+-]")]
         parts = worded.str.extract(r"^([<>~]?[\d\s.,'+-]*\d(?:[eE][+-]?\d+)?)\s*([^\W\d].*)$")
         parts = parts.dropna()
