@@ -109,7 +109,7 @@ def _by_weekday(rows: pd.DataFrame, table: Table, kind: list[str]) -> pd.DataFra
     if text.nunique() < 2 or dated.duplicated([*kind, "hour", "date"]).any():
         return rows
     named = {word: n for n, day in enumerate(DAYS) for word in known_headers()[day]}
-    weekday = map_distinct(text, squeeze).map(named).fillna(read_times(text).dt.weekday)
+    weekday = map_distinct(text, squeeze).map(named).fillna(read_times(text).dt.day_of_week)
     if not rows.duplicated([*kind, "hour"]).any():
         return rows
     message = tr("The date cannot be read.")

@@ -97,7 +97,8 @@ def test_coordinates_in_a_second_file():
         b2,19°21'18",99°10'30",30\nA1,19.357,99.187,12\nZ9,north,west,""",
         "plantas.csv",
     )
-    text = "NRA,Municipio,Sustancia,Unidad,Aire\nA1,Comala,CO,kg,5\nB2,Comala,CO,kg,7\nC3,Comala,CO,kg,1"
+    text = "NRA,Municipio,Sustancia,Unidad,Aire\n"
+    text += "A1,Comala,CO,kg,5\nB2,Comala,CO,kg,7\nC3,Comala,CO,kg,1"
     result = read(text, category="all", join=plants)
     assert result.rows["longitude"].tolist() == approx(
         [-99.187, -99.175, float("nan")], nan_ok=True
@@ -180,7 +181,10 @@ def test_weather_with_date_and_hour_apart(text, tmp_path):
     )
 
 
-MOVES = "MOVESRunID,iterationID,yearID,monthID,dayID,countyID,pollutantID,sourceTypeID,fuelTypeID,SCC,modelYearID,emissionQuant\n"
+MOVES = (
+    "MOVESRunID,iterationID,yearID,monthID,dayID,countyID,pollutantID,sourceTypeID,fuelTypeID,"
+    "SCC,modelYearID,emissionQuant\n"
+)
 
 
 def test_moves_nonroad_by_scc():

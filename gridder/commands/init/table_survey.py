@@ -205,7 +205,7 @@ def country_of_table(table: Table) -> str | None:
     names = [
         table.peek(header)
         for header in words
-        if re.search("(?i)mun|mpio|estado|entidad|dep|state|region", header)
+        if re.search("(?i)mun|mpio|estado|entidad|entfed|dep|state|region", header)
         or header in map(table.fields.get, _PLACES)
     ]
     return country_of(codes, pd.concat([codes.iloc[:0], *names]), states.where(region == "", ""))

@@ -13,7 +13,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct
-from gridder.quantities.unit_words import looks_like_unit, without_co2e
+from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e, words_of
 from gridder.readers.tables import (
     Table,
     readings,
@@ -31,7 +31,7 @@ def stated_unit(table: Table, header: str) -> tuple[str, str]:
     if header in map(table.header, table.options.units):
         return table.unit(header), tr("the case")
     reading = recognise_pollutant(name) or readings(name)[0]
-    unit = table.unit(header) or reading.unit or (name if looks_like_unit(name) else "")
+    unit = table.unit(header) or reading.unit or (name if _is_only_a_unit(name) else "")
     # Brackets also hold a year or a footnote, as in "NOX (2018)", or a part of a category's name.
     is_other = not recognise_pollutant(name) and header not in table.fields.values()
     if re.fullmatch(r"\d+|[a-f*]", unit):
@@ -48,6 +48,12 @@ def stated_unit(table: Table, header: str) -> tuple[str, str]:
         if looks_like_unit(bracketed := readings(group)[0].unit):
             return bracketed, tr("the group header")
     return "", ""
+
+
+def _is_only_a_unit(header: str) -> bool:
+    """``t/año`` is; ``Y_2018`` and ``A`` are not."""
+    is_word = len(header) > 1 or header == "t"
+    return is_word and looks_like_unit(header) and kind_of(words_of(header)[0]) != "time"
 
 
 def units_of_rows(

@@ -20,9 +20,17 @@ from gridder.readers.sources.emission_columns import AmountColumn, amount_column
 from gridder.readers.sources.identity import SOURCE_FIELDS, read_sources
 from gridder.readers.sources.placing import place_sources
 from gridder.readers.sources.totals import account_for_other_columns, any_says_total, says_total
-from gridder.readers.tables import Table, fields, is_workbook, pollutant_in, sheets_with_tables
+from gridder.readers.tables import (
+    Table,
+    excluding,
+    fields,
+    is_workbook,
+    pollutant_in,
+    sheets_with_tables,
+)
 from gridder.settings.entry import AmountSettings
 
+_TRACE = 1e-5  # of the table's total of the pollutant
 AMOUNT_FIELDS = ("pollutant", "amount", "unit", "gsd", "source")
 
 
@@ -82,13 +90,24 @@ def _read_one(
         c.header: c.category for c in columns if c.category and not is_month(c.category)
     }:
         rows["category"] = rows["header"].map(categories).fillna(rows["category"]).astype("str")
-    table.findings.error(
-        "negative-amount",
-        tr("The amount is negative."),
-        tr("Correct it, or leave the row out with exclude."),
-        rows=rows[(rows["tonnes"] < 0) & ~rows["excluded"]],
-    )
+    rows = _without_negatives(rows, table)
     return standardise(place_sources(rows, table, settings, context))
+
+
+def _without_negatives(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """A trace below zero is what a subtraction left. Anything more is a fault."""
+    negative = (rows["tonnes"] < 0) & ~rows["excluded"]
+    if not negative.any():
+        return rows
+    whole = rows["tonnes"].clip(lower=0).groupby(rows["pollutant"]).transform("sum")
+    trace = negative & (-rows["tonnes"] < _TRACE * whole) & (rows["tonnes"] > -1)
+    message = tr("The amount is a trace below zero, and was read as zero.")
+    table.findings.warning("negative-amount", message, rows=rows[trace])
+    wrong = rows[negative & ~trace]
+    line = excluding(pd.Index(wrong["row"].unique()), table) if len(wrong) else ""
+    remedy = tr("Correct it, or leave the row out with {line}.", line=line or "exclude")
+    table.findings.error("negative-amount", tr("The amount is negative."), remedy, rows=wrong)
+    return rows.assign(tonnes=rows["tonnes"].mask(trace, 0.0))
 
 
 def _without_mixed_totals(table: Table, sources: pd.DataFrame) -> Table:

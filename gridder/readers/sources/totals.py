@@ -72,6 +72,11 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> pd.Series:
     everything = totals["pollutant"].map(parts.groupby("pollutant")["tonnes"].sum())
     adds_up = _close(totals, own_parts) | _close(totals, block) | _close(totals, everything)
     adds_up = adds_up.groupby([totals["row"], totals["category"]]).transform("all")
+    if others:  # the zeros of Suma, in Yucatán, are the sum of nothing
+        is_own = (sure | likely).loc[candidate, list(own)].any(axis=1) | blank[candidate].all(
+            axis=1
+        )
+        adds_up &= is_own | (totals["tonnes"].groupby(totals["row"]).transform("sum") > 0)
     message = tr("The row is the total of other rows, and was left out so as not to count twice.")
     findings.note("total-row", message, rows=totals[adds_up])
     table.reading.mark(totals[adds_up], "total", message)

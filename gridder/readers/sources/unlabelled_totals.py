@@ -15,7 +15,7 @@ from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows
 from gridder.readers.places import REGION_FIELDS, resolve_regions
 from gridder.readers.sources.sums import CERTAIN, LIKELY, Claim, claims
-from gridder.readers.tables import Table
+from gridder.readers.tables import Table, excluding
 
 _LEVELS = 3  # of headings within headings
 _MOST_NUMBERS = 20_000_000
@@ -86,8 +86,7 @@ def _views(
     """Yield the ways in which lines can be a total's parts: what they share, and what names it."""
     filters = [header for header in labels if table.reading.taken.get(header) == "filter"]
     lines = pd.concat([heads, labels.add_prefix("label ")], axis=1)
-    lines["block"] = table.around.block_of(pd.Index(heads["row"])).to_numpy()
-    edition = ["block", *(f"label {header}" for header in filters)]
+    edition = [f"label {header}" for header in filters]
     what = ["stack", "category", *labels.add_prefix("label ")]
     unplaced = (heads["longitude"].isna() & heads["geometry"].isna()).to_numpy()
 
@@ -145,7 +144,7 @@ def _report_doubt(rows: pd.DataFrame, heads: pd.DataFrame, claim: Claim, table: 
             header=headers[0].strip(),
         )
     else:
-        line = _excluding(totals, table)
+        line = excluding(totals, table)
         message = tr(
             "The row equals the sum of the rows {parts}, and may be their total. It was kept.",
             parts=listing(sorted(heads["row"].iloc[claim.parts[0]]), 6),
@@ -156,12 +155,3 @@ def _report_doubt(rows: pd.DataFrame, heads: pd.DataFrame, claim: Claim, table: 
             line=line,
         )
     table.findings.warning("may-be-total", message, remedy, rows=rows)
-
-
-def _excluding(rows: pd.Index, table: Table) -> str:
-    """Return a filter that leaves out these rows and no other, if a column can tell them."""
-    for header in (h for h in table.cells if h not in table.reading.values):
-        text = table.peek(header)
-        if text.isin(own := text[rows].unique()).sum() == len(rows) and all(own):
-            return setting("exclude", table.options.exclude | {header.strip(): list(own)})
-    return ""

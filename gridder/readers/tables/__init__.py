@@ -1,7 +1,7 @@
 """Tables as people save them: the one reader of CSV files, workbooks and Parquet."""
 
 from gridder.readers.tables.cells import is_workbook, read_cells
-from gridder.readers.tables.filters import as_key, selected_rows
+from gridder.readers.tables.filters import as_key, excluding, selected_rows
 from gridder.readers.tables.headers import (
     Vocabulary,
     fields,
@@ -37,6 +37,7 @@ __all__ = [
     "as_key",
     "as_text",
     "edition_of",
+    "excluding",
     "fields",
     "find_header",
     "is_workbook",

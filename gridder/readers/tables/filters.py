@@ -11,6 +11,7 @@ import pandas as pd
 
 from gridder.errors import InputError
 from gridder.inventory.matching import matches_any
+from gridder.language.advice import setting
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold, listing
 from gridder.quantities.arrays import map_distinct
@@ -106,3 +107,12 @@ def _pairs(lookup: Lookup, read_lookup: ReadLookup) -> Mapping[str, str]:
     message = tr_each("The lookup gives '{keys}' more than one meaning.", keys=keys[conflict])
     table.findings.error("lookup-conflict", message, tr("Keep one."), rows=table.rows(conflict))
     return dict(zip(keys, values, strict=True)) | lookup.pairs
+
+
+def excluding(rows: pd.Index, table: Table) -> str:
+    """Return a filter that leaves out these rows and no other, if a column can tell them."""
+    for header in (h for h in table.cells if h not in table.reading.values):
+        text = table.peek(header)
+        if text.isin(own := text[rows].unique()).sum() == len(rows) and all(own):
+            return setting("exclude", table.options.exclude | {header.strip(): list(own)})
+    return ""

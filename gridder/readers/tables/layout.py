@@ -53,6 +53,8 @@ def framed(
     headers, groups = _headers(sheet, first, cells)
     body = sheet.text.loc[first.body.append([block.body for block in chosen[1:]]), first.columns]
     body, notes = _split_notes(body)
+    echoes = body.index[_echoes_header(body, headers)]
+    body = body.drop(echoes)
     stated = {}
     if len(body) > 1 and is_units_row(row := body.iloc[0]):
         stated = {column: unit for column, unit in row.str.strip("()[]").items() if unit.strip("-")}
@@ -80,6 +82,9 @@ def framed(
     frame = values.loc[body.index, used.index].rename(columns=names)
     stated_units = {names[column]: unit for column, unit in stated.items() if column in names}
     table = Table(file, frame, options, findings, reading, around, stated_units=stated_units)
+    if count := int(sheet.is_number.loc[echoes].sum(axis=None)):
+        reason = tr("The row is the header again.")
+        reading.outside.append(Portion("not_used", reason, count, listing(echoes, 9)))
     _account_for_other_tables(table, sheet, blocks, chosen)
     _account_for_titles(table, sheet, chosen, notes.index)
     return table
@@ -146,6 +151,14 @@ def _last_before_pollutants(headers: pd.Series, column: int, alone: bool) -> int
     later = headers.loc[column:]
     stops = (at for at, header in later.items() if at > column and recognise_pollutant(header))
     return column if alone else next(stops, later.index[-1] + 1) - 1
+
+
+def _echoes_header(body: pd.DataFrame, headers: pd.Series) -> pd.Series:
+    """A header that went through a database with its rows comes out with zeros for some words."""
+    same = (body == headers) & (headers != "")
+    rest = body[same.sum(axis=1) > 1]
+    is_echo = (same.loc[rest.index] | rest.isin(["", "0"])).all(axis=1)
+    return is_echo.reindex(body.index, fill_value=False)
 
 
 def _labels(groups: dict[str, list[str]]) -> dict[str, str]:
