@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import os
+import re
 import shutil
 import zipfile
 import zlib
@@ -24,15 +25,17 @@ from gridder.machine.whole_files import checksum
 
 _CHUNK = 1 << 18
 _TIMEOUT_S = 60
+_TILE, _TILE_DEGREES = "TILE", 3
 
 
-def catalogue() -> pd.DataFrame:
+def catalogue(tile: str = _TILE) -> pd.DataFrame:
     """Return the files on offer, by name, each with the ``path`` that it has once fetched.
 
-    One without a ``sha256`` is renewed by its publisher, so its ``bytes`` are only a guide. One
-    with a ``member`` comes in a zip, of which that file alone is kept.
+    One without a ``sha256`` could not be pinned, so its ``bytes`` are only a guide. One with a
+    ``member`` comes in a zip, of which that file alone is kept. Of tiles, one is listed.
     """
-    table = shipped.read(Path(__file__).with_name("downloads.csv"), "bytes").set_index("name")
+    table = shipped.read(Path(__file__).with_name("downloads.csv"), "bytes")
+    table = table.replace({"name": _TILE, "url": _TILE}, tile, regex=True).set_index("name")
     table["file"] = [url.rsplit("/", 1)[-1] for url in table["url"]]
     kept = table["member"].mask(table["member"] == "", table["file"])
     return table.assign(path=[cache.folder() / "data" / name for name in kept])
@@ -79,7 +82,9 @@ def fetch(name: str, mirror: str | None = None, progress: Progress = silent) -> 
     try:
         with requests.get(url, stream=True, timeout=_TIMEOUT_S) as reply:
             reply.raise_for_status()
-            chunks = _counted(reply.iter_content(_CHUNK), entry, progress)
+            stated = reply.headers.get("Content-Length", "")
+            size = int(stated if stated.isdigit() and not entry["sha256"] else entry["bytes"])
+            chunks = _counted(reply.iter_content(_CHUNK), name, size, progress)
             cause = _keep(entry, chunks)
     except requests.RequestException as error:
         cause = type(error).__name__
@@ -95,7 +100,10 @@ def fetch(name: str, mirror: str | None = None, progress: Progress = silent) -> 
 
 
 def _entry(name: str) -> pd.Series:
+    stem, _, tile = name.rpartition("-")
     files = catalogue()
+    if f"{stem}-{_TILE}" in files.index:
+        return catalogue(_checked_tile(tile.upper())).loc[f"{stem}-{tile.upper()}"]
     if name not in files.index:
         hint = suggest(name, files.index) or tr(
             "The files are: {index}.", index=listing(files.index, most=30)
@@ -104,17 +112,30 @@ def _entry(name: str) -> pd.Series:
     return files.loc[name]
 
 
+def _checked_tile(tile: str) -> str:
+    corner = re.fullmatch(r"[NS](\d\d)[EW](\d{3})", tile)
+    if not corner or any(int(degrees) % _TILE_DEGREES for degrees in corner.groups()):
+        raise InputError(
+            tr("There is no tile {tile}.", tile=tile),
+            tr(
+                "A tile is named for its south-west corner, in multiples of 3°: N18W105 holds "
+                "Guadalajara, and N03W075 Bogotá."
+            ),
+        )
+    return tile
+
+
 def _is_whole(entry: pd.Series) -> bool:
     return entry["path"].is_file() and (
         not entry["sha256"] or entry["sha256"] == checksum(entry["path"])
     )
 
 
-def _counted(chunks: Iterable[bytes], entry: pd.Series, progress: Progress) -> Iterator[bytes]:
+def _counted(chunks: Iterable[bytes], name: str, size: int, progress: Progress) -> Iterator[bytes]:
     done = 0
     for chunk in chunks:
         done += len(chunk)
-        progress(str(entry.name), done, max(done, int(entry["bytes"])))
+        progress(name, done, max(done, size))
         yield chunk
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 from zoneinfo import available_timezones
 
+import pandas as pd
 from pydantic import (
     AfterValidator,
     BeforeValidator,
@@ -30,6 +31,7 @@ from gridder.settings.section import (
     Text,
     Weight,
     as_path,
+    describe,
 )
 from gridder.settings.table_options import TableOptions
 
@@ -98,10 +100,35 @@ class GridSettings(Section):
         return self
 
 
+def _parts(value: Any, info: ValidationInfo) -> Path | pd.DataFrame | list[Path]:
+    if isinstance(value, list | tuple) and value:
+        return list(dict.fromkeys(as_path(one, info) for one in value))
+    return value if isinstance(value, pd.DataFrame) else as_path(value, info)
+
+
+def _recorded(data: Path | pd.DataFrame | list[Path]) -> str | list[str]:
+    if isinstance(data, list):
+        return [path.as_posix() for path in data]
+    return data.as_posix() if isinstance(data, Path) else describe(data)
+
+
+# A dataset, which its publisher may give out in tiles or by state.
+DataInParts = Annotated[
+    Path | pd.DataFrame | list[Path],
+    PlainValidator(_parts),
+    PlainSerializer(_recorded, when_used="json"),
+]
+
+
+def parts_of(data: Path | pd.DataFrame | list[Path]) -> list[Path | pd.DataFrame]:
+    """Return each file of a dataset."""
+    return [*data] if isinstance(data, list) else [data]
+
+
 class CensusSettings(TableOptions):
     """A table of the people in each region."""
 
-    file: Data
+    file: DataInParts
 
 
 def _census(given: Any) -> Any:
@@ -128,7 +155,7 @@ class RegionSettings(Section):
 class SurrogateSettings(TableOptions):
     """What spreads a region's emissions inside it: a layer, a raster or a blend of others."""
 
-    file: Data | None = None
+    file: DataInParts | None = None
     weight: Name | None = None
     class_column: Name | None = None
     classes: dict[Text, Weight] = Field(default_factory=dict)

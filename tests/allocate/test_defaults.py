@@ -1,5 +1,6 @@
 """Where, when and as what the shipped defaults put real categories, and what they admit to."""
 
+import tomllib
 from types import SimpleNamespace
 
 import numpy as np
@@ -200,6 +201,14 @@ def test_a_census_shares_out_a_state():
     assert "census-partial" in warnings(gridder.process(with_census(census[:1])))
 
 
+def test_a_census_may_come_by_state(tmp_path):
+    for name, row in {"a": "01001,30", "b": "01002,10", "c": "01002,7"}.items():
+        (tmp_path / f"{name}.csv").write_text(f"cvegeo,pob\n{row}")
+    files = sorted(tmp_path.glob("*.csv"))
+    assert field(gridder.process(with_census(files[:2])))[0] == pytest.approx([75, 25])
+    assert "Several files of the census count 01002" in faults(with_census(files))
+
+
 @pytest.mark.parametrize("file", ["poblacion_municipal_2020.csv", "cdmx/ITER_09CSV20.csv"])
 def test_inegis_own_files_are_a_census(data, file):
     counted = {"country": "MX", "census": data / "geo/mexico" / file}
@@ -225,6 +234,26 @@ def test_mexican_traffic_has_its_sundays_and_its_holy_week():
     wednesday, friday, sunday, good_friday = days[[0, 2, 4, 9]]
     assert sunday[6:9].sum() / wednesday[6:9].sum() == pytest.approx(0.34, abs=0.02)
     assert good_friday.sum() / friday.sum() == pytest.approx(0.52, abs=0.01)
+
+
+def test_colombian_sundays_have_no_rush_hour():
+    days = local_days(
+        "2201001330", "2018-02-12", "2018-02-18", regions={"country": "CO", "timezone": "Etc/GMT+6"}
+    )
+    working, sunday = days[:5].mean(axis=0), days[6]
+    assert sunday.sum() / working.sum() == pytest.approx(0.64, abs=0.01)  # Medellín's monitors
+    assert sunday[6:9].sum() / sunday.sum() < 0.6 * working[6:9].sum() / working.sum()
+
+
+@pytest.mark.parametrize("profile", ["forest_fires", "crop_burning"])
+def test_each_departments_months_are_those_that_modis_saw(data, profile):
+    seen = pd.read_csv(data / "realism/co_fires_by_department_month.csv", index_col=0)
+    text = (gridder.shipped.BOUNDARIES.parent / "countries/CO/temporal.toml").read_text("utf-8")
+    country = tomllib.loads(text)[profile]
+    for code, fires in seen[seen.sum(axis=1) > 50].iterrows():
+        months = np.array(country["regions"].get(f"{code:02}", country)["month"])
+        assert months.all()
+        assert np.abs(months / months.sum() - fires / fires.sum()).sum() / 2 < 0.1
 
 
 def test_a_redefined_wider_profile_still_rules_its_categories():

@@ -93,5 +93,14 @@ def test_an_unpinned_download_must_look_right(capsys, tmp_path, serve, content, 
     assert not entry["path"].exists()
 
 
+def test_a_tile_is_fetched_by_its_corner(capsys, tmp_path, serve):
+    (tmp_path / (file := "ESA_WorldCover_10m_2021_v200_N18W105_Map.tif")).write_text("II*")
+    address, totals = serve(tmp_path), []
+    path = downloads.fetch("worldcover-n18w105", address, lambda *step: totals.append(step[2]))
+    assert (path.name, path.read_text(), totals) == (file, "II*", [3])
+    for wrong in ("worldcover-N20W103", "worldcover-TILE"):
+        assert "multiples of 3" in command(capsys, "data", wrong, "--mirror", address)[1]
+
+
 def test_every_file_states_its_licence():
     assert all(downloads.catalogue()["licence"])

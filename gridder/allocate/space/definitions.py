@@ -13,6 +13,8 @@ from gridder.language.spelling import listing, suggest
 from gridder.settings.space import SurrogateSettings
 
 AREA, POPULATION = "area", "population"
+# As a fallback, it means the default that the surrogate replaces.
+SHIPPED = "shipped"
 # A case may have named a layer so for its own rules alone. The defaults then use it too, and must
 # not stop where it is empty.
 _KEEP_THEIR_FALLBACK = ("airports", "railways", "rural", "freight", "road_traffic", "unpaved_roads")
@@ -37,7 +39,8 @@ def check_surrogates(own: Mapping[str, SurrogateSettings], file: str, findings: 
     """Record an error for each fallback or part of a blend that is not defined."""
     known = surrogate_names(own)
     for name, settings in own.items():
-        for other in {*settings.blend, *settings.fallback}.difference(known):
+        fallbacks = set(settings.fallback) - ({SHIPPED} if name in shipped_surrogates() else set())
+        for other in {*settings.blend, *fallbacks}.difference(known):
             remedy = suggest(other, known) or tr(
                 "Define it, or use one of: {known}.", known=listing(known)
             )
@@ -55,11 +58,16 @@ class Definitions:
     def __init__(
         self, national: Mapping[str, SurrogateSettings], own: Mapping[str, SurrogateSettings]
     ) -> None:
-        self._own, self._all = own, {**shipped_surrogates(), **national, **own}
-        for name in own.keys() & _KEEP_THEIR_FALLBACK:
-            if "fallback" not in own[name].model_fields_set:
-                fallback = {"fallback": shipped_surrogates()[name].fallback}
-                self._all[name] = own[name].model_copy(update=fallback)
+        defaults = {**shipped_surrogates(), **national}
+        self._own, self._all = own, {**defaults, **own}
+        for name in own.keys() & defaults.keys():
+            fallback = own[name].fallback
+            if name in _KEEP_THEIR_FALLBACK and "fallback" not in own[name].model_fields_set:
+                fallback = defaults[name].fallback
+            if SHIPPED in fallback and SHIPPED not in own:
+                self._all[replaced := f"{SHIPPED} {name}"] = defaults[name]
+                fallback = [replaced if one == SHIPPED else one for one in fallback]
+            self._all[name] = own[name].model_copy(update={"fallback": fallback})
 
     def get(self, name: str) -> SurrogateSettings | None:
         return self._all.get(name)

@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.space.definitions import POPULATION, Definitions
+from gridder.allocate.space.definitions import POPULATION, SHIPPED, Definitions
 from gridder.allocate.space.remembered import recall, remember
 from gridder.allocate.space.slivers import are_slivers
 from gridder.allocate.space.weights import Outlines, Weights
@@ -78,8 +78,22 @@ class Surrogates:
                     found = self.region_shares(part, members, (*seen, name))[0]
                 amounts += weight * ratio(found, found.sum())
         elif weights := self._weights(name):
-            return weights.amounts.totals[self.codes.get_indexer(members)]
+            at = self.codes.get_indexer(members)
+            amounts = weights.amounts.totals[at]
+            if self._settings.is_own(name) and amounts.any():
+                self._report_beyond(name, self.codes[at][(weights.covered[at] + amounts) == 0])
         return amounts
+
+    def _report_beyond(self, name: str, codes: pd.Index) -> None:
+        if len(codes):
+            message = tr(
+                "The surrogate {name!r} does not reach {labels}, so it gives them no share of a "
+                "total.",
+                name=name,
+                labels=listing(map(self._regions.label, codes), most=25),
+            )
+            remedy = tr("Use a layer that covers them, or share out by [regions] census.")
+            self._findings.warning("surrogate-partial", message, remedy)
 
     def _census(self, members: Sequence[str]) -> Floats | None:
         """Return the people counted in each member, if the case gives them for all."""
@@ -183,7 +197,8 @@ class Surrogates:
                 rows=in_part,
             )
         if share > _MAIN_PART:
-            piled = self._rows_in(rows, are_slivers(weights.specks, name))
+            kind = name.removeprefix(f"{SHIPPED} ")
+            piled = self._rows_in(rows, are_slivers(weights.specks, kind))
             self._findings.warning(
                 "surrogate-sliver",
                 tr(

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -25,10 +28,11 @@ from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats, Integers, Shapes, ratio, sum_by
 from gridder.readers.geodata import Layer, Raster, is_raster, open_raster, read_layer
 from gridder.readers.tables import Table, selected_rows
-from gridder.settings.space import SurrogateSettings
+from gridder.settings.space import SurrogateSettings, parts_of
 
 # The extent of a handful of features says nothing about what a layer set out to cover.
 _FEATURES_WITH_AN_EXTENT = 50
+_FEW_REPEATS = 0.01
 
 
 @dataclass(frozen=True)
@@ -72,11 +76,22 @@ class Outlines:
         """Measure a layer or a raster; with no settings, plain area."""
         if settings is None or settings.file is None:
             return self._area()
-        if isinstance(settings.file, Path) and is_raster(settings.file):
-            band = settings.band or (None if settings.layer else 1)
-            with open_raster(settings.file, settings.layer, band, settings.crs, findings) as bands:
-                return self._raster(bands[0], settings, findings)
-        return self._layer(read_layer(settings.file, {}, settings, findings), settings)
+        parts = parts_of(settings.file)
+        paths = [part for part in parts if isinstance(part, Path) and is_raster(part)]
+        if not paths:
+            layers = (read_layer(part, {}, settings, findings) for part in parts)
+            return self._layers(layers, settings)
+        band = settings.band or (None if settings.layer else 1)
+        with ExitStack() as stack:
+            opened = (open_raster(p, settings.layer, band, settings.crs, findings) for p in paths)
+            rasters = [stack.enter_context(bands)[0] for bands in opened]
+            if len(paths) < len(parts) or any(one.crs != rasters[0].crs for one in rasters):
+                raise InputError(
+                    tr("The files of one surrogate are not all rasters of one reference system."),
+                    tr("Make a surrogate of each, with the next as its fallback."),
+                    file=rasters[0].file,
+                )
+            return self._rasters(rasters, settings)
 
     @cached_property
     def _areas(self) -> Floats:
@@ -87,8 +102,8 @@ class Outlines:
         amounts = coverage.cover(self.shapes, self.grid).combined(sparse.diags_array(areas))
         return Weights(amounts, np.ones(len(areas)), np.full(len(areas), np.inf))
 
-    def _layer(self, layer: Layer, settings: SurrogateSettings) -> Weights:
-        spherical = self.grid.crs.is_geographic
+    def _features(self, layer: Layer) -> tuple[Table, Shapes]:
+        """Return the features that are selected and have a position, in the grid's plane."""
         layer = layer.subset(selected_rows(layer.table))
         table, shapes = layer.table, self.grid.project_shapes(layer.shapes, layer.crs)
         usable = np.isfinite(shapely.bounds(shapes)).all(axis=1)
@@ -96,13 +111,24 @@ class Outlines:
         table.findings.warning(
             "no-geometry", message, rows=table.rows(pd.Series(~usable, table.index))
         )
-        table, shapes = table.subset(pd.Series(usable, table.index)), _valid(shapes[usable])
-        if len(set(shapely.get_dimensions(shapes))) > 1 and (
-            settings.density or not settings.weight
-        ):
-            message = tr("The layer mixes points, lines and polygons, whose sizes cannot be added.")
-            raise InputError(message, tr("Give a weight, or keep one kind."), file=table.file)
-        weights = _feature_weights(table, settings, shapes, spherical)
+        return table.subset(pd.Series(usable, table.index)), _valid(shapes[usable])
+
+    def _layers(self, layers: Iterable[Layer], settings: SurrogateSettings) -> Weights:
+        spherical = self.grid.crs.is_geographic
+        shapes, weights = np.empty(0, object), np.empty(0)
+        for layer in layers:
+            table, own = self._features(layer)
+            _report_repeats(table, own, shapes)
+            shapes = np.append(shapes, own)
+            if len(set(shapely.get_dimensions(shapes))) > 1 and (
+                settings.density or not settings.weight
+            ):
+                raise InputError(
+                    tr("The layer mixes points, lines and polygons, whose sizes cannot be added."),
+                    tr("Give a weight, or keep one kind."),
+                    file=table.file,
+                )
+            weights = np.append(weights, _feature_weights(table, settings, own, spherical))
         feature, region, pieces = coverage.cut_by_regions(shapes[weights > 0], self.shapes)
         feature = np.flatnonzero(weights > 0)[feature]
         size = coverage.size_of(pieces, spherical)
@@ -143,24 +169,15 @@ class Outlines:
         shapes[long] = shapely.segmentize(shapes[long], step)
         return np.append(region, leaving), np.append(cell, np.full(len(leaving), -1)), shapes
 
-    def _raster(self, raster: Raster, settings: SurrogateSettings, findings: Findings) -> Weights:
+    def _rasters(self, rasters: Sequence[Raster], settings: SurrogateSettings) -> Weights:
         region, cell, pieces = self._pieces
-        pieces = reproject(pieces, self.grid.crs, raster.crs)
-        tree = shapely.STRtree(pieces)
-        amount, known_area, occupied = np.zeros((3, len(pieces)))
-        count, pixel_area = len(self.shapes), 0.0
-        for pixels, window in raster.tiles():
-            near = tree.query(shapely.box(*pixels.bounds))
-            if not len(near):
-                continue
-            values = raster.read(window)
-            weights = _pixel_weights(values, raster, pixels, settings)
-            piece, pixel, fraction = _pixel_fractions(pieces[near], pixels)
-            amount[near] += sum_by(piece, fraction * weights[pixel], len(near))
-            known = sum_by(piece, fraction * ~np.isnan(values[pixel]), len(near))
-            pixel_area = pixels.dx * pixels.dy
-            known_area[near] += known * pixel_area
-            occupied[near] += sum_by(piece, fraction * (weights[pixel] > 0), len(near)) * pixel_area
+        pieces = left = reproject(pieces, self.grid.crs, rasters[0].crs)
+        sums = _sums_over(pieces, rasters[0], settings)
+        for earlier, raster in pairwise(rasters):  # where they overlap, the first one serves
+            left = shapely.difference(_valid(left.copy()), shapely.box(*earlier.dataset.bounds))
+            sums += _sums_over(left, raster, settings)
+        amount, known_area, occupied = sums
+        count, pixel_area = len(self.shapes), np.prod(rasters[0].dataset.res)
         on = (cell >= 0) & (amount > 0)
         cells = sparse.csr_array((amount[on], (region[on], cell[on])), (count, self.grid.size))
         off_grid = sum_by(region[cell < 0], amount[cell < 0], count).astype(float)
@@ -172,6 +189,34 @@ class Outlines:
         )
         covered = ratio(sum_by(region, known_area, count), area)
         return Weights(Shares(cells, off_grid), covered, specks)
+
+
+def _sums_over(pieces: Shapes, raster: Raster, settings: SurrogateSettings) -> Floats:
+    """Return three rows: each piece's amount, its area with data, and its area with any weight."""
+    tree, sums = shapely.STRtree(pieces), np.zeros((3, len(pieces)))
+    for pixels, window in raster.tiles():
+        near = tree.query(shapely.box(*pixels.bounds))
+        if not len(near):
+            continue
+        values, area = raster.read(window), pixels.dx * pixels.dy
+        weights = _pixel_weights(values, raster, pixels, settings)
+        piece, pixel, fraction = _pixel_fractions(pieces[near], pixels)
+        of_pixels = weights[pixel], area * ~np.isnan(values[pixel]), area * (weights[pixel] > 0)
+        sums[:, near] += [sum_by(piece, fraction * one, len(near)) for one in of_pixels]
+    return sums
+
+
+def _report_repeats(table: Table, shapes: Shapes, earlier: Shapes) -> None:
+    if not len(earlier):
+        return
+    again = pd.Series(shapely.to_wkb(shapes), table.index).isin(shapely.to_wkb(earlier))
+    # A few are chance, or roads that cross the border between two extracts.
+    table.findings.warning(
+        "surrogate-repeated",
+        tr("These features are in an earlier file of the surrogate too, so they weigh twice."),
+        tr("List files that do not overlap."),
+        rows=table.rows(again & (again.mean() > _FEW_REPEATS)),
+    )
 
 
 def _valid(shapes: Shapes) -> Shapes:

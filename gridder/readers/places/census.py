@@ -15,27 +15,55 @@ from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.readers.tables import Table, as_text, fields, read_cells, read_table, selected_rows
 from gridder.settings.section import describe
-from gridder.settings.space import CensusSettings
+from gridder.settings.space import CensusSettings, parts_of
 
 PEOPLE = ("population", "poblacion", "pobtot", "pob", "stp27pers")
 _VOCABULARY = {
     **fields("region", "state", "municipality"),
     "population": (*PEOPLE, "poblaciontotal"),
+    "total": ("total", "totalgeneral"),
     "locality": ("loc", "cveloc"),
+    "zone": ("areageografica",),
+    "year": ("year", "ano", "anio"),
 }
 
 
 def with_census(regions: Regions, settings: CensusSettings, findings: Findings) -> Regions:
     """Return the regions with the census as their ``population``."""
-    table = _read(settings, findings)
+    tables = [_read(part, settings, findings) for part in parts_of(settings.file)]
+    counts = pd.concat(_counts(table, regions, findings) for table in tables)
+    files = listing(table.file for table in tables)
+    if (repeated := counts.index[counts.index.duplicated()]).size:
+        message = tr("Several files of the census count {codes}.", codes=listing(repeated))
+        raise InputError(message, tr("List files that do not overlap."), file=files)
+    table = regions.table.assign(population=counts.reindex(regions.codes))
+    if table["population"].isna().all():
+        raise InputError(
+            tr("No row of the census is for a region of {source}.", source=regions.source),
+            tr(
+                'Name its codes, as in census = {{ file = "...", columns = {{ region = "..." }} }}.'
+            ),
+            file=files,
+        )
+    return replace(regions, table=table, census=files)
+
+
+def _counts(table: Table, regions: Regions, findings: Findings) -> pd.Series:
+    """Return the people of each region that a table has."""
     table = table.subset(selected_rows(table))
     if "locality" in table:  # a table of localities has each municipality's total as locality 0
         table = table.subset(table.text("locality").str.fullmatch("0+"))
-    codes, people = _codes(table, regions), table.numbers("population")
+    if "zone" in table:  # DANE gives the seat, the countryside, and their total
+        table = table.subset(table.text("zone").str.casefold() == "total")
+    codes, people = _codes(table, regions), table.numbers(_people(table))
     if (repeated := codes.duplicated(keep=False) & (codes != "")).any():
+        year = table.header("year") if "year" in table else "year"
         raise InputError(
             tr("The census has several rows for {codes}.", codes=listing(codes[repeated].unique())),
-            tr('Keep one each, as in census = {{ file = "...", where = {{ year = 2018 }} }}.'),
+            tr(
+                'Keep one each, as in census = {{ file = "...", where = {{ "{year}" = 2018 }} }}.',
+                year=year,
+            ),
             file=table.file,
         )
     findings.error(
@@ -47,26 +75,20 @@ def with_census(regions: Regions, settings: CensusSettings, findings: Findings) 
         tr("These rows of the census are totals, or are not in {source}.", source=regions.source),
         rows=table.rows(~codes.isin(regions.codes)),
     )
-    counted = people.groupby(codes).sum(min_count=1).reindex(regions.codes)
-    if counted.isna().all():
-        raise InputError(
-            tr("No row of the census is for a region of {source}.", source=regions.source),
-            tr(
-                'Name its codes, as in census = {{ file = "...", columns = {{ region = "..." }} }}.'
-            ),
-            file=table.file,
-        )
-    return replace(regions, table=regions.table.assign(population=counted), census=table.file)
+    return people.groupby(codes.where(codes.isin(regions.codes))).sum(min_count=1)
 
 
-def _read(settings: CensusSettings, findings: Findings) -> Table:
-    data = settings.file
+def _read(data: Path | pd.DataFrame, settings: CensusSettings, findings: Findings) -> Table:
     export = _inegi_export(data, settings) if isinstance(data, Path) else None
     if export is not None:
         return read_table(export, _VOCABULARY, settings, findings, describe(data))
     table = read_table(data, _VOCABULARY, settings, findings)
-    table.require("population", "municipality" if "municipality" in table else "region")
+    table.require(_people(table), "municipality" if "municipality" in table else "region")
     return table
+
+
+def _people(table: Table) -> str:
+    return "total" if "total" in table and "population" not in table else "population"
 
 
 def _inegi_export(path: Path, settings: CensusSettings) -> pd.DataFrame | None:
@@ -87,14 +109,22 @@ def _inegi_export(path: Path, settings: CensusSettings) -> pd.DataFrame | None:
 def _codes(table: Table, regions: Regions) -> pd.Series:
     """Return each row's code, or blank for a state's or the country's total."""
     rules = codes_of(regions.country)
-    if "region" in table:
+    # Some of DANE's editions have the names under DPMP, and the whole codes under MPIO.
+    if "region" in table and not ("municipality" in table and _are_names(table, regions)):
         codes = table.codes("region").str.replace(r"(?<=\d) (?=\d)", "", regex=True)
+    elif "region" in table:
+        codes = table.codes("municipality")
     else:
         codes = rules.joined(table.codes("state"), table.codes("municipality"))
     short = codes.str.fullmatch(rules.without_zeros) & ~codes.isin(regions.codes)
     codes = codes.mask(short, codes.str.zfill(rules.length))
     total = codes.str.endswith("0" * rules.local_length) & ~codes.isin(regions.codes)
     return codes.mask(total, "")
+
+
+def _are_names(table: Table, regions: Regions) -> bool:
+    given = table.text("region")
+    return not (given.str.contains(r"\d") | given.isin(regions.codes)).any()
 
 
 def _as_in_boundaries(codes: pd.Series, regions: Regions) -> pd.Series:
