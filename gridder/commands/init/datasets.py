@@ -52,6 +52,12 @@ class Dataset:
     surrogates: list[Offer]
     census: bool = False
 
+    @property
+    def role(self) -> str:
+        """What it is and gives, in a line."""
+        gives = [*(offer.name for offer in self.surrogates), *["census"] * self.census]
+        return f"{self.title} ({', '.join(gives)})"
+
 
 def recognise_dataset(path: Path) -> Dataset | None:
     """Return what a file gives if it is one of ``datasets.toml``, and holds no emissions."""
@@ -110,6 +116,13 @@ def without_clashes(datasets: Sequence[Dataset]) -> list[Offer]:
                 offer = Offer(f"{offer.name}_{number}", offer.keys, comment)
             offers[offer.name] = offer
     return list(offers.values())
+
+
+def census_files(datasets: Sequence[Dataset]) -> Path | list[Path]:
+    """Return the first census, which may have a file for each state."""
+    counts = [one for one in datasets if one.census]
+    paths = [one.path for one in counts if one.title == counts[0].title]
+    return paths[0] if len(paths) == 1 else paths
 
 
 def _without_files(offer: Offer) -> Offer:
