@@ -7,7 +7,11 @@ A first run takes some minutes. Exits 1 if a figure is over its limit.
 import runpy
 import sys
 
+import numpy as np
+import pandas as pd
 from timing import data_folder, verdict
+
+import gridder
 
 # Per cent of mass misplaced at 3 km. Only the cities' domains have a reference for wild land.
 SPACE = {
@@ -32,7 +36,29 @@ TIME = {
 }
 
 
+# Colombia has two cities' references, and no limits.
+COLOMBIA = {"bogota_blocks": "2465200000", "cali_streets": "2201001330"}
+
+
+def colombia():
+    """Print the per cent misplaced at 1, 3 and 9 km."""
+    cells = pd.read_csv(data_folder() / "realism/co_city_cells.csv")
+    regions = {"country": "CO", "file": data_folder() / "geo/colombia/municipios.parquet"}
+    for name, city in cells.groupby("layer"):
+        corner = city[["col", "row"]].min().to_numpy() // 9 * 9
+        truth = np.zeros((54, 54))
+        np.add.at(truth, (city["row"] - corner[1], city["col"] - corner[0]), city["weight"])
+        grid = {"crs": "EPSG:9377", "origin": (1000 * corner).tolist(), "cell": 1000}
+        rows = city[["region"]].head(1).assign(category=COLOMBIA[name], CO=1.0)
+        case = {"grid": grid | {"columns": 54, "rows": 54}, "regions": regions}
+        made = gridder.process(case | {"inventory": [{"name": "a", "file": rows, "unit": "t/yr"}]})
+        excess = truth / truth.sum() - made.annual()["CO"].sum("sector").to_numpy()
+        by_size = (excess.reshape(54 // km, km, -1, km).sum((1, 3)) for km in (1, 3, 9))
+        print(f"{name:40}", *(f"{100 * one.clip(0).sum():5.0f}" for one in by_size))
+
+
 def main():
+    colombia()
     measure = runpy.run_path(str(data_folder() / "realism/measure.py"))
     space, time = measure["space"]({"assign": []}), measure["time"]()
     figures = [(name, space.at[name, (where, 3)], most) for (name, where), most in SPACE.items()]

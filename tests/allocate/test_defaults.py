@@ -112,6 +112,20 @@ def test_aircraft_are_at_the_airport_and_firewood_out_of_town():
     assert share_near("10005", "2104008000", -104.66, 24.025, 0.07) < 0.2
 
 
+def test_one_hamlet_does_not_draw_a_citys_traffic():
+    # Barrio San Luis has 2,000 of Bogotá's seven million people.
+    box = {"crs": "EPSG:4326", "origin": [-74.03, 4.66], "cell": 0.015, "columns": 1, "rows": 1}
+    assert field(in_mexico("11", "2201001330", grid=box, regions={"country": "CO"})).item() < 1
+
+
+@pytest.mark.parametrize("region", ["15059", "13069"])
+def test_small_industry_needs_no_built_up_pixel(region):
+    # Nextlalpan holds the edge of one, and Tizayuca none. Both have kilometres of town.
+    emissions = in_mexico(region, "2102004000")
+    assert field(emissions).max() < 40
+    assert not warnings(emissions)
+
+
 def test_farming_covers_at_least_the_farmland_that_inegi_maps():
     emissions = in_mexico("22014", "2801700000")
     assert 4 * np.count_nonzero(field(emissions)) > 248

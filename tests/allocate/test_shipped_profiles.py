@@ -6,7 +6,7 @@ import pytest
 
 from gridder import shipped
 from gridder.allocate.height import vertical
-from gridder.allocate.space import surrogates
+from gridder.allocate.space import definitions
 from gridder.allocate.species import mechanisms
 from gridder.allocate.time import timing
 
@@ -16,8 +16,10 @@ WITH_PROFILES = [name for name in mechanisms.shipped_mechanisms().index if "crac
 
 def test_every_default_names_something_that_exists():
     by_basis = mechanisms.shipped_profiles().groupby("basis")["name"].agg(set)
-    known = {"surrogate": surrogates.surrogate_names({}), "temporal": timing.shipped_profiles()}
+    known = {"surrogate": definitions.surrogate_names({}), "temporal": timing.shipped_profiles()}
     known |= {
+        "better": ["seaports", "industrial_sites"],
+        "caution": ["plant", "port", "mixture", "assumed"],
         "gas": by_basis["TOG"],
         "particles": by_basis["PM25"],
         "nox": by_basis["NOX"],

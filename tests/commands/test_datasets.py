@@ -252,7 +252,7 @@ def test_iter_gives_rural_people_and_the_census(data):
     rows = entry(region="09009", category="a", CO=float(people[people < 2500].sum()))
     mexico = {"regions": {"country": "MX"}, "grid": {"cell": 250}, "inventory": [rows]}
     emissions = gridder.process(
-        settings_for(path, WOOD, **mexico, assign=[{"surrogate": "villages"}])
+        settings_for(path, WOOD, **mexico, assign=[{"surrogate": "rural_people"}])
     )
     assert field(emissions).max() == pytest.approx(people[people < 2500].max(), rel=0.15)
     assert found(emissions, "no-geometry").empty

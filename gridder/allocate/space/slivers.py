@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from gridder.allocate.space.definitions import SHIPPED
 from gridder.quantities.arrays import Floats, Mask
 
 # All of these are our judgement.
@@ -17,7 +18,7 @@ _ALMOST_NONE = 0.002  # of the region's area
 _LEAST_M2 = 2e6
 # A village is rightly small, and a site may be as small as it likes.
 _LEAST_M2_OF = {
-    **dict.fromkeys(["population", "urban", "villages", "rural"], 2e4),
+    **dict.fromkeys(["population", "urban", "villages", "rural", "rural_people"], 2e4),
     **dict.fromkeys(["airports", "seaports", "industrial_sites"], 0.0),
 }
 
@@ -41,4 +42,4 @@ def specks_of_lines(metres: Floats, inside: Floats, region_m2: Floats) -> Floats
 
 def are_slivers(specks: Floats, surrogate: str) -> Mask:
     """Tell which specks are too small to be believed of this surrogate."""
-    return specks < _LEAST_M2_OF.get(surrogate, _LEAST_M2)
+    return specks < _LEAST_M2_OF.get(surrogate.removeprefix(f"{SHIPPED} "), _LEAST_M2)

@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.space.definitions import POPULATION, SHIPPED, Definitions
+from gridder.allocate.space.definitions import POPULATION, Definitions
 from gridder.allocate.space.remembered import recall, remember
 from gridder.allocate.space.slivers import are_slivers
 from gridder.allocate.space.weights import Outlines, Weights
@@ -19,6 +19,7 @@ from gridder.errors import InputError
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
 from gridder.geometry.regions import Regions
+from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.machine.cache import fingerprint
@@ -197,8 +198,10 @@ class Surrogates:
                 rows=in_part,
             )
         if share > _MAIN_PART:
-            kind = name.removeprefix(f"{SHIPPED} ")
-            piled = self._rows_in(rows, are_slivers(weights.specks, kind))
+            piled = self._rows_in(rows, are_slivers(weights.specks, name))
+            if share == 1 and name != POPULATION:
+                # A total that this surrogate shared out gave a sliver no more than its due.
+                piled = piled[column(piled, "share").isna()]
             self._findings.warning(
                 "surrogate-sliver",
                 tr(
@@ -234,14 +237,14 @@ class Surrogates:
             return self._nothing()
         expected = {part for part in blend if self._may_be_absent(part, name, blend[part])}
         parts = [
-            (self._direct if part in expected else self._spread)(part, rows, seen, share * weight)
+            (self._part if part in expected else self._spread)(part, rows, seen, share * weight)
             for part, weight in blend.items()
         ]
         mixed = _sum(parts, [np.full(len(self.codes), weight) for weight in blend.values()])
         for part, shares in zip(blend, parts, strict=True):
             lacking = self._rows_in(rows, (shares.totals == 0) & (mixed.totals > 0))
             message = tr(
-                "{part!r} is zero in {labels}, so the rest of the blend {name!r} took its share.",
+                "{labels}: {part!r} is absent, so the rest of the blend {name!r} took its share.",
                 part=part,
                 labels=self._labels(lacking),
                 name=name,
@@ -251,6 +254,13 @@ class Surrogates:
             else:
                 self._findings.warning("surrogate-fallback", message, rows=lacking)
         return mixed.normalised()
+
+    def _part(self, name: str, rows: pd.DataFrame, seen: tuple[str, ...], share: float) -> Shares:
+        """Spread a part of a shipped blend. A minor one counts as absent where it is a sliver."""
+        shares, weights = self._direct(name, rows, seen, share), self._measured.get(name)
+        if weights is None or share > _MAIN_PART:
+            return shares
+        return _sum([shares], [1.0 * ~are_slivers(weights.specks, name)])
 
     def _may_be_absent(self, part: str, blend: str, weight: float) -> bool:
         """Most regions lack some part of a shipped blend, so the rest just take its share."""
