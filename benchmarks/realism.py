@@ -38,6 +38,7 @@ TIME = {
 
 # Colombia has two cities' references, and no limits.
 COLOMBIA = {"bogota_blocks": "2465200000", "cali_streets": "2201001330"}
+SIDE = 144  # km: the Capital District reaches far south of the city
 
 
 def colombia():
@@ -46,14 +47,14 @@ def colombia():
     regions = {"country": "CO", "file": data_folder() / "geo/colombia/municipios.parquet"}
     for name, city in cells.groupby("layer"):
         corner = city[["col", "row"]].min().to_numpy() // 9 * 9
-        truth = np.zeros((54, 54))
+        truth = np.zeros((SIDE, SIDE))
         np.add.at(truth, (city["row"] - corner[1], city["col"] - corner[0]), city["weight"])
         grid = {"crs": "EPSG:9377", "origin": (1000 * corner).tolist(), "cell": 1000}
         rows = city[["region"]].head(1).assign(category=COLOMBIA[name], CO=1.0)
-        case = {"grid": grid | {"columns": 54, "rows": 54}, "regions": regions}
+        case = {"grid": grid | {"columns": SIDE, "rows": SIDE}, "regions": regions}
         made = gridder.process(case | {"inventory": [{"name": "a", "file": rows, "unit": "t/yr"}]})
         excess = truth / truth.sum() - made.annual()["CO"].sum("sector").to_numpy()
-        by_size = (excess.reshape(54 // km, km, -1, km).sum((1, 3)) for km in (1, 3, 9))
+        by_size = (excess.reshape(SIDE // km, km, -1, km).sum((1, 3)) for km in (1, 3, 9))
         print(f"{name:40}", *(f"{100 * one.clip(0).sum():5.0f}" for one in by_size))
 
 
