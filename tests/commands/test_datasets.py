@@ -256,7 +256,6 @@ def test_iter_gives_rural_people_and_the_census(data):
     )
     assert field(emissions).max() == pytest.approx(people[people < 2500].max(), rel=0.15)
     assert found(emissions, "no-geometry").empty
-    assert found(emissions, "surrogate-partial").empty
 
 
 def test_the_road_network_puts_trucks_on_its_roads(data):

@@ -32,7 +32,6 @@ from gridder.settings.space import SurrogateSettings, parts_of
 
 # The extent of a handful of features says nothing about what a layer set out to cover.
 _FEATURES_WITH_AN_EXTENT = 50
-_SPACINGS_BEYOND = 2
 _FEW_REPEATS = 0.01
 
 
@@ -151,11 +150,7 @@ class Outlines:
     def _within_extent(self, features: Shapes) -> Floats:
         if len(features) < _FEATURES_WITH_AN_EXTENT:
             return np.ones(len(self.shapes))
-        bounds = shapely.total_bounds(features)
-        if not shapely.get_dimensions(features).any():  # points stop short of what they survey
-            spacing = np.sqrt(np.prod(bounds[2:] - bounds[:2]) / len(features))
-            bounds += _SPACINGS_BEYOND * spacing * np.array([-1, -1, 1, 1])
-        west, south, east, north = bounds
+        west, south, east, north = shapely.total_bounds(features)
         beyond = coverage.parts_off_grid(
             self.shapes, Lattice(west, south, east - west, north - south, 1, 1)
         )
