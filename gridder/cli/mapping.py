@@ -29,6 +29,7 @@ class Mark(StrEnum):
 
 class Per(StrEnum):
     KM2 = "km2"
+    PERSON = "person"
 
 
 @described(tr("Draw a municipal map of each pollutant in a table. Needs no case."))
@@ -44,7 +45,9 @@ def map(
     pollutant: Annotated[Texts, Option(help=tr("Only this pollutant. Repeatable."))] = None,
     category: Annotated[Texts, Option(help=tr("Only this category. Repeatable."))] = None,
     unit: Annotated[str | None, Option(help=tr("The table's unit, if it states none."))] = None,
-    per: Annotated[Per | None, Option(help=tr("Divide by each municipality's area."))] = None,
+    per: Annotated[
+        Per | None, Option(help=tr("Divide by each municipality's area, or by its people."))
+    ] = None,
     language: InLanguage = Language.ES,
     format: Annotated[
         list[Picture] | None,
@@ -63,10 +66,15 @@ def map(
     where: Annotated[Texts, Option(help=tr("COLUMN=VALUE, to keep only those rows."))] = None,
     decimal: Annotated[Mark | None, Option(help=tr("The decimal mark, if it is in doubt."))] = None,
     boundaries: Annotated[Path | None, Option(help=tr("Your own municipal boundaries."))] = None,
+    census: Annotated[
+        Texts,
+        Option(help=tr("A table of people, for --per person; then any COLUMN=VALUE. Repeatable.")),
+    ] = None,
 ) -> None:
     from gridder.commands.map.drawing import MapOptions, map_table
     from gridder.commands.map.municipal_table import TableRequest
 
+    filters = [text for text in census or [] if "=" in text and not Path(text).exists()]
     request = TableRequest(
         table,
         country=country_given(country),
@@ -75,6 +83,8 @@ def map(
         decimal=decimal and decimal.value,
         where=_pairs(where or [], "--where"),
         boundaries=boundaries,
+        census=[Path(text) for text in census or [] if text not in filters],
+        census_where=_pairs(filters, "--census"),
         aliases=_pairs(alias or [], "--alias"),
         pollutants=[name for name in pollutant or [] if name.strip()],
         categories=category or [],
@@ -82,7 +92,7 @@ def map(
     options = MapOptions(
         out,
         area=[place for given in area or [] for place in _places(given)],
-        per_km2=per is Per.KM2,
+        per=per and per.value,
         language=language.value,
         formats=[picture.value for picture in format or (Picture.PNG, Picture.SVG)],
         title=title,

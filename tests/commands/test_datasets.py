@@ -1,6 +1,7 @@
 """Each national dataset is recognised, and a case built from the result moves the defaults."""
 
 import shutil
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
-from support import CRS, case, entry, faults, field, found, grid, layer, lonlat, regions
+from support import CRS, case, command, entry, faults, field, found, grid, layer, lonlat, regions
 
 import gridder
 from gridder.commands.init.datasets import recognise_dataset, without_clashes
@@ -285,3 +286,15 @@ def test_the_road_network_puts_trucks_on_its_roads(data):
 def test_real_files(data, file, gives):
     dataset = recognise_dataset(data / file)
     assert (dataset and [one.name for one in dataset.surrogates]) == gives
+
+
+def test_init_writes_a_case_that_uses_them(capsys, tmp_path):
+    (table := tmp_path / "area.csv").write_text(f"CVEGEO,SCC,CO (t/yr)\n09015,{SOLVENTS},8")
+    tiles = [tile(tmp_path / "ghs_pop_a.tif", [1, 3]), tile(tmp_path / "ghs_pop_b.tif", [4], 2)]
+    (census := tmp_path / "dane.csv").write_text("dpmp,ano,poblacion\n09015,2018,5")
+    written = tmp_path / "case.toml"
+    said = command(capsys, "init", table, *tiles, census, "--country", "MX", "--case", written)[1]
+    assert "ghs_pop_b.tif: GHS-POP (population)" in said
+    settings = tomllib.loads(written.read_text("utf-8"))
+    assert settings["surrogates"]["population"]["file"] == ["ghs_pop_a.tif", "ghs_pop_b.tif"]
+    assert settings["regions"]["census"] == "dane.csv"

@@ -83,7 +83,7 @@ def test_each_place_has_its_colour_and_the_scale_is_true(tmp_path):
     shapes = layer([holed, (30, 0, 60, 30), (60, 0, 70, 30)])
     table = pd.DataFrame({"name": "", "state": ""}, ["holed", "absent", "small"])
     regions = Regions(table, shapes.geometry.to_numpy(), shapes.crs)
-    maps = MunicipalMaps(regions, regions.codes, Wording("en"), "", "", per_km2=True)
+    maps = MunicipalMaps(regions, regions.codes, Wording("en"), "", "", per="km2")
     sheet = maps.draw("CO", pd.Series({"holed": 800.0, "small": 600.0}))
     sheet.save(tmp_path / "map", "png")
     picture = imread(tmp_path / "map", "png")

@@ -218,6 +218,7 @@ def place(
         "inventory",
         "file",
         "row",
+        "share",
         "pollutant",
         "tonnes",
     ]

@@ -21,7 +21,7 @@ from gridder.errors import InputError
 from gridder.geometry import coverage
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid, Lattice
-from gridder.geometry.projection import reproject
+from gridder.geometry.projection import LONLAT, reproject
 from gridder.inventory.matching import best_match
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing
@@ -79,7 +79,9 @@ class Outlines:
         parts = parts_of(settings.file)
         paths = [part for part in parts if isinstance(part, Path) and is_raster(part)]
         if not paths:
-            layers = (read_layer(part, {}, settings, findings) for part in parts)
+            layers = (
+                read_layer(part, {}, settings, findings, self._surroundings) for part in parts
+            )
             return self._layers(layers, settings)
         band = settings.band or (None if settings.layer else 1)
         with ExitStack() as stack:
@@ -92,6 +94,14 @@ class Outlines:
                     file=rasters[0].file,
                 )
             return self._rasters(rasters, settings)
+
+    @cached_property
+    def _surroundings(self) -> tuple[float, ...] | None:
+        """A box in degrees round the regions, wide enough to show how far a layer reaches."""
+        bounds = shapely.total_bounds(reproject(self.shapes, self.grid.crs, LONLAT))
+        return (
+            tuple(bounds + np.array([-0.5, -0.5, 0.5, 0.5])) if np.isfinite(bounds).all() else None
+        )
 
     @cached_property
     def _areas(self) -> Floats:

@@ -17,7 +17,7 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
-from gridder.commands.init.datasets import Dataset, recognise_dataset, without_clashes
+from gridder.commands.init.datasets import Dataset, census_files, recognise_dataset, without_clashes
 from gridder.commands.init.platform import Platform, survey_platform
 from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
 from gridder.errors import InputError
@@ -87,9 +87,9 @@ def write_starter(
             tr("The case cannot be written ({error}).", error=error),
             tr("Name another with --case."),
         ) from None
-    surveys += [Survey(dataset.path, "surrogate") for dataset in datasets]
     unused = {path: tr("not used") for path in platform.others}
     roles = unused | platform.roles | {found.path.resolve(): "" for found in surveys}
+    roles |= {dataset.path.resolve(): dataset.role for dataset in datasets}
     return [*((p, role) for p, role in roles.items() if role), *((s.path, s.role) for s in surveys)]
 
 
@@ -117,8 +117,9 @@ def _lines(
             tr("metres; alone, it fits a grid to the inventory. Or name a model's file"),
         )
     ]
+    real = folder.resolve()
     of_smoke = [
-        (head, [CaseLine(key, _with_relative(value, folder), note) for key, value, note in lines])
+        (head, [CaseLine(key, _with_relative(value, real), note) for key, value, note in lines])
         for head, lines in platform.sections
     ]
     grids = [*lines_of("grid"), *(lines for head, lines in of_smoke if head == "[grid]"), fitted]
@@ -142,10 +143,11 @@ def _lines(
         tr("inferred from the codes and names") if country else needed,
         codes[0],
     )
-    census = [CaseLine("census", _relative(one.path, folder)) for one in datasets if one.census]
-    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0], *census[:1]])
+    counts = _with_relative(census_files(datasets), folder)
+    census = [CaseLine("census", counts)] if counts else []
+    yield from _section("[regions]", [own, *(lines_of("regions") or [[]])[0], *census])
     for offer in without_clashes(datasets):
-        keys = {k: _relative(v, folder) if k == "file" else v for k, v in offer.keys.items()}
+        keys = {key: _with_relative(value, folder) for key, value in offer.keys.items()}
         head = f"# {offer.comment}\n[surrogates.{offer.name}]"
         yield from _section(head, [CaseLine(key, value) for key, value in keys.items()])
     for role, head in (("inventory", "[[inventory]]"), ("surrogate", "[surrogates.{}]")):
@@ -222,7 +224,7 @@ def _relative(path: Path, folder: Path) -> str:
 def _with_relative(value: object, folder: Path) -> object:
     if isinstance(value, list):
         return [_with_relative(one, folder) for one in value]
-    return _relative(value, folder.resolve()) if isinstance(value, Path) else value
+    return _relative(value, folder) if isinstance(value, Path) else value
 
 
 def _names(paths: Iterable[Path]) -> list[str]:

@@ -29,7 +29,7 @@ class MapOptions:
 
     folder: Path
     area: Sequence[str] = ()
-    per_km2: bool = False
+    per: str | None = None
     language: str = "es"
     formats: Sequence[str] = ("png", "svg")
     title: str | None = None
@@ -69,17 +69,21 @@ def map_table(
     balance = _balance(tonnes, codes, table)
     place = options.title or _place_name(asked, codes, regions, words, request.boundaries is None)
     source = source_line(options.source or request.path.name, table.boundaries, words)
-    maps = MunicipalMaps(regions, codes, words, place, source, options.per_km2)
+    maps = MunicipalMaps(regions, codes, words, place, source, options.per)
+    if options.per == "person":
+        _check_people(maps, tonnes.index, findings)
     try:
         for done, (pollutant, stem) in enumerate(file_stems(pollutants).items()):
             progress(tr("Drawing"), done, len(pollutants))
             notes = list(_notes(balance.loc[pollutant], table, request, words))
             sheet = maps.draw(pollutant, tonnes[pollutant], notes)
             for format in dict.fromkeys(options.formats):
-                name = f"{stem}{'_per_km2' * options.per_km2}.{format}"
+                name = f"{stem}_per_{options.per}.{format}" if options.per else f"{stem}.{format}"
                 with whole_file(options.folder / name) as scratch:
                     sheet.save(scratch, format)
-        drawn = pd.concat([maps.names, tonnes.reindex(codes)], axis=1).rename_axis("region")
+        people = [maps.people] if options.per == "person" else []
+        drawn = pd.concat([maps.names, *people, tonnes.reindex(codes)], axis=1)
+        drawn = drawn.rename_axis("region")
         for name, content in (("tonnes", drawn.reset_index()), ("findings", findings.table())):
             with whole_file(options.folder / f"map_{name}.csv") as scratch:
                 write_csv(content, scratch)
@@ -87,6 +91,18 @@ def map_table(
         message = tr("Writing in {folder} failed ({error}).", folder=options.folder, error=error)
         raise InputError(message, tr("Choose another --out.")) from None
     return balance
+
+
+def _check_people(maps: MunicipalMaps, emitting: pd.Index, findings: Findings) -> None:
+    uncounted = maps.people.isna()
+    if uncounted.all():
+        raise InputError(
+            tr("The people of these municipalities are not known."),
+            tr("Give --census FILE. `gridder data mexico-population-2020` fetches Mexico's."),
+        )
+    if len(names := maps.names[uncounted & maps.codes.isin(emitting)]):
+        message = tr("No people are counted in {names}, drawn as no data.", names=listing(names))
+        findings.warning("census-partial", message, tr("Give one for every region."))
 
 
 def _pollutants(table: MunicipalTable, request: TableRequest) -> list[str]:

@@ -27,6 +27,7 @@ _ADVICE = {
     r'"(.*)" = "(.*)" under \[regions.aliases]': r'--alias "\1=\2"',
     r"under \[regions.aliases]": 'with --alias "NAME=CODE"',
     r'decimal = (".")': r"--decimal \1",
+    r'census = \{ file = "...", where = \{ "(.*)" = (.*) } }': r'--census FILE --census "\1=\2"',
     r'where = \{ "(.*)" = "(.*)" }': r'--where "\1=\2"',
     r'sheet = "its name"; for several, repeat the entry': "--sheet NAME; repeat it to add several",
     r"Set \[regions] country": "Give --country",
@@ -44,6 +45,8 @@ class TableRequest:
     decimal: str | None = None
     where: dict[str, str] = field(default_factory=dict)
     boundaries: Path | None = None
+    census: list[Path] = field(default_factory=list)
+    census_where: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
     pollutants: list[str] = field(default_factory=list)
     categories: list[str] = field(default_factory=list)
@@ -96,6 +99,8 @@ def _require_readable(seen: Survey, request: TableRequest) -> None:
 def _boundaries(request: TableRequest, surveys: list[Survey], findings: Findings) -> RegionSettings:
     country = request.country or next((seen.country for seen in surveys if seen.country), None)
     keys: dict[str, object] = {"file": request.boundaries, "aliases": request.aliases}
+    if request.census:
+        keys["census"] = {"file": request.census, "where": request.census_where}
     if request.boundaries is not None:
         seen = survey(request.boundaries)
         country = country or seen.country

@@ -16,11 +16,14 @@ from gridder.products.maps.basemap import Basemap
 from gridder.products.maps.changes import Changes
 from gridder.products.maps.classes import Classes
 from gridder.products.maps.wording import Wording
+from gridder.quantities.arrays import Floats
 
 if TYPE_CHECKING:
     from gridder.products.maps.sheet import Sheet
 
 RANKED = 5
+# The phrase for a map's unit, by what its tonnes are divided by.
+UNITS = {None: "tonnes_a_year", "km2": "tonnes_per_km2", "person": "kg_per_person"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class MunicipalMaps:
     words: Wording
     place: str
     source: str
-    per_km2: bool = False
+    per: str | None = None
 
     @cached_property
     def basemap(self) -> Basemap:
@@ -44,6 +47,19 @@ class MunicipalMaps:
         names = self.regions.table["name"][self.codes]
         return names.mask(names == "", self.codes.to_series())
 
+    @property
+    def people(self) -> pd.Series:
+        """The people of each region; blank where none were counted."""
+        people = self.regions.table["population"][self.codes]
+        return people.where(people > 0)
+
+    def divisors(self, per: str | None) -> Floats:
+        """Return what turns each region's tonnes a year into one of the ``UNITS``."""
+        if per == "person":
+            return self.people.to_numpy(float) / 1000
+        km2 = self.basemap.km2
+        return np.where(km2 > 0, km2, np.nan) if per else np.ones(len(km2))
+
     def draw(
         self, pollutant: str, tonnes: pd.Series, notes: Sequence[str] = (), signed: bool = False
     ) -> Sheet:
@@ -54,10 +70,10 @@ class MunicipalMaps:
         values = tonnes.reindex(self.codes).to_numpy(float)
         total = words("map_total", tonnes=words.number(np.nansum(values)))
         subtitle = f"{self.place} · {words('map_by_region')} · {total}"
+        if self.per == "person" and self.regions.census:
+            notes = [*notes, words("map_census", source=self.regions.census)]
         caption = Caption(words.pollutant(pollutant), subtitle, [*notes, self.source])
-        if self.per_km2:
-            values = values / np.where(basemap.km2 > 0, basemap.km2, np.nan)
-        unit = words("tonnes_per_km2" if self.per_km2 else "tonnes_a_year")
+        values, unit = values / self.divisors(self.per), words(UNITS[self.per])
         classes, sheet = (Changes if signed else Classes).of(values), Sheet(basemap, caption, words)
         # Among thousands of municipalities, borders of ordinary weight would hide the colours.
         line = float(np.clip(3 / np.sqrt(len(values)), 0.07, 0.4))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridder.products.maps.basemap import Bounds, rings_of
 from gridder.products.maps.classes import Classes
-from gridder.products.maps.municipal import MunicipalMaps
+from gridder.products.maps.municipal import UNITS, MunicipalMaps
 from gridder.products.maps.wording import Wording
 from gridder.products.report.subject import Subject
 from gridder.quantities.arrays import Floats, Shapes
@@ -25,12 +25,12 @@ def explorer(subject: Subject, maps: MunicipalMaps) -> dict[str, Any]:
     room = _MOST_VALUES // (len(maps.codes) * len(subject.pollutants))
     sector = subject.leading_sectors(max(room - 1, 2))
     sums = subject.sources.groupby(["pollutant", sector, "region"], observed=True)["tonnes"].sum()
-    km2 = np.where(basemap.km2 > 0, basemap.km2, np.nan)
+    divisors = {per: maps.divisors(per) for per in UNITS if per != "person" or maps.people.any()}
     layers = []
     for pollutant in subject.pollutants:
         table = sums[pollutant].unstack(0).reindex(index=maps.codes, columns=sector.cat.categories)
         columns = [table.sum(axis=1, min_count=1), *(column for _, column in table.items())]
-        layers.append([_layer(column.to_numpy(float), km2, words) for column in columns])
+        layers.append([_layer(column.to_numpy(float), divisors, words) for column in columns])
     states = maps.regions.table["state_name"][maps.codes]
     west, south, east, north = basemap.bounds
     km, fraction = basemap.scale_bar
@@ -41,10 +41,11 @@ def explorer(subject: Subject, maps: MunicipalMaps) -> dict[str, Any]:
         "states": "".join(_paths(basemap.states, basemap.bounds)),
         "scale": (f"{words.round_number(km)} km", round(fraction * WIDTH)),
         "sectors": [words("report_all_sectors"), *sector.cat.categories],
+        "units": [words(UNITS[per]) for per in divisors],
         "source": maps.source,
         "data": {
             "names": (maps.names + (", " + states).where(states != "", "")).tolist(),
-            "km2": _compact(km2),
+            "divisors": [_compact(one) if per else None for per, one in divisors.items()],
             "layers": layers,
             "decimal": words.decimal,
             "noData": words("no_data"),
@@ -52,9 +53,9 @@ def explorer(subject: Subject, maps: MunicipalMaps) -> dict[str, Any]:
     }
 
 
-def _layer(tonnes: Floats, km2: Floats, words: Wording) -> dict[str, Any]:
+def _layer(tonnes: Floats, divisors: dict[str | None, Floats], words: Wording) -> dict[str, Any]:
     scales = []
-    for values in (tonnes, tonnes / km2):
+    for values in (tonnes / divisor for divisor in divisors.values()):
         classes = Classes.of(values)
         # One digit a region, so that the page and the printed maps cannot class it differently.
         digits = "".join(map(str, classes.positions(values)))

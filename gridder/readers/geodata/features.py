@@ -88,16 +88,24 @@ def files_of(path: Path) -> list[Path]:
 
 
 def read_layer(
-    data: Path | pd.DataFrame, vocabulary: Vocabulary, options: TableOptions, findings: Findings
+    data: Path | pd.DataFrame,
+    vocabulary: Vocabulary,
+    options: TableOptions,
+    findings: Findings,
+    near: tuple[float, ...] | None = None,
 ) -> Layer:
-    """Read features with their attributes, repairing and reporting invalid outlines."""
+    """Read features with their attributes, repairing and reporting invalid outlines.
+
+    Of an OpenStreetMap extract, which may outgrow the memory, only those that are ``near`` (west,
+    south, east and north, in degrees) are read.
+    """
     if not has_shapes(data):
         table = read_table(data, {**vocabulary, **fields(*COORDINATE_FIELDS)}, options, findings)
         longitude, latitude = read_coordinates(table, required=True)
         points = np.where(np.isnan(longitude), shapely.Point(), shapely.points(longitude, latitude))
         return Layer(table, points, LONLAT)
     file = describe(data)
-    frame = data if isinstance(data, pd.DataFrame) else read_features(require_file(data), options)
+    frame = read_features(require_file(data), options, near) if isinstance(data, Path) else data
     column = next((name for name in frame if str(frame[name].dtype) == "geometry"), None)
     if column is None:
         raise InputError(tr("The layer has no geometry."), tr("Name a layer that has."), file=file)
@@ -153,7 +161,9 @@ def layer_names(path: Path) -> list[str]:
         return [path.stem] if path.suffix.lower() in _PARQUET else list(_layers(path))
 
 
-def read_features(path: Path, options: TableOptions) -> pd.DataFrame:
+def read_features(
+    path: Path, options: TableOptions, near: tuple[float, ...] | None = None
+) -> pd.DataFrame:
     """Return one layer of a file as it is stored, as a GeoDataFrame."""
     with _gdal_faults(path):
         if path.suffix.lower() in _PARQUET:
@@ -162,6 +172,12 @@ def read_features(path: Path, options: TableOptions) -> pd.DataFrame:
             return geopandas.read_parquet(path)
         layers = _layers(path)
         source, layer = layers[_choose_layer(list(layers), options.layer, path.name)]
+        if near and path.suffix.lower() in (".pbf", ".osm"):
+            import pyogrio
+
+            frame = pyogrio.read_dataframe(source, layer=layer, bbox=near, on_invalid="fix")
+            if len(frame):
+                return frame
         return _decoded(source, layer, options.encoding)
 
 

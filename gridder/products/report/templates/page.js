@@ -37,8 +37,9 @@ function startMap(data) {
   function showValue(event) {
     const at = regions.indexOf(event.target);
     const tonnes = layer().tonnes[at];
-    const value = unit.selectedIndex ? tonnes / data.km2[at] : tonnes;
-    const text = tonnes === null ? data.noData : `${written(value)} ${unit.value}`;
+    const divisor = unit.selectedIndex ? data.divisors[unit.selectedIndex][at] : 1;
+    const known = tonnes !== null && divisor !== null;
+    const text = known ? `${written(tonnes / divisor)} ${unit.value}` : data.noData;
     tip.replaceChildren(element("b", data.names[at]), text);
     tip.hidden = false;
     tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
