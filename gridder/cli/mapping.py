@@ -39,6 +39,7 @@ class Level(StrEnum):
 
 class Per(StrEnum):
     KM2 = "km2"
+    PERSON = "person"
 
 
 @described(
@@ -56,7 +57,9 @@ def map(
     pollutant: Annotated[Texts, Option(help=tr("Only this pollutant. Repeatable."))] = None,
     category: Annotated[Texts, Option(help=tr("Only this category. Repeatable."))] = None,
     unit: Annotated[str | None, Option(help=tr("The table's unit, if it states none."))] = None,
-    per: Annotated[Per | None, Option(help=tr("Divide by each municipality's area."))] = None,
+    per: Annotated[
+        Per | None, Option(help=tr("Divide by each municipality's area, or by its people."))
+    ] = None,
     language: InLanguage = Language.ES,
     format: Annotated[
         list[Picture] | None,
@@ -111,6 +114,10 @@ def map(
         Level | None, Option(help=tr("By default, the finest that the table has."))
     ] = None,
     boundaries: Annotated[Path | None, Option(help=tr("Your own municipal boundaries."))] = None,
+    census: Annotated[
+        Texts,
+        Option(help=tr("A table of people, for --per person; then any COLUMN=VALUE. Repeatable.")),
+    ] = None,
 ) -> None:
     from gridder.commands.map.drawing import MapOptions, map_table
     from gridder.commands.map.municipal_table import TableRequest
@@ -139,12 +146,15 @@ def map(
         "use_geometry": use_geometry,
         "find_totals": find_totals,
     }
+    filters = [text for text in census or [] if "=" in text and not Path(text).exists()]
     request = TableRequest(
         table,
         country=country_given(country),
         keys={key: value for key, value in keys.items() if value or value is False},
         sheets=sheet or [],
         boundaries=boundaries,
+        census=[Path(text) for text in census or [] if text not in filters],
+        census_where=_pairs(filters, "--census"),
         aliases=_pairs(alias, "--alias"),
         pollutants=[name for name in pollutant or [] if name.strip()],
         categories=category or [],
@@ -152,7 +162,7 @@ def map(
     options = MapOptions(
         out,
         area=[place for given in area or [] for place in _places(given)],
-        per_km2=per is Per.KM2,
+        per=per and per.value,
         language=language.value,
         formats=[picture.value for picture in format or (Picture.PNG, Picture.SVG)],
         title=title,

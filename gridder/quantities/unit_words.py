@@ -37,6 +37,7 @@ _PHRASES = [
     (r"(?i)\b(?:square|sq)[ _]+([^\W\d_]+)", r"\g<1>2"),
     (r"(?i)[ _]+(?:c[uú]bic[oa]s?|cubed)\b", "3"),
     (r"(?i)[ _]+(?:cuadrad[oa]s?|squared)\b", "2"),
+    (r"(?i)\bcaballos? (?:de )?caldera\b", "bhp"),
     (_STANDARD_VOLUME, "normalm"),
     (r"(?i)[ _]+(?:per|por|al)[ _]+", "/"),
     (r"(?i)(?<=\w) (anual(?:es)?|diari[oa]s?|mensual(?:es)?|semanal(?:es)?)$", r"/\1"),

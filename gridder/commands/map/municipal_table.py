@@ -30,6 +30,7 @@ _UNMATCHED = ("unknown-region", "ambiguous-region")
 _OF_REGIONS = {
     r'"(.*)" = "(.*)" under \[regions.aliases]': r'--alias "\1=\2"',
     r"under \[regions.aliases]": 'with --alias "NAME=CODE"',
+    r'census = \{ file = "...", where = \{ "(.*)" = (.*) } }': r'--census FILE --census "\1=\2"',
     r"Set \[regions] country": "Give --country",
     r"repeat the entry": "repeat the option",
 }
@@ -47,6 +48,8 @@ class TableRequest:
     keys: dict[str, Any] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)
     boundaries: Path | None = None
+    census: list[Path] = field(default_factory=list)
+    census_where: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
     pollutants: list[str] = field(default_factory=list)
     categories: list[str] = field(default_factory=list)
@@ -117,6 +120,8 @@ def _require_readable(seen: Survey, request: TableRequest) -> None:
 def _boundaries(request: TableRequest, surveys: list[Survey], findings: Findings) -> RegionSettings:
     country = request.country or next((seen.country for seen in surveys if seen.country), None)
     keys: dict[str, object] = {"file": request.boundaries, "aliases": request.aliases}
+    if request.census:
+        keys["census"] = {"file": request.census, "where": request.census_where}
     if request.boundaries is not None:
         seen = survey(request.boundaries)
         country = country or seen.country

@@ -88,28 +88,28 @@ def files_of(path: Path) -> list[Path]:
 
 
 def read_layer(
-    data: Path | pd.DataFrame, vocabulary: Vocabulary, options: TableOptions, findings: Findings
+    data: Path | pd.DataFrame,
+    vocabulary: Vocabulary,
+    options: TableOptions,
+    findings: Findings,
+    near: tuple[float, ...] | None = None,
 ) -> Layer:
     """Read features with their attributes, repairing and reporting invalid outlines.
 
-    Boundaries and surrogates are asked for a column or two of many, so their table is not entered
+    Of an OpenStreetMap extract, which may outgrow the memory, only those that are ``near`` (west,
+    south, east and north, in degrees) are read.
+
+    Boundaries and surrogates are asked for a column or two of many, so the table is not entered
     in the account of reading. A caller that takes amounts from it must enter it.
     """
-    layer = _read_layer(data, vocabulary, options, findings)
-    findings.readings.remove(layer.table.reading)
-    return layer
-
-
-def _read_layer(
-    data: Path | pd.DataFrame, vocabulary: Vocabulary, options: TableOptions, findings: Findings
-) -> Layer:
     if not has_shapes(data):
         table = read_table(data, {**vocabulary, **fields(*COORDINATE_FIELDS)}, options, findings)
+        findings.readings.remove(table.reading)
         longitude, latitude = read_coordinates(table, required=True)
         points = np.where(np.isnan(longitude), shapely.Point(), shapely.points(longitude, latitude))
         return Layer(table, points, LONLAT)
     file = describe(data)
-    frame = data if isinstance(data, pd.DataFrame) else read_features(require_file(data), options)
+    frame = read_features(require_file(data), options, near) if isinstance(data, Path) else data
     column = next((name for name in frame if str(frame[name].dtype) == "geometry"), None)
     if column is None:
         raise InputError(tr("The layer has no geometry."), tr("Name a layer that has."), file=file)
@@ -117,6 +117,7 @@ def _read_layer(
     table = read_table(
         pd.DataFrame(frame.drop(columns=column)), vocabulary, options, findings, file
     )
+    findings.readings.remove(table.reading)
     shapes = np.asarray(frame[column].array, dtype=object)[table.index - 1]
     crs = choose_crs(frame[column].array.crs, options.crs, file, findings)
     west, south, east, north = shapely.total_bounds(shapes) if len(shapes) else (0, 0, 0, 0)
@@ -165,7 +166,9 @@ def layer_names(path: Path) -> list[str]:
         return [path.stem] if path.suffix.lower() in _PARQUET else list(_layers(path))
 
 
-def read_features(path: Path, options: TableOptions) -> pd.DataFrame:
+def read_features(
+    path: Path, options: TableOptions, near: tuple[float, ...] | None = None
+) -> pd.DataFrame:
     """Return one layer of a file as it is stored, as a GeoDataFrame."""
     with _gdal_faults(path):
         if path.suffix.lower() in _PARQUET:
@@ -174,6 +177,12 @@ def read_features(path: Path, options: TableOptions) -> pd.DataFrame:
             return geopandas.read_parquet(path)
         layers = _layers(path)
         source, layer = layers[_choose_layer(list(layers), options.layer, path.name)]
+        if near and path.suffix.lower() in (".pbf", ".osm"):
+            import pyogrio
+
+            frame = pyogrio.read_dataframe(source, layer=layer, bbox=near, on_invalid="fix")
+            if len(frame):
+                return frame
         return _decoded(source, layer, options.encoding)
 
 
