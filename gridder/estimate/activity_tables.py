@@ -20,11 +20,12 @@ from gridder.inventory.terms import canonical, terms
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import squeeze
 from gridder.quantities.arrays import map_distinct
-from gridder.quantities.unit_words import is_standard_volume
+from gridder.quantities.unit_words import ambiguous_unit, is_standard_volume
 from gridder.readers.context import Context
 from gridder.readers.sources import (
     account_for_other_columns,
     any_says_total,
+    how_to_restate,
     labels_across,
     place_sources,
     read_gsd,
@@ -132,6 +133,12 @@ def _amounts(table: Table, header: str, settings: EntrySettings) -> dict[str, pd
     remedy = tr('Give it in a unit column, or as in unit = "m3/yr".')
     lacking = table.rows((unit == "") & ~blank)
     findings.error("no-unit", tr("The amount has no unit."), remedy, rows=lacking)
+    for text in unit[unit != ""].unique():
+        if error := ambiguous_unit(text):
+            fault = error.faults[0]
+            remedy = fault.remedy + how_to_restate(table, header, text)
+            findings.error("bad-unit", fault.message, remedy, rows=table.rows(unit == text))
+            amount = amount.mask(unit == text)
     findings.note(
         "standard-volume",
         tr("A volume at reference conditions was taken to be at those of its factor."),

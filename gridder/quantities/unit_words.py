@@ -116,11 +116,8 @@ def _ambiguous() -> list[list[str]]:
 
 def in_pints_words(text: str, ton: Ton | None) -> str:
     """Rewrite a unit for pint, with explicit brackets; refuse a word that is unlisted or unsure."""
-    if ambiguity := _ambiguity(text):
-        raise InputError(
-            tr("{word!r} has more than one meaning.", word=ambiguity[0]),
-            tr("Write it as {choices}.", choices=tr(" or ").join(ambiguity[1].split("|"))),
-        )
+    if error := ambiguous_unit(text):
+        raise error
 
     def listed(word: re.Match[str]) -> str:
         if (unit := _unit_of(word[0])) is None:
@@ -140,6 +137,22 @@ def in_pints_words(text: str, ton: Ton | None) -> str:
         re.sub(r"(?<=[\w)]) +(?=[\w(])", "*", _WORD.sub(listed, term)).strip() for term in terms
     ]
     return terms[0] if len(terms) == 1 else "/".join(f"({term})" for term in terms)
+
+
+def ambiguous_unit(text: str) -> InputError | None:
+    """Return the error for a unit that has more than one meaning."""
+    if not (ambiguity := _ambiguity(text)):
+        return None
+    return InputError(
+        tr("{word!r} has more than one meaning.", word=ambiguity[0]),
+        tr("Write it as {choices}.", choices=tr(" or ").join(ambiguity[1].split("|"))),
+    )
+
+
+def first_meaning(text: str) -> str | None:
+    """Rewrite an ambiguous unit with the first of its meanings, as an example."""
+    ambiguity = _ambiguity(text)
+    return ambiguity and _plain(text).replace(ambiguity[0], ambiguity[1].split("|")[0])
 
 
 def unknown_unit(text: str) -> InputError:

@@ -57,3 +57,42 @@ def test_conversions(value, source, target, expected):
 def test_unusable_units_are_refused(unit):
     with pytest.raises(InputError):
         units.tonnes_per_year(unit)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "expected"),
+    [
+        ("kton/año", "t/yr", 1000),
+        ("Mton", "t", 1e6),
+        ("tpy", "t/yr", 1),
+        ("mil m3", "m3", 1000),
+        ("miles de litros", "m3", 1),
+        ("millones de metros cúbicos", "m3", 1e6),
+        ("MMm3", "m3", 1e6),
+        ("MMpc", "m3", 1e6 * 0.3048**3),
+        ("MMPCD", "ft3/day", 1e6),
+        ("lb/10^6 scf", "lb/ft3", 1e-6),
+        ("mg/Nm³", "g/m3", 1e-3),
+        ("ppmv", "%", 1e-4),
+        ("miles/h", "km/h", 1.609344),
+        ("kilotoneladas", "t", 1000),
+        ("cubic feet per minute", "cfm", 1),
+        ("caballos caldera", "BHP", 1),
+    ],
+)
+def test_the_trades_words(source, target, expected):
+    assert units.convert(1, source, target, "metric") == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "unit", ["Mm3", "Mm³/año", "mm3", "MT", "mt/yr", "Mbbl", "Mpc", "MBtu", "km3"]
+)
+def test_a_word_of_two_meanings_is_refused_with_both(unit):
+    with pytest.raises(InputError, match=r"more than one meaning\. Write it as .+ or "):
+        units.parse(unit, "metric")
+
+
+@pytest.mark.parametrize("unit", ["kg N", "pi m3", "ct", "stone", "Pm", "dram", "kg CO2e/GJ"])
+def test_what_only_pint_knows_is_refused(unit):
+    with pytest.raises(InputError, match="not known"):
+        units.parse(unit, "metric")

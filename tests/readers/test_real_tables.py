@@ -8,6 +8,9 @@ from support import found
 
 import gridder
 from gridder import shipped
+from gridder.accounts.findings import Findings
+from gridder.case import load_case
+from gridder.pipeline.inputs import read_inputs
 
 POLLUTANTS = ["PM10", "PM25", "SO2", "CO", "NOX", "VOC", "NH3"]
 AREA = [603_763, 391_647, 17_640, 2_727_762, 130_341, 1_591_541, 843_906]
@@ -145,3 +148,14 @@ def test_edgars_national_totals_go_to_colombias_municipalities(data, monkeypatch
         {"on_grid": 519_600, "off_grid": 0, "excluded": 1_768_000}, abs=50
     )
     assert emissions.inventory.groupby("region")["tonnes"].sum().idxmax() == "11001"
+
+
+def test_unams_area_file_has_its_codes_one_column_left(data):
+    path = data / "inventories/mx_inem2018_unam_area/INH3_2018.csv"
+    settings = {"grid": {"name": "MEXICO_27KM"}, "regions": {"country": "MX"}}
+    findings = Findings()
+    case = load_case(settings | {"inventory": {"name": "a", "file": path}}, findings)
+    tonnes = read_inputs(case, findings).sources.groupby("category")["tonnes"].sum()
+    assert tonnes.sum() == pytest.approx(858_696, abs=1)
+    assert tonnes.idxmax() == "2805020000"  # livestock
+    assert not findings.of("warning")

@@ -234,3 +234,20 @@ def test_an_unknown_column_of_numbers_is_reported(settings):
 def test_a_table_past_a_limit_is_refused(settings, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     assert "over the limit of 2" in faults(settings(CLEAN))
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_stray_far_cell_is_refused_by_name(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(limits, "EMPTY_CELLS", 500)
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["AB30"] = "CO", " "
+    book.save(tmp_path / "far.xlsx")
+    sheet = "".join(
+        f'<table:table-row><table:table-cell table:number-columns-repeated="{gap}"/>'
+        '<table:table-cell office:value-type="string"/></table:table-row>'
+        for gap in (1, 999)
+    )
+    with zipfile.ZipFile(tmp_path / "far.ods", "w") as archive:
+        archive.writestr("content.xml", f"<table:table >{sheet}</table:table>")
+    said = faults(case({"name": "a", "file": tmp_path / f"far.{suffix}"}))
+    assert {"xlsx": "as far as AB30", "ods": "as far as ALL2"}[suffix] in said

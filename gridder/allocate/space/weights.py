@@ -204,10 +204,7 @@ class Outlines:
 def _sums_over(pieces: Shapes, raster: Raster, settings: SurrogateSettings) -> Floats:
     """Return three rows: each piece's amount, its area with data, and its area with any weight."""
     tree, sums = shapely.STRtree(pieces), np.zeros((3, len(pieces)))
-    for pixels, window in raster.tiles():
-        near = tree.query(shapely.box(*pixels.bounds))
-        if not len(near):
-            continue
+    for pixels, window, near in raster.tiles_over(tree):
         values, area = raster.read(window), pixels.dx * pixels.dy
         weights = _pixel_weights(values, raster, pixels, settings)
         piece, pixel, fraction = _pixel_fractions(pieces[near], pixels)

@@ -8,12 +8,18 @@ import numpy as np
 import pandas as pd
 
 from gridder.errors import InputError
-from gridder.language.advice import setting
+from gridder.language.advice import setting, settings_in
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct
-from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e, words_of
+from gridder.quantities.unit_words import (
+    first_meaning,
+    kind_of,
+    looks_like_unit,
+    without_co2e,
+    words_of,
+)
 from gridder.readers.tables import (
     Table,
     readings,
@@ -175,7 +181,9 @@ def tonnes_per_unit(
             factors[text] = units.tonnes_per_year(without_co2e(text), settings.ton)
         except InputError as error:
             fault = error.faults[0]
-            remedy = fault.remedy + how_to_restate(table, header, text, "t/yr", fault.remedy)
+            remedy = fault.remedy + (
+                "" if settings_in(fault.remedy) else how_to_restate(table, header, text)
+            )
             table.findings.error("bad-unit", fault.message, remedy, rows=rows)
             continue
         if settings.unit and _differ(text, settings.unit):
@@ -189,9 +197,11 @@ def tonnes_per_unit(
     return unit.map(factors).astype(float)
 
 
-def how_to_restate(table: Table, header: str, unit: str, example: str, remedy: str) -> str:
+def how_to_restate(table: Table, header: str, unit: str) -> str:
     """Return a sentence on how the case can replace a unit that a header states."""
-    if "ton =" in remedy or unit != stated_unit(table, header)[0]:
+    if unit != stated_unit(table, header)[0]:
         return ""
-    line = setting("units", table.options.units | {table.reading.label(header): example})
-    return tr(" The case can give it, as in {line}.", line=line)
+    own = {table.reading.label(header): first_meaning(unit) or "t/yr"}
+    return tr(
+        " The case can give it, as in {line}.", line=setting("units", table.options.units | own)
+    )
