@@ -118,6 +118,8 @@ def in_pints_words(text: str, ton: Ton | None) -> str:
     """Rewrite a unit for pint, with explicit brackets; refuse a word that is unlisted or unsure."""
     if error := ambiguous_unit(text):
         raise error
+    if re.search(r"(?<![\d.])(19[5-9]\d|20(?!00)\d\d)(?!\d)", text):  # a year is no multiple
+        raise unknown_unit(text)
 
     def listed(word: re.Match[str]) -> str:
         if (unit := _unit_of(word[0])) is None:

@@ -216,6 +216,8 @@ def test_a_states_total_stays_the_states_or_says_why():
         ("Inventario", "NOx,CO2", "2,3", "Cantidades en toneladas por día.", (730, 1095)),
         ("Emisiones diarias de 2018 (kg)", "NOx,CO2", "2,3", "", (0.73, 1.095)),
         ("Inventario", "NOx (t/año),CO2 (t/año)", "2 kg/año,3", "", (0.002, 3)),
+        ("Inventario", "NOx (t/año)²,CO2 (t/año) (3)", "2,3", "", (2, 3)),
+        ("Inventario", "NOx t/año 2018,CO2 (t) 2018", "2,3", "", (2, 3)),
         ("Inventario", "NOx (t/año),CO2 (t CO2e)", "2,3", "", (2, 3)),
     ],
 )

@@ -27,6 +27,8 @@ from gridder.readers.tables import (
 )
 from gridder.settings.entry import AmountSettings
 
+_UNMISTAKABLE = ("NOX", "SO2", "NH3", "PM10", "PM25", "CO2", "CH4", "N2O")
+
 
 @dataclass(frozen=True)
 class AmountColumn:
@@ -162,9 +164,10 @@ def _without_twins(
             clashes.append((twin, column))
     if clashes:
         (twin, other), label = clashes[0], table.reading.label
-        chosen = {one.pollutant: label(one.header) for one, _ in clashes}
+        is_edition = bool(edition_of(f"{label(twin.header)} {label(other.header)}"))
+        chosen = {one.pollutant: label((two if is_edition else one).header) for one, two in clashes}
         remedy = tr("Choose with {line}.", line=setting("columns", settings.columns | chosen))
-        if not edition_of(label(twin.header) + " " + label(other.header)):
+        if not is_edition:
             both = {label(one.header): one.pollutant for pair in clashes for one in pair}
             remedy += tr(" To add them, write {line}.", line=setting("pollutants", both))
         message = tr(
@@ -196,10 +199,18 @@ def _under_pollutant(table: Table) -> list[AmountColumn]:
         over = (recognise_pollutant(group) for group in table.around.groups.get(header, []))
         if pollutant := next(filter(None, over), None):
             found.append(AmountColumn(header, pollutant.stem, without_unit(header)))
-        elif split := _split(without_unit(header)):
+        elif header not in table.reading.aside and (split := _split(without_unit(header))):
             found.append(AmountColumn(header, *split))
     found = [column for column in found if not _is_relative(stated_unit(table, column.header)[0])]
-    if "pollutant" in table or not found:
+    # CO_MUN is a code and COV_ID a record's number, unless something else speaks of emissions.
+    is_sure = any(
+        c.pollutant in _UNMISTAKABLE
+        or edition_of(c.category)
+        or stated_unit(table, c.header)[0]
+        or table.around.groups.get(c.header)
+        for c in found
+    )
+    if "pollutant" in table or not is_sure:
         return []
     labels = {column.category for column in found}
     if len({column.pollutant for column in found}) == len(found) and (
@@ -217,7 +228,7 @@ def _split(header: str) -> tuple[str, str] | None:
     for gap in re.finditer(r"[\s_:-]+", header):
         before, after = header[: gap.start()], header[gap.end() :]
         for name, label in ((before, after), (after, before)):
-            is_word = name in ("No", "no", "NO", "Co", "co") or label.upper() == "ID"
+            is_word = name in ("No", "no", "NO", "Co", "co") or label.upper() in ("", "ID")
             if not is_word and (pollutant := known_pollutant(name)):
                 return pollutant, label
     return None

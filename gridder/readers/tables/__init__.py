@@ -10,12 +10,11 @@ from gridder.readers.tables.headers import (
     recognise,
     recognise_pollutant,
 )
-from gridder.readers.tables.numbers import FOOTNOTE, MISSING, NUMBER_LIKE, tidy, to_floats
+from gridder.readers.tables.numbers import FOOTNOTE, MISSING, NUMBER_LIKE, YEAR, tidy, to_floats
 from gridder.readers.tables.reader import read_table, sheets_with_tables
 from gridder.readers.tables.side import side_table
 from gridder.readers.tables.text import as_text, find_header, read_times
 from gridder.readers.tables.titles import (
-    YEAR,
     are_editions,
     edition_of,
     pollutant_in,

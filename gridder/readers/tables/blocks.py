@@ -14,8 +14,9 @@ from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.tables import numbers
 from gridder.readers.tables.cells import Cells
 from gridder.readers.tables.headers import recognise_pollutant
+from gridder.readers.tables.numbers import YEAR
 from gridder.readers.tables.text import holds_number, sheet_as_text
-from gridder.readers.tables.titles import YEAR, edition_of, units_in
+from gridder.readers.tables.titles import edition_of, units_in
 
 IsKnown = Callable[[str], bool]
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from gridder.inventory.pollutants import known_pollutant
 from gridder.language.spelling import spellings, squeeze
 from gridder.quantities.unit_words import looks_like_unit
+from gridder.readers.tables.numbers import FOOTNOTE, YEAR
 
 # The spellings of each field, squeezed. Where two columns fit one field, the earlier spelling wins.
 Vocabulary = Mapping[str, Sequence[str]]
@@ -39,16 +40,23 @@ class Header:
 @lru_cache(maxsize=1 << 12)
 def readings(header: str) -> list[Header]:
     """Return the ways to read a header, the likeliest first: ``NOX (t/año)``, ``altura_ft``."""
-    if bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]\W*", header):
-        return [Header(bracketed[1], bracketed[2].strip()), Header(header)]
+    # A year or a footnote's number beside a unit is no multiple of it.
+    bare = re.sub(rf"(?<=[)\]])(?:\s*{FOOTNOTE}|[\s,_-]*\(?{YEAR}\)?|\s+\d)+$", "", header)
+    if bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]\W*", bare):
+        unit = bracketed[2].strip()
+        return [Header(bracketed[1], _without_year(unit) or unit), Header(header)]
     found = []
     for gap in re.finditer(r"[\s_,]+(?:(?:en|in)[\s_]+)?", header):
-        tail = header[gap.end() :]
+        tail = _without_year(header[gap.end() :])
         # Underscores stand for slashes in headers such as nox_t_yr.
         tail = tail if "/" in tail or "per" in tail else tail.replace("_", "/")
         if looks_like_unit(tail):
             found.append(Header(header[: gap.start()], tail))
     return [*found, Header(header)]
+
+
+def _without_year(unit: str) -> str:
+    return re.sub(rf"^{YEAR}[\s,_-]+|[\s,_-]+(?:(?:en|de|in) )?{YEAR}$", "", unit)
 
 
 def recognise(header: str, vocabulary: Vocabulary) -> tuple[str, int, str] | None:

@@ -17,8 +17,8 @@ from gridder.readers.tables import numbers
 from gridder.readers.tables.blocks import Block, IsKnown, Sheet, is_units_row
 from gridder.readers.tables.cells import Cells
 from gridder.readers.tables.headers import recognise_pollutant
+from gridder.readers.tables.numbers import YEAR
 from gridder.readers.tables.text import as_text, holds_number, sheet_as_text
-from gridder.readers.tables.titles import YEAR
 from gridder.readers.tables.values import Surroundings, Table
 from gridder.settings.table_options import TableOptions
 

@@ -17,6 +17,8 @@ MISSING = (
 AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 NUMBER_LIKE = r"[+−-]?[\d\s.,']*\d[\d\s.,']*([eE][+-]?\d+)?"
 
+YEAR = r"(?<!\d)(?:19[5-9]\d|20\d\d|2100)(?!\d)"
+
 RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _SMALL = f"{RAISED_DIGITS}₀-₉①-⑳"
 FOOTNOTE = (

@@ -10,8 +10,8 @@ from gridder.inventory.pollutants import known_pollutant
 from gridder.language.spelling import fold
 from gridder.quantities import units
 from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e
+from gridder.readers.tables.numbers import YEAR
 
-YEAR = r"(?<!\d)(?:19[5-9]\d|20\d\d|2100)(?!\d)"
 _SCENARIO = re.compile(
     r"\b(escenarios?|scenarios?|bau|tendencial|mitigacion|mitigation|baseline|linea base|caso base"
     r"|base case|proyeccion|projection|(con|sin) (control|medidas)|corrida|copia|copy|respaldo"
