@@ -17,6 +17,7 @@ from gridder.inventory.families import Carried, Families
 from gridder.inventory.matching import all_matches
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.quantities.arrays import Mask
 from gridder.readers.places import selector_table
 from gridder.settings.rules import Adjustment
 
@@ -50,14 +51,15 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
     named = sources.assign(
         region=sources["region"].mask((sources["facility"] != "") & (reported != ""), reported)
     )
-    matched, kind, kind_of_source = all_matches(selectors, named)
-    number_of_match = selectors["number"].to_numpy()[matched]
+    reach, reach_of_any = (
+        _reach(one, named) for one in (selectors, selectors.assign(pollutant=""))
+    )
     factors, already_set = pd.Series(1.0, sources.index), dict[str, pd.Series]()
     families, was_named = Families.of(sources), np.zeros(len(sources), bool)
     for number, rule in active.items():
         origin = tr("[[adjust]] number {number}", number=number + 1)
-        reached = column(sources, f"within_{number + 1}") | (rule.within is None)
-        reached = reached & np.isin(kind_of_source, kind[number_of_match == number])
+        inside = column(sources, f"within_{number + 1}") | (rule.within is None)
+        reached = inside & reach(number)
         if not reached.any():
             findings.error(
                 "rule-idle",
@@ -80,12 +82,16 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
             pd.Series(1.0, sources.index),
         )
         factor[reached] = _factor(rule, origin, before[reached], reestimate, findings)
-        carried = families.carry(before["tonnes"].to_numpy(), factor.to_numpy())
+        tonnes = before["tonnes"].to_numpy()
+        carried = families.carry(tonnes, factor.to_numpy())
+        names = selectors["pollutant"][selectors["number"] == number].unique()
+        missed = inside & reach_of_any(number) & families.lacking(tonnes, names)
+        _warn_of_missed(origin, names, before[missed], findings)
         sums = _report(rule, origin, before, reached, carried, findings)
         labels = {"rule": number + 1, "scenario": rule.scenario or "", "action": rule.action}
         allocation.attachments.extend("adjustments", sums.assign(**labels)[[*labels, *sums]])
         factors *= carried.factor
-        was_named |= factor.to_numpy() != 1
+        was_named |= families.singled_out(tonnes, factor.to_numpy(), carried.factor)
     changed = sources.assign(
         tonnes=sources["tonnes"] * factors,
         adjustment=factors,
@@ -93,6 +99,26 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
         named_by_rule=was_named,
     )
     return replace(allocation, sources=changed)
+
+
+def _reach(selectors: pd.DataFrame, sources: pd.DataFrame) -> Callable[[int], Mask]:
+    """Return what tells the rows that the rule of some number selects."""
+    matched, kind, kind_of_source = all_matches(selectors, sources)
+    number_of_match = selectors["number"].to_numpy()[matched]
+    return lambda number: np.isin(kind_of_source, kind[number_of_match == number])
+
+
+def _warn_of_missed(
+    origin: str, names: Collection[str], rows: pd.DataFrame, findings: Findings
+) -> None:
+    message = tr(
+        "{origin} leaves these sources as they are: they give no {names}, but only a pollutant "
+        "that holds it or is part of it.",
+        origin=origin,
+        names=listing(names),
+    )
+    remedy = tr("Name that pollutant in a rule for them, or add the missing one to the inventory.")
+    findings.warning("rule-partial", message, remedy, rows=rows)
 
 
 def _report(

@@ -10,7 +10,7 @@ from gridder.inventory.columns import column, select
 from gridder.inventory.families import Families
 from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
 from gridder.language.messages import tr
-from gridder.quantities.arrays import Mask, distinct_rows, map_distinct
+from gridder.quantities.arrays import Floats, Mask, distinct_rows, map_distinct, ratio
 
 # Devices for other pollutants do not catch these, so only a control of their own applies.
 GREENHOUSE_GASES = ("CO2", "CH4", "N2O", "CO2E", "HFC", "HFC134A", "HCFC22", "SF6")
@@ -53,7 +53,9 @@ def after_control(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     if not reduction.any():
         return rows
     tonnes, source = rows["tonnes"].to_numpy(), distinct_rows(rows, ["owner", "process"])[0]
-    left, taken_down = Families(rows["pollutant"], source).carry(tonnes, 1 - reduction)
+    families = Families(rows["pollutant"], source)
+    asked = _with_room_for_methane(families, tonnes, 1 - reduction, control.isna().to_numpy())
+    left, taken_down = families.carry(tonnes, asked)
     findings.warning(
         "parts-taken-down",
         tr(
@@ -61,7 +63,7 @@ def after_control(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
             "The tonnes given are their change."
         ),
         tr("Give each its own efficiency, or enter a control of particles for PM."),
-        rows=rows.assign(tonnes=tonnes * (left + reduction - 1))[taken_down],
+        rows=rows.assign(tonnes=tonnes * (left - asked))[taken_down],
     )
     # A part that went down with its whole passed through the same hood.
     family = map_distinct(rows["pollutant"], family_of).to_numpy()
@@ -73,12 +75,35 @@ def after_control(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     )
 
 
+def _with_room_for_methane(
+    families: Families, tonnes: Floats, left: Floats, is_general: Mask
+) -> Floats:
+    """A control for every pollutant lets methane through, so it cannot cut TOG below its parts."""
+    old, rows = families.amounts(tonnes), families.rows("TOG")
+    if "CH4" not in old:
+        return left
+    parts = families.inside("TOG", families.amounts(tonnes * left), old)
+    least = (np.minimum(1.0, ratio(parts, old["TOG"])) * (old["CH4"] > 0))[families.source[rows]]
+    left = left.copy()
+    left[rows] = np.maximum(left[rows], least * is_general[rows])
+    return left
+
+
 def warn_of_idle_controls(sources: pd.DataFrame, findings: Findings) -> None:
-    """Warn of each column of controls whose pollutant none of its rows emits."""
-    for header in sources.filter(like="control_pct:"):
-        name, rows = header.split(":")[1], sources[sources[header] > 0]
-        reaches = rows["pollutant"].isin(served_by(name)).groupby(rows["file"]).transform("any")
-        report_idle(name, rows.loc[~reaches.astype(bool), ["inventory", "file", "row"]], findings)
+    """Warn of each row of activity with a control that acts on none of its pollutants."""
+    place = ["inventory", "file", "row"]
+    for header in sources.filter(regex="^control_pct(:|$)"):
+        name, rows = header.partition(":")[2], sources[sources[header] > 0]
+        pollutant = rows["pollutant"]
+        served = pollutant.isin(served_by(name)) if name else ~pollutant.isin(GREENHOUSE_GASES)
+        line = distinct_rows(rows, place)[0]
+        idle = rows.loc[~np.isin(line, line[served]), place]
+        if name:
+            report_idle(name, idle, findings)
+        else:
+            message = tr("The control reaches nothing: the row gives only greenhouse gases.")
+            remedy = tr("Enter it for the gas that it removes, as in control_pct_CH4.")
+            findings.warning("control-idle", message, remedy, rows=idle)
 
 
 def report_idle(name: str, rows: pd.DataFrame, findings: Findings) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,13 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.inventory.columns import column
-from gridder.inventory.pollutants import parts_of, pollutant_table, wholes_of
+from gridder.inventory.pollutants import (
+    PROFILED,
+    in_profile_of,
+    parts_of,
+    pollutant_table,
+    wholes_of,
+)
 from gridder.inventory.rows import source_numbers
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Integers, Mask, ratio, sum_by
@@ -68,36 +74,75 @@ class Families:
             total += own * pollutant_table().at[part, "weight"]
         return total
 
+    def profiled(self, tonnes: Floats) -> Amounts:
+        """Return each source's tonnes of the wholes that it is speciated from."""
+        amounts = {name: self.total(tonnes, [name]) for name in PROFILED}
+        return amounts | {"TOG": amounts["TOG"] * (amounts["VOC"] == 0)}
+
     def carry(self, tonnes: Floats, factor: Floats) -> Carried:
         """Carry a change of some rows through their families.
 
         A whole that is not itself changed moves by the same tonnes as its parts. One that is cut
-        below its parts takes them down, in proportion.
+        below its parts takes them down, in proportion. Those that have a change of their own keep
+        it, if they fit.
         """
         old, asked = self.amounts(tonnes), self.amounts(tonnes * factor)
         named = {name: self.total(np.abs(factor - 1), [name]) > 0 for name in self.members}
-        new, held = dict(asked), {name: self.inside(name, old) for name in self.members}
-        for name in reversed(self.members):
-            parts = self.inside(name, new, old)
-            moved = np.maximum(old[name] + (parts - held[name]), np.minimum(old[name], parts))
-            moved[moved < _NOISE * old[name]] = 0.0
-            new[name] = np.where(named[name] | (old[name] == 0), asked[name], moved)
+        new, firm = self._carried_up(old, asked, named)
         result, taken_down = factor.astype(float), np.zeros(len(factor), bool)
-        passed_down: Amounts = {}
+        # What each whole multiplies its parts by: their firm tonnes, and the others.
+        passed_down = {"": np.ones((2, self._count))}
         for name in self.members:
-            scale = passed_down[wholes_of(name)[0]] if wholes_of(name) else np.ones(self._count)
-            parts, new[name] = self.inside(name, new, old), new[name] * scale
+            scales = passed_down[(*wholes_of(name), "")[0]]
+            lost = (1 - scales[0]) * firm[name] + (1 - scales[1]) * (new[name] - firm[name])
+            parts, new[name] = self.inside(name, new, old), np.maximum(new[name] - lost, 0)
+            new[name][new[name] < _NOISE * lost] = 0.0
             # An excess that came with the input is reported, and not repaired here.
-            room = new[name] * np.maximum(1.0, ratio(held[name], old[name]))
-            tight = (named[name] | (scale < 1)) & (parts > room * (1 + _NOISE))
-            passed_down[name] = np.where(
-                old[name] > 0, np.where(tight, ratio(room, parts), 1.0), scale
-            )
+            room = new[name] * np.maximum(1.0, ratio(self.inside(name, old), old[name]))
+            tight = (named[name] | (lost > 0)) & (parts > room * (1 + _NOISE))
+            own = np.where(tight, _to_fit(room, parts, self.inside(name, firm, old)), 1.0)
+            passed_down[name] = np.where(old[name] > 0, own, scales)
             rows = self.rows(name)
             source = self.source[rows]
             result[rows] *= np.where(asked[name] > 0, ratio(new[name], asked[name]), 1.0)[source]
-            taken_down[rows] = (scale[source] < 1) & (tonnes[rows] * factor[rows] > 0)
+            taken_down[rows] = (lost[source] > 0) & (tonnes[rows] * factor[rows] > 0)
         return Carried(result, taken_down)
+
+    def _carried_up(
+        self, old: Amounts, asked: Amounts, named: Mapping[str, Mask]
+    ) -> tuple[Amounts, Amounts]:
+        """Move wholes with their parts. Also return the tonnes of each that were asked for."""
+        new, firm = dict(asked), dict(asked)
+        for name in reversed(self.members):
+            parts = self.inside(name, new, old)
+            moved = old[name] + (parts - self.inside(name, old))
+            moved = np.maximum(moved, np.minimum(old[name], parts))
+            moved[moved < _NOISE * old[name]] = 0.0
+            new[name] = np.where(named[name] | (old[name] == 0), asked[name], moved)
+            within = np.minimum(new[name], self.inside(name, firm, old))
+            firm[name] = np.where(named[name], asked[name], within)
+        return new, firm
+
+    def singled_out(self, tonnes: Floats, factor: Floats, carried: Floats) -> Mask:
+        """Return which rows are parts that a change sets apart from the profile that has them."""
+        apart, after = np.zeros(len(tonnes), bool), tonnes * carried
+        for whole, amount in self.profiled(tonnes).items():
+            of_whole = ratio(self.total(after, [whole]), amount)
+            for name in set(in_profile_of(whole)).intersection(self._rows):
+                own = ratio(self.total(after, [name]), self.total(tonnes, [name]))
+                differs = (amount > 0) & ~np.isclose(own, of_whole, atol=0)
+                apart[self.rows(name)] |= differs[self.source[self.rows(name)]]
+        return apart & (factor != 1) & (tonnes > 0)
+
+    def lacking(self, tonnes: Floats, names: Collection[str]) -> Mask:
+        """Return the rows speciated in place of these members, at sources with none of them."""
+        found = np.zeros(len(tonnes), bool)
+        for whole, amount in self.profiled(tonnes).items():
+            relatives = {*wholes_of(whole), *parts_of(whole)}.intersection(names)
+            if relatives and whole not in names:
+                absent = (amount > 0) & (self.total(np.ones(len(tonnes)), relatives) == 0)
+                found[self.rows(whole)] = absent[self.source[self.rows(whole)]]
+        return found
 
     def fitted(self, tonnes: Floats, known: Mask) -> Floats:
         """Return the factors that make estimates fit with the rows that are ``known`` better.
@@ -124,6 +169,12 @@ class Families:
 
     def _nearest_parts(self, whole: str) -> list[str]:
         return [name for name in self.members if wholes_of(name)[:1] == (whole,)]
+
+
+def _to_fit(room: Floats, parts: Floats, firm: Floats) -> Floats:
+    """Return the factors of the parts' firm tonnes and of their others, to fill the room."""
+    sparing = [np.ones(len(room)), ratio(np.maximum(room - firm, 0), parts - firm)]
+    return np.where(firm <= room * (1 + _NOISE), sparing, ratio(room, parts))
 
 
 def unadjusted(sources: pd.DataFrame) -> Floats:

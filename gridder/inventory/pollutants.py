@@ -18,6 +18,8 @@ from gridder.language.spelling import spellings, squeeze
 _TABLE = Path(__file__).with_name("pollutants.csv")
 # Particles of no stated size: a control for them serves every size.
 ANY_PARTICLES = "PM"
+# The wholes whose profiles have parts in them. TOG is split only where there is no VOC.
+PROFILED = ("VOC", "TOG", "PM25", "NOX")
 
 _DECORATION = re.compile(r"^(valor|emisiones|emision|emissions|emission|emis|ann|total)(de|of)?")
 # A raised digit is a footnote, and a lowered one is part of a formula.
@@ -37,6 +39,12 @@ def pollutant_table() -> pd.DataFrame:
     return shipped.read(_TABLE, "weight").fillna({"weight": 1.0}).set_index("name")
 
 
+def compound_numbers() -> pd.Series:
+    """Return, by name, the SPECIATE number of each compound that can set its own species."""
+    numbers = pollutant_table()["speciate_id"]
+    return numbers[numbers != ""]
+
+
 @cache
 def wholes_of(name: str) -> tuple[str, ...]:
     """Return the pollutants that hold this one, the nearest first."""
@@ -48,6 +56,11 @@ def wholes_of(name: str) -> tuple[str, ...]:
 def parts_of(name: str) -> tuple[str, ...]:
     """Return the pollutants that this one holds, at any depth."""
     return tuple(part for part in pollutant_table().index if name in wholes_of(part))
+
+
+def in_profile_of(whole: str) -> tuple[str, ...]:
+    """Return the parts in a whole's profile. VOC's is one of TOG, so it has methane too."""
+    return tuple(name for name in parts_of("TOG" if whole == "VOC" else whole) if name != "VOC")
 
 
 def family_of(name: str) -> str:
@@ -77,7 +90,9 @@ def _spelt(text: str) -> str | None:
 
 def _agreed(name: str, formula: str) -> str | None:
     """Return what a name and the formula beside it both mean, if they do."""
-    first, second = _spelt(name), _spelt(formula)
+    if not (first := _spelt(name)):
+        return None
+    second = known_pollutant(formula)
     if first == ANY_PARTICLES and second in ("TSP", "PM10", "PM25"):
         return second
     if {first, second} == {"NOX", "NO2"}:  # the formula says how it is weighed

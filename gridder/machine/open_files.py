@@ -8,13 +8,19 @@ from pathlib import Path
 from gridder.errors import Fault, InputError
 from gridder.language.messages import tr
 
+_SQLITE_LOGS = ("-wal", "-journal")
+
 
 def require_closed(paths: Iterable[Path]) -> None:
     """Refuse to go on if any of these files is open in Excel, LibreOffice, QGIS or the like."""
     faults = []
     for path in filter(Path.is_file, sorted(paths)):
         message = tr("The file is open in another program, so nothing was changed.")
-        if mark := next(filter(Path.exists, _marks(path)), None):
+        if any(path.with_name(path.name + end).exists() for end in _SQLITE_LOGS):
+            # The log may hold saved edits, so the user is not told to delete it.
+            remedy = tr("Close it and try again. If it is closed, open it in QGIS and close it.")
+            faults.append(Fault(message, remedy, str(path)))
+        elif mark := next(filter(Path.exists, _marks(path)), None):
             remedy = tr("Close it and try again. If it is closed, delete {mark}.", mark=mark)
             faults.append(Fault(message, remedy, str(path)))
         elif _is_held(path):
@@ -24,9 +30,8 @@ def require_closed(paths: Iterable[Path]) -> None:
 
 
 def _marks(path: Path) -> list[Path]:
-    """Return the files that Excel, LibreOffice and SQLite keep beside one that they have open."""
-    names = (f"~${path.name}", f".~lock.{path.name}#", f"{path.name}-wal", f"{path.name}-journal")
-    return [path.with_name(name) for name in names]
+    """Return the files that Excel and LibreOffice keep beside one that they have open."""
+    return [path.with_name(name) for name in (f"~${path.name}", f".~lock.{path.name}#")]
 
 
 def _is_held(path: Path) -> bool:

@@ -89,12 +89,13 @@ def _fill_records(path: Path, dimensions: Mapping[str, int], variables: Sequence
         starts = variable_starts(file)
         for variable in timed:
             for piece in () if isinstance(variable.values, np.ndarray) else variable.values:
-                # Zeros would read back from anywhere, so the sample is the busiest hour.
-                busiest = piece.span.start + piece.values.sum(axis=1).argmax()
+                # Zeros would read back from anywhere, and the first hour whatever a record's size.
+                emits = piece.values.any(axis=1)
+                last = piece.span.stop - 1 - emits[::-1].argmax()
                 for step, values in piece.fields(">f4"):
                     file.seek(starts[variable.name] + step * record)
                     file.write(values.data)
-                    if step == busiest and (variable.name not in samples or piece.values.any()):
+                    if step == last and (variable.name not in samples or emits.any()):
                         samples[variable.name] = step, zlib.crc32(values.data)
     _read_back(path, samples)
 

@@ -6,6 +6,7 @@ import platform
 from importlib import metadata
 from typing import Any
 
+from gridder.allocate.stages import Placed, Speciated
 from gridder.machine.cache import fingerprint
 from gridder.pipeline.plan import Plan
 from gridder.readers.checksums import content_of
@@ -47,8 +48,16 @@ def staleness_keys(plan: Plan, record: dict[str, Any]) -> tuple[str, str]:
         record["versions"],
         # A rule that sets the total of hourly emissions scales them by the period's.
         case.period if plan.allocation.attachments.fields and active else None,
+        _parts_set_apart(plan.allocation),
     )
     return daily, fingerprint(daily, case.period, case.output.formats, case.uncertainty)
+
+
+def _parts_set_apart(allocation: Placed) -> list[object]:
+    """Return what is taken out of each profile, which the mechanisms of all formats decide."""
+    if isinstance(allocation, Speciated) and "without" in allocation.speciation.profiles:
+        return list(allocation.speciation.profiles["without"])
+    return []
 
 
 def record_of(plan: Plan) -> dict[str, Any]:

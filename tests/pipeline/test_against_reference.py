@@ -16,14 +16,15 @@ import pyproj
 import pytest
 import reference
 import shapely
-from reference import COLUMNS, REGIONS, ROWS
+from reference import COLUMNS, REGIONS, ROWS, ZONES
 from shapely import affinity
-from support import TOWER
+from support import TOWER, plant
 
 import gridder
 
-CRS = "+proj=lcc +lat_1=17.5 +lat_2=29.5 +lat_0=12 +lon_0=-102 +R=6370000"
-WEST, SOUTH, CELL = 290_000, 820_000, 1000
+# The two regions meet on the meridian between Arizona and New Mexico, whose clocks differ.
+CRS = "+proj=lcc +lat_1=17.5 +lat_2=29.5 +lat_0=12 +lon_0=-109.047 +R=6370000"
+WEST, SOUTH, CELL = -3000, 2_280_000, 2000
 TOPS = [50, 200, 1000]
 MECHANISMS = {
     "cmaq": "cb6r5_ae7",
@@ -31,9 +32,9 @@ MECHANISMS = {
     "wrfchem": "radm2_sorgam",
     "hourly": "cb6r5_ae7",
 }
-KINDS = ["region", "state", "point", "stack", "line", "outline"]
-TONNES = {"CO": 500, "TOG": 120, "VOC": 90, "PM10": 80, "PM25": 50, "BC": 20}
-SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", 6)))
+KINDS = ["region", "state", "point", "stack", "line", "outline", "plant"]
+TONNES = {"CO": 500, "TOG": 150, "VOC": 90, "CH4": 25, "PM10": 80, "PM25": 50, "BC": 20, "OC": 12}
+SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", len(KINDS))))
 
 
 def draw_box(draw, columns):
@@ -47,12 +48,22 @@ def draw_source(draw, name, kind):
     west, south, east, north = draw_box(draw, COLUMNS + 1)
     spot = (west + 0.25, south + 0.25)
     boxes = {"line": (west, spot[1], east, spot[1]), "outline": (west, south, east, north)}
-    lacking = draw.choice([[], [], ["TOG"], ["VOC"], ["PM10"], ["BC"], ["PM25", "BC"]])
+    lacking = draw.choice(
+        [[], [], ["TOG"], ["VOC"], ["TOG", "VOC"], ["PM10"], ["BC"], ["PM25"], ["PM10", "PM25"]]
+    )
     lengths = {"month": 12, "weekday": 7, "hour": 24}
+    regions = {
+        "state": ["01000"],
+        "region": [*ZONES],
+        "line": [*ZONES, ""],
+        "outline": [*ZONES, ""],
+    }
+    shifts = {key: draw.randint(1, 23) for key in ("weekday_h", "saturday_h", "sunday_h")}
     return {
         "name": name,
         "kind": kind,
-        "region": "01000" if kind == "state" else draw.choice(["01001", "01002"]),
+        "region": draw.choice(regions.get(kind, [""])),
+        "shifts": shifts | {"start_hour": draw.randrange(24)},
         "box": boxes.get(kind, spot * 2),
         "tonnes": {p: t * draw.uniform(0.9, 1.1) for p, t in TONNES.items() if p not in lacking},
         "hours": {key: tuple(draw.choices(range(1, 9), k=n)) for key, n in lengths.items()},
@@ -69,7 +80,7 @@ def draw_world(seed):
     rules = [
         {
             "inventory": ["all", *draw.sample(["s0", "s1", "s2"], 2)],
-            "pollutant": draw.sample(list(TONNES), draw.choice([1, 2, 3, 6])),
+            "pollutant": draw.sample(list(TONNES), draw.choice([1, 2, 3, len(TONNES)])),
             "factor": draw.choice([0.1, 0.3, 0.9, 2.0, 0.0]),
             "box": draw.choice([None, draw_box(draw, COLUMNS), draw_box(draw, COLUMNS)]),
         }
@@ -80,10 +91,10 @@ def draw_world(seed):
         "sources": sources,
         "rules": rules,
         "model": model,
-        "zone": draw.choice(["UTC", "America/Mexico_City", "America/Tijuana", "America/Bogota"]),
+        "zone": draw.choice([None, None, "America/Mexico_City", "America/Bogota"]),
         "reported_species": draw.random() < 0.5,
         "layered": model in ("cmaq", "wrfchem") and draw.random() < 0.6,
-        "representative": model == "hourly" and seed % 8 == 3,
+        "representative": model != "wrfchem" and seed % 5 == 3,
         "west_of_utc": draw.choice([0, 6]) * (model == "camx"),
         "day": draw.choice([date(2018, 4, 1), date(2018, 4, 11)]),  # clocks changed on the 1st
     }
@@ -94,16 +105,40 @@ def frame(shapes, **columns):
     return gpd.GeoDataFrame(columns, geometry=placed, crs=CRS)
 
 
-def entry_of(source):
+def register_of(source, position, folder):
+    months = source["hours"]["month"]
+    shares = {f"month_{n}": 100 * share / sum(months) for n, share in enumerate(months, start=1)}
+    stack = {
+        "stack": "S",
+        "height_m": 100,
+        "diameter_m": 4,
+        "velocity_m_s": 15,
+        "temperature_c": 130,
+    }
+    (folder / source["name"]).mkdir()
+    return plant(
+        folder / source["name"],
+        facilities=[position | {"region": reference.side_of(source["box"][0])}],
+        stacks=[stack],
+        schedules=[source["shifts"] | shares],
+        reported=[
+            {"stack": "S", "pollutant": name, "amount": tonnes, "unit": "t/yr"}
+            for name, tonnes in source["tonnes"].items()
+        ],
+    )
+
+
+def entry_of(source, folder):
     kind, box = source["kind"], source["box"]
-    columns = {"category": "misc", "region": source["region"], **source["tonnes"]}
+    position = pyproj.Proj(CRS)(WEST + CELL * box[0], SOUTH + CELL * box[1], inverse=True)
+    position = dict(zip(("longitude", "latitude"), position, strict=True))
+    if kind == "plant":
+        return {"name": source["name"], "register": register_of(source, position, folder)}
+    columns = {"category": "misc", **source["tonnes"]}
     if kind in ("point", "stack"):
-        longitude, latitude = pyproj.Proj(CRS)(
-            WEST + CELL * box[0], SOUTH + CELL * box[1], inverse=True
-        )
-        columns |= TOWER if kind == "stack" else {"height_m": 0}
-        columns |= {"longitude": longitude, "latitude": latitude}
-        del columns["region"]
+        columns |= (TOWER if kind == "stack" else {"height_m": 0}) | position
+    if source["region"]:
+        columns["region"] = source["region"]
     table = pd.DataFrame([columns])
     if kind in ("line", "outline"):
         shape = shapely.box(*box) if kind == "outline" else shapely.LineString([box[:2], box[2:]])
@@ -125,14 +160,14 @@ def case_of(world, folder):
         "regions": {
             "file": frame([shapely.box(*REGIONS[code]) for code in codes], code=codes),
             "key": "code",
-            "timezone": world["zone"],
-        },
+        }
+        | ({"timezone": world["zone"]} if world["zone"] else {}),
         "period": {
             "start": world["day"],
             "end": world["day"] + timedelta(8 * world["representative"]),
             "representative": world["representative"],
         },
-        "inventory": [entry_of(source) for source in sources],
+        "inventory": [entry_of(source, folder) for source in sources],
         "temporal": {s["name"]: {k: list(v) for k, v in s["hours"].items()} for s in sources},
         "vertical": {s["name"]: {"heights": list(s["band"]), "shares": [1]} for s in sources},
         "assign": [
@@ -215,50 +250,61 @@ def expected_rates(world, rates, shape):
         for name, s in sources.items()
     }
     for (name, species, step, row, column), rate in rates.items():
-        at_stacks = has_points and sources[name]["kind"] == "stack"
+        at_stacks = has_points and sources[name]["kind"] in ("stack", "plant")
         expected[at_stacks, species][step, :, row, column] += rate * layers[name]
     return expected
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_case_equals_the_reference(seed, tmp_path):
-    world = draw_world(seed)
-    model, day = world["model"], world["day"]
-    emissions = gridder.run(case_of(world, tmp_path))
-    days = [day + timedelta(n) for n in range(9 if world["representative"] else 1)]
-    # The second of a weekday stands in for the first, unless that is the month's first day.
-    to_write = days[2:] if world["representative"] else days
-    if model == "hourly":
-        assert len(list(tmp_path.glob("hourly/*.nc"))) == len(to_write)
-    for day in to_write:
-        hours = hours_from(day, 24 + (model == "cmaq"), world["west_of_utc"])
-        shape = (len(hours), len(TOPS) if world["layered"] else 1, ROWS, COLUMNS)
-        rates = reference.rates(world, MECHANISMS[model], hours)
-        expected, found = (
-            expected_rates(world, rates, shape),
-            written_rates(world, tmp_path, day, shape),
-        )
-        for key in {*expected, *found}:
-            np.testing.assert_allclose(found[key], expected[key], 2e-5, 1e-9, err_msg=str(key))
+def check_day(world, emissions, folder, day, draw):
+    model = world["model"]
+    hours = hours_from(day, 24 + (model == "cmaq"), world["west_of_utc"])
+    shape = (len(hours), len(TOPS) if world["layered"] else 1, ROWS, COLUMNS)
+    rates = reference.rates(world, MECHANISMS[model], hours)
+    expected, found = expected_rates(world, rates, shape), written_rates(world, folder, day, shape)
+    for key in {*expected, *found}:
+        np.testing.assert_allclose(found[key], expected[key], 2e-5, 1e-9, err_msg=str(key))
 
-    year, period = reference.ledger(world, hours_from(days[0], 24 * len(days)))
-    for line in pd.read_csv(tmp_path / "ledger.csv").itertuples():
-        key = line.inventory, line.pollutant, line.fate
-        assert (line.tonnes, line.period_tonnes) == pytest.approx(
-            (year[key], period[key]), rel=1e-5, abs=1e-7
-        )
-
-    annual = defaultdict(lambda: np.zeros((ROWS, COLUMNS)))
-    for _, cell, tonnes, _, _ in reference.emissions(world):
-        for pollutant in tonnes if cell else ():
-            annual[pollutant][cell] += tonnes[pollutant]
-    with netCDF4.Dataset(tmp_path / "annual.nc") as file:
-        for pollutant, cells in annual.items():
-            np.testing.assert_allclose(file[pollutant][:].sum(axis=0), cells, 1e-5, 1e-7)
-
-    _, species, step, row, column = random.Random(seed).choice(sorted(rates))
+    _, species, step, row, column = draw.choice(sorted(rates))
     answer = emissions.explain(cell=(column + 1, row + 1), hour=hours[step], species=species)
     by_source = answer.groupby("inventory")["amount"].sum()
     for name in (source["name"] for source in world["sources"]):
-        right = rates.get((name, species, step, row, column), 0)
+        right = rates[name, species, step, row, column]
         assert by_source.get(name, 0) == pytest.approx(right, rel=2e-5, abs=1e-9)
+
+
+def check_ledger(world, folder, days):
+    year, period = reference.ledger(world, hours_from(days[0], 24 * len(days)))
+    ledger = pd.read_csv(folder / "ledger.csv", index_col=["inventory", "pollutant", "fate"])
+    for measure, right in (("tonnes", year), ("period_tonnes", period)):
+        for key in {*ledger.index, *right}:
+            assert ledger[measure].get(key, 0) == pytest.approx(right[key], 1e-5, 1e-7), key
+
+
+def check_year(world, emissions, folder):
+    annual = defaultdict(lambda: np.zeros((ROWS, COLUMNS)))
+    for _, _, cell, tonnes, _, _ in reference.emissions(world):
+        for pollutant in tonnes if cell else ():
+            annual[pollutant][cell] += tonnes[pollutant]
+    explained = emissions.explain(cell=(2, 1)).groupby("pollutant")["amount"].sum()
+    with netCDF4.Dataset(folder / "annual.nc") as file:
+        for pollutant, cells in annual.items():
+            np.testing.assert_allclose(file[pollutant][:].sum(axis=0), cells, 1e-5, 1e-7)
+            assert explained.get(pollutant, 0) == pytest.approx(cells[0, 1], 1e-5, 1e-7)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_case_equals_the_reference(seed, tmp_path):
+    world, draw = draw_world(seed), random.Random(seed)
+    emissions = gridder.run(case_of(world, tmp_path))
+    days = [world["day"] + timedelta(n) for n in range(9 if world["representative"] else 1)]
+    to_write = days
+    if world["representative"]:
+        # The second of a weekday stands in for the first.
+        to_write, calendar = days[2:], pd.read_csv(tmp_path / "calendar.csv", dtype=str)
+        assert calendar["uses"].tolist() == [f"{day:%Y%m%d}" for day in [*days[7:], *to_write]]
+    stamps = {path.name.partition("2018")[2] for path in tmp_path.glob("*/*2018*")}
+    assert len(stamps) == len(to_write)
+    for day in to_write:
+        check_day(world, emissions, tmp_path, day, draw)
+    check_ledger(world, tmp_path, days)
+    check_year(world, emissions, tmp_path)

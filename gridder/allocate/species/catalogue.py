@@ -22,7 +22,7 @@ from gridder.allocate.species.mechanisms import (
 from gridder.allocate.species.mixtures import with_mixtures
 from gridder.case import Case
 from gridder.errors import InputError
-from gridder.inventory.pollutants import pollutant_name
+from gridder.inventory.pollutants import compound_numbers, pollutant_name
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, squeeze, suggest
 from gridder.readers.smoke import read_gscnv, read_gspro
@@ -60,6 +60,16 @@ class Library:
         )
         known["name"] = known["name"].fillna(known["profile"])
         self.catalogue = pd.concat([pd.DataFrame(entries), known], ignore_index=True)
+
+    def measured_parts(self) -> pd.DataFrame:
+        """Return the share of each known part (columns) in the case's profiles of compounds."""
+        compounds = compound_numbers()
+        shares = {
+            name: _measured(name, own).groupby("speciate_id")["share"].sum().reindex(compounds)
+            for name, own in self._own.items()
+            if own.compounds
+        }
+        return pd.DataFrame(shares, compounds).fillna(0.0).set_axis(compounds.index).T
 
     def mechanism(self, name: str) -> Mechanism:
         """Return a mechanism, with the splits of every profile that has them for it."""

@@ -14,15 +14,21 @@ import numpy as np
 import pandas as pd
 
 from gridder import shipped
+from gridder.allocate.species.catalogue import Library
 from gridder.allocate.species.mechanisms import FOLDER, Mechanism
-from gridder.allocate.species.splitting import Speciation, part_splits
+from gridder.allocate.species.splitting import UNLUMPED, Speciation, part_splits
 from gridder.inventory.columns import column
 from gridder.inventory.families import Families, unadjusted
-from gridder.inventory.pollutants import family_of, parts_of, pollutant_table, wholes_of
+from gridder.inventory.pollutants import (
+    PROFILED,
+    family_of,
+    in_profile_of,
+    parts_of,
+    pollutant_table,
+    wholes_of,
+)
 from gridder.quantities.arrays import Floats, Integers, distinct_rows, ratio
 
-# The pollutants whose profiles have parts in them.
-_WHOLES = ("VOC", "TOG", "PM25", "NOX")
 _NO_REST = 1e-3  # of a profile that is all one part
 
 
@@ -30,6 +36,7 @@ def with_parts(
     speciation: Speciation,
     sources: pd.DataFrame,
     families: Families,
+    library: Library,
     mechanisms: Sequence[str],
     as_reported: bool,
 ) -> Speciation:
@@ -42,8 +49,9 @@ def with_parts(
         return speciation
     written = [speciation.mechanism(name) for name in mechanisms]
     parts = sorted(waiting.intersection(*(set(part_splits(one)["basis"]) for one in written)))
-    split = _Split(speciation, sources, families, parts, written[0])
-    for whole in _WHOLES:
+    shares = _shares(speciation, parts, library.measured_parts(), written[0])
+    split = _Split(speciation, sources, families, shares)
+    for whole in PROFILED:
         split.take_out_of(whole, as_reported)
     split.take_alone(parts if as_reported else [n for n in parts if family_of(n) == "NOX"])
     return split.result()
@@ -57,15 +65,15 @@ class _Split:
         speciation: Speciation,
         sources: pd.DataFrame,
         families: Families,
-        parts: list[str],
-        mechanism: Mechanism,
+        shares: pd.DataFrame,
     ) -> None:
-        self._plain, self._families, self._parts = speciation, families, parts
+        self._plain, self._families = speciation, families
+        self._shares, self._parts = shares, list(shares)
         self._now, self._before = sources["tonnes"].to_numpy(), unadjusted(sources)
         self._ruled = column(sources, "named_by_rule").to_numpy(float)
-        self._shares = _shares(speciation, parts, mechanism)
         self._tonnes, self._carried = speciation.tonnes.copy(), speciation.carried.copy()
         self._of_part = np.full(len(sources), np.nan)
+        self._surplus = np.zeros(len(sources))
         self._without = np.zeros(len(sources), np.int64)  # a bit for each part
         self._own = np.full(len(sources), -1)  # which part the row is, if it has its species
 
@@ -74,9 +82,7 @@ class _Split:
         families, plain = self._families, self._plain
         rows = families.rows(whole)
         rows = rows[plain.choice[rows] >= 0]
-        # VOC's profile is one of TOG, so it has methane too.
-        basis = "TOG" if whole == "VOC" else whole
-        parts = [name for name in self._parts if basis in wholes_of(name)]
+        parts = [name for name in self._parts if name in in_profile_of(whole)]
         if not len(rows) or not parts:
             return
         source = families.source[rows]
@@ -102,16 +108,20 @@ class _Split:
         taken = (out * amount * within).sum(axis=0)
         rest = np.maximum(now - taken, 0)
         if as_reported:
-            fits = np.where(within > 0, np.minimum(1.0, ratio(now, taken)), 1.0)
-            given, scale = amount * fits, ratio(ratio(rest, now), rest_of_profile)
+            given = amount * np.where(within > 0, np.minimum(1.0, ratio(now, taken)), 1.0)
+            scale = ratio(ratio(rest, now), rest_of_profile)
         else:
             # The profile's own amounts stand, and move as the rules moved the reported ones.
-            fits, given = np.ones(amount.shape), share * before * ratio(amount, earlier)
+            given = share * before * ratio(amount, earlier)
             rest_before = before - (out * earlier * within).sum(axis=0)
             scale = np.where(rest_before > 0, ratio(rest, rest_before), 1.0) * ratio(before, now)
         scale = np.where(out.any(axis=0), scale, 1.0)
+        carried = np.minimum(given, amount)
+        of_whole = now * scale * rest_of_profile + (out * given * within).sum(axis=0)
+        own_part = np.minimum(now, of_whole) - (out * carried * within).sum(axis=0)
         self._tonnes[rows] *= scale[source]
-        self._carried[rows] *= ratio(rest, now)[source]
+        self._carried[rows] *= ratio(np.maximum(own_part, 0), now)[source]
+        self._surplus[rows] = self._now[rows] * ratio(of_whole - now, now)[source]
         in_model = ratio(np.where(out, given, share * now * scale), amount)
         for position, name in enumerate(parts):
             self._without[rows] |= out[position, source].astype(np.int64) << self._parts.index(name)
@@ -120,7 +130,9 @@ class _Split:
             at = families.source[own]
             self._of_part[own] = self._now[own] * in_model[position, at]
             own, at = own[out[position, at]], at[out[position, at]]
-            self._give(name, own, self._of_part[own], self._now[own] * fits[position, at])
+            self._give(
+                name, own, self._of_part[own], self._now[own] * ratio(carried, amount)[position, at]
+            )
 
     def take_alone(self, parts: list[str]) -> None:
         """Give their species to the parts of sources that have no whole in the model."""
@@ -152,6 +164,7 @@ class _Split:
             profiles=pd.DataFrame(profiles),
             choice=choice,
             tonnes=self._tonnes,
+            surplus=self._surplus,
             own_tonnes=self._carried,
         )
 
@@ -164,21 +177,28 @@ class _Split:
         return {**self._plain.profiles.iloc[choice], "without": shares}
 
 
-def _shares(speciation: Speciation, parts: list[str], mechanism: Mechanism) -> pd.DataFrame:
+def _shares(
+    speciation: Speciation, parts: list[str], measured: pd.DataFrame, mechanism: Mechanism
+) -> pd.DataFrame:
     """Return the tonnes of each part in a tonne of each profile.
 
-    Shipped profiles list them. Any other has as much of a part as its species can account for.
+    Shipped profiles list them, and so do those ``measured`` by compound. Any other has as much of a
+    part as its species can account for, which for an unlumped part is the exact amount.
     """
     profiles = speciation.profiles[["profile", "basis"]]
     grams = mechanism.splits.pivot_table("mass_fraction", ["profile", "basis"], "species", "sum")
     index = pd.MultiIndex.from_frame(profiles)
     shares = _listed_shares().reindex(index=index, columns=parts)
+    shares = shares.fillna(measured.reindex(profiles["profile"]).set_axis(index))
     splits = part_splits(mechanism)
     splits = splits[~splits["species"].isin(mechanism.tracers)]
     for name in parts:
         own = splits[splits["basis"] == name].set_index("species")["mass_fraction"]
         most = (grams.reindex(index=index, columns=own.index).fillna(0.0) / own).min(axis=1)
-        shares[name] = shares[name].fillna(most / pollutant_table().at[name, "weight"])
+        most /= pollutant_table().at[name, "weight"]
+        shares[name] = shares[name].mask(
+            shares[name].isna() | (most > 0) & (name in UNLUMPED), most
+        )
     return shares.reset_index(drop=True)
 
 

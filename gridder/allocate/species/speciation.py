@@ -21,7 +21,7 @@ from gridder.allocate.species.parts import with_parts
 from gridder.allocate.species.splitting import Speciation
 from gridder.inventory.families import Families, unadjusted
 from gridder.inventory.matching import SELECTORS
-from gridder.inventory.pollutants import parts_of
+from gridder.inventory.pollutants import PROFILED, compound_numbers, parts_of, wholes_of
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, ratio
 
@@ -59,9 +59,8 @@ def _left(
     is_pm10 = (pollutant == "PM10").to_numpy()
     left = np.where(is_pm10, tonnes * ratio(np.maximum(total - fine, 0), total), tonnes)
     if not only_coarse:
-        for whole in ("VOC", "TOG", "PM25", "NOX"):
-            held = {"TOG", *parts_of("TOG")} if whole in parts_of("TOG") else set(parts_of(whole))
-            left[pollutant.isin(held - {"VOC"}).to_numpy() & (of_source(before, whole) > 0)] = 0
+        for whole in PROFILED:
+            left[pollutant.isin(_held_by(whole)).to_numpy() & (of_source(before, whole) > 0)] = 0
     left[is_pm10 & (of_source(before, "PMC") > 0)] = 0
     findings.warning(
         "pm10-without-pm25",
@@ -70,6 +69,16 @@ def _left(
         rows=sources[is_pm10 & (tonnes > 0) & (of_source(before, "PM25") == 0)],
     )
     return pd.Series(left, sources.index)
+
+
+def _held_by(whole: str) -> list[str]:
+    """Return what takes no profile beside a whole that has one.
+
+    A compound without species of its own may still be given a profile, as a tracer.
+    """
+    if whole not in ("VOC", "TOG"):
+        return list(parts_of(whole))
+    return [*wholes_of(whole), "TOX", *compound_numbers().index]
 
 
 def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
@@ -117,7 +126,9 @@ def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
     output = scope.case.output
     with findings.collecting():
         mechanisms = list(written_mechanisms(output).values()) or [output.mechanism]
-        speciation = with_parts(speciation, sources, families, mechanisms, output.reported_species)
+        speciation = with_parts(
+            speciation, sources, families, library, mechanisms, output.reported_species
+        )
     left_out = pd.Series(speciation.choice < 0, sources.index)[rows.index]
     findings.note(
         "not-speciated",

@@ -12,12 +12,14 @@ import pandas as pd
 from gridder import shipped
 from gridder.allocate.species.mechanisms import FOLDER, SPLIT_COLUMNS, Mechanism
 from gridder.errors import InputError
-from gridder.inventory.pollutants import pollutant_table
+from gridder.inventory.pollutants import compound_numbers
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats, Integers
 from gridder.quantities.units import GRAMS_PER_TONNE
 
+# No mechanism lumps anything else into the species of these parts.
+UNLUMPED = ("BC", "CH4", "NO", "NO2")
 _MEASURES = ["per_gram", "mass_fraction"]
 
 
@@ -38,6 +40,8 @@ class Speciation:
         How much of the row's pollutant its profile stands for, if that is not ``tonnes``.
     of_part
         For the row of a part, the tonnes of it that the species hold; NaN for any other.
+    surplus
+        For the row of a whole, the tonnes of it that the species hold beyond the inventory's.
     """
 
     profiles: pd.DataFrame
@@ -46,6 +50,7 @@ class Speciation:
     mechanism: Callable[[str], Mechanism]
     own_tonnes: Floats | None = None
     of_part: Floats | None = None
+    surplus: Floats | None = None
     _splits: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -87,6 +92,12 @@ class Speciation:
         return table * GRAMS_PER_TONNE
 
 
+def parts_with_species() -> list[str]:
+    """Return the parts that have species of their own in some mechanism."""
+    listed = shipped.read(FOLDER / "part_species.csv")["pollutant"].unique()
+    return [*listed, *compound_numbers().index]
+
+
 def part_splits(mechanism: Mechanism) -> pd.DataFrame:
     """Return the splits of the parts that can have species of their own, each as a profile."""
     rows = _part_splits(mechanism.name, mechanism.model or "cmaq")
@@ -100,7 +111,7 @@ def _part_splits(mechanism: str, model: str) -> pd.DataFrame:
     listed = listed[listed["model"].isin([model, ""])]
     compounds = shipped.read(FOLDER / "compound_species.csv", "split", "divisor", "mass_fraction")
     compounds = compounds[compounds["mechanism"] == mechanism].merge(
-        pollutant_table()["speciate_id"].rename_axis("pollutant").reset_index()
+        compound_numbers().rename_axis("pollutant").reset_index()
     )
     rows = pd.concat([listed.assign(mass_fraction=listed["split"]), compounds], ignore_index=True)
     return rows.assign(
@@ -111,15 +122,20 @@ def _part_splits(mechanism: str, model: str) -> pd.DataFrame:
 def _less_parts(
     splits: pd.DataFrame, without: Mapping[int, Mapping[str, float]], mechanism: Mechanism
 ) -> pd.DataFrame:
-    """Take parts out of profiles, leaving each with exactly the mass that is not theirs."""
+    """Take parts out of profiles. What a lumped species cannot give, the others make up."""
     keys = ["position", "species"]
     shares = pd.DataFrame(
         [(at, *part) for at, parts in without.items() for part in parts.items()],
         columns=["position", "basis", "share"],
     ).astype({"position": int, "basis": "str", "share": float})
     gone = shares.merge(part_splits(mechanism))
-    gone[_MEASURES] = gone[_MEASURES].mul(gone["share"], axis=0)
     rows = splits.groupby([*keys, "profile", "basis"], as_index=False)[_MEASURES].sum()
+    is_whole = gone["basis"].isin(UNLUMPED)
+    emptied = pd.MultiIndex.from_frame(rows[keys]).isin(
+        pd.MultiIndex.from_frame(gone[keys][is_whole])
+    )
+    rows.loc[emptied, _MEASURES] = 0.0
+    gone = gone[~is_whole].assign(**gone[_MEASURES].mul(gone["share"], axis=0)[~is_whole])
     taken = rows[keys].merge(gone.groupby(keys, as_index=False)[_MEASURES].sum(), how="left")
     left = rows[_MEASURES] - taken[_MEASURES].fillna(0.0)
     # What rounding leaves of a species that was all one part is nothing.
@@ -129,6 +145,6 @@ def _less_parts(
         (table["mass_fraction"] * is_mass).groupby(rows["position"]).transform("sum")
         for table in (rows, left)
     )
-    mass = shares["share"] * shares["basis"].map(pollutant_table()["weight"])
-    wanted = before - rows["position"].map(mass.groupby(shares["position"]).sum()).fillna(0.0)
+    lumped = shares[~shares["basis"].isin(UNLUMPED)].groupby("position")["share"].sum()
+    wanted = before - rows["position"].map(lumped).fillna(0.0)
     return rows.assign(**left.mul((wanted / after.where(after > 0)).fillna(0.0), axis=0))
