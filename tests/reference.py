@@ -112,13 +112,11 @@ def split(mechanism, profile):
 
 
 def share_in_profile(part, mechanism):
-    if part == "OC":  # a model's species may hold more than the carbon
+    own = OWN_SPECIES[mechanism][part]
+    profile = split(mechanism, GAS if part == "CH4" else PARTICLES)
+    if part == "OC" and "POC" not in own:  # these species hold more than the carbon
         rows = (row for row in table("parts") if row["profile"] == PARTICLES)
         return next(float(row["share"]) for row in rows if row["pollutant"] == part)
-    own, profile = (
-        OWN_SPECIES[mechanism][part],
-        split(mechanism, GAS if part == "CH4" else PARTICLES),
-    )
     return sum(profile[name] for name in own) / sum(own.values()) / 1e6
 
 
@@ -152,7 +150,7 @@ def species_of(now, before, singled_out, mechanism, reported_species):
                     rest_now, rest_before = rest_now - now[part], rest_before - before[part]
                     rest_of_profile -= share
         times = 1 / rest_of_profile if reported_species else before[whole] / rest_before
-        add({name: n for name, n in rest.items() if n > 5}, basis * rest_now * times)
+        add(rest, basis * rest_now * times)
     return amounts
 
 

@@ -59,7 +59,7 @@ def _write(plan: Plan, workers: Workers, progress: Progress, only_intervals: boo
     record = record_of(plan)
     daily_key, whole_key = staleness_keys(plan, record)
     keys = {file.name: daily_key if file.daily else whole_key for file in plan.files}
-    with _writing_in(path) as folder:
+    with _writing_in(path) as folder, _owning_up(folder, plan.findings):
         outdated = folder.written_with(
             lambda key: key not in (daily_key, whole_key, "") and not key.startswith(_ALONE)
         )
@@ -127,6 +127,16 @@ def losses(outcome: Outcome) -> Iterator[str]:
         yield tr(
             "A file that gridder did not write, or that had been changed, is now {name}", name=name
         )
+
+
+@contextmanager
+def _owning_up(folder: Folder, findings: Findings) -> Iterator[None]:
+    """Record what a run had already removed or moved, if it stops before it can say so."""
+    try:
+        yield
+    except BaseException:
+        report_losses(Outcome([], [], folder.set_aside, folder.removed, []), findings)
+        raise
 
 
 @contextmanager

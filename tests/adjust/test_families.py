@@ -21,6 +21,8 @@ from gridder.inventory.pollutants import known_pollutant, pollutant_name
 from gridder.models import cmaq
 
 DUST = {"TSP": 100, "PM10": 60, "PM25": 30, "BC": 10, "OC": 5}
+FACTOR, SHARE = {"factor": 30, "unit": "t/t"}, {"factor": 0.5, "of": "PM10"}
+SIZE = {"capacity": 3, "capacity_unit": "MW"}
 GASES = {"TOG": 100, "VOC": 70, "CH4": 20, "BENZENE": 5}
 
 
@@ -32,6 +34,7 @@ def modelled(tonnes, rules=(), profiles=("gasoline_exhaust", "diesel_exhaust_pm"
             period={"start": "2018-04-11", "end": "2018-04-11"},
             assign=[{"surrogate": "area", "temporal": "flat", "speciation": list(profiles)}],
             speciation=keys.pop("speciation", {}),
+            derive={"pollutants": keys.pop("derive", [])},
             output={"formats": ["cmaq"]} | keys,
         )
     )
@@ -64,6 +67,14 @@ def uptake(emissions, pollutant):
         *[(text, "CO2") for text in ("CO₂", "CO²", "CO2¹")],
         ("PM10²", "PM10"),
         ("MP", "PM"),
+        ("Bióxido de carbono", "CO2"),
+        ("Óxidos de nitrógeno (NOx)", "NOX"),
+        ("Black Carbon", "BC"),
+        ("Metano", "CH4"),
+        ("SOX", "SO2"),
+        ("Óxidos de azufre (SOx) (SO2)", "SO2"),
+        ("Emisiones de Partículas menores a 2.5 micrómetros", "PM25"),
+        ("Estireno (fenil etileno)", "STYRENE"),
         *[(text, None) for text in ("CO (CO2)", "Partículas mayores a 10 micras", "NOx (%)")],
         *[(text, None) for text in ("Partículas > 10 µm", "PM10 PM2.5", "CO (t/año)")],
     ],
@@ -80,6 +91,13 @@ def test_names(text, name):
         ("PM25", 2, {"TSP": 130, "PM10": 90, "PM25": 60}, []),
         ("PM10", 0.1, {"TSP": 46, "PM10": 6, "PM25": 6, "BC": 4, "OC": 2}, ["PM25", "BC", "OC"]),
         (["PM10", "PM25"], 0.5, {"TSP": 70, "PM10": 30, "PM25": 15}, []),
+        (["PM25", "BC"], 0.1, {"TSP": 73, "PM10": 33, "PM25": 3, "BC": 1, "OC": 2}, ["OC"]),
+        (
+            ["TOG", "BENZENE"],
+            0.3,
+            {"TOG": 30, "VOC": 1.5 + 28.5 * 65 / 85, "CH4": 28.5 * 20 / 85, "BENZENE": 1.5},
+            ["VOC", "CH4"],
+        ),
         ("VOC", 0, {"TOG": 30, "VOC": 0, "BENZENE": 0}, ["BENZENE"]),
         ("TOG", 0.45, {"TOG": 45, "VOC": 35, "CH4": 10}, ["VOC", "CH4"]),
         ("NO", 0, {"NOX": 54, "NO": 0}, []),
@@ -102,31 +120,48 @@ def test_input_with_a_part_above_its_whole_is_a_warning_and_a_rule_spares_the_ot
 
 
 @pytest.mark.parametrize(
-    ("control", "left"),
+    ("control", "fine", "left"),
     [
-        ("MP", [5, 3, 1.5]),
-        ("PM10", [43, 3, 3]),
-        ("PM25", [71.5, 31.5, 1.5]),
-        ("TSP", [5, 5, 5]),
-        ("NOX", [100, 60, 30]),
+        ("MP", FACTOR, [5, 3, 1.5]),
+        ("TSP", FACTOR, [5, 5, 5]),
+        ("PM10", FACTOR, [43, 3, 3]),
+        ("PM10", SHARE, [43, 3, 1.5]),
+        ("PM25", SHARE, [71.5, 31.5, 1.5]),
+        ("NOX", SHARE, [100, 60, 30]),
     ],
 )
-def test_the_manuals_filter(control, left):
+def test_the_manuals_filter(control, fine, left):
     known = {"category": "misc", "source": "a test"}
     factors = [
         known | {"pollutant": "TSP", "factor": 100, "unit": "t/t"},
         known | {"pollutant": "PM10", "factor": 60, "unit": "t/t"},
-        known | {"pollutant": "PM25", "factor": 0.5, "of": "PM10"},
+        known | {"pollutant": "PM25"} | fine,
     ]
     row = {"category": "misc", "amount": 1, "unit": "t", f"control_pct_{control}": 95}
     emissions = activity_case(row, factors)
-    assert emissions.inventory["tonnes"].tolist() == approx(left)
+    assert totals(emissions.inventory) == approx(dict(zip(DUST, left, strict=False)))
     assert len(found(emissions, "control-idle")) == (control == "NOX")
+
+
+def test_a_general_control_lets_methane_through_and_each_idle_row_is_named():
+    def factor(category, pollutant, tonnes):
+        known = {"unit": "t/t", "source": "a test"}
+        return known | {"category": category, "pollutant": pollutant, "factor": tonnes}
+
+    factors = [factor("misc", *pair) for pair in (("TOG", 100), ("VOC", 70), ("CH4", 30))]
+    rows = [
+        {"category": name, "amount": 1, "unit": "t", "control_pct": 90, "control_pct_VOC": 90}
+        for name in ("misc", "dump")
+    ]
+    emissions = activity_case(rows, [*factors, factor("dump", "CH4", 5)])
+    assert totals(emissions.inventory) == approx({"TOG": 37, "VOC": 7, "CH4": 35})
+    idle = found(emissions, "control-idle")
+    assert (len(idle), idle["row"].nunique()) == (2, 1)
 
 
 def test_a_registers_control_for_mp_serves_every_size_and_an_idle_one_is_named(tmp_path):
     tables = {
-        "equipment": [{"equipment": "B", "kind": "boiler", "hours": 5000}],
+        "equipment": [{"equipment": "B", "kind": "boiler", "hours": 5000, **SIZE}],
         "fuels": [{"equipment": "B", "fuel": "coal", "amount": 1000, "unit": "t"}],
     }
     plain = totals(gridder.process(plant_case(tmp_path, **tables)).inventory)
@@ -146,7 +181,7 @@ def test_an_estimate_is_fitted_to_what_the_plant_reported(tmp_path):
             tmp_path,
             {"methods": ["reported", "factor"]},
             stacks=[{"stack": "S"}],
-            equipment=[{"equipment": "B", "kind": "boiler", "hours": 5000, "stack": "S"}],
+            equipment=[{"equipment": "B", "kind": "boiler", "hours": 5000, **SIZE, "stack": "S"}],
             fuels=[{"equipment": "B", "fuel": "coal", "amount": 1000, "unit": "t"}],
             reported=[{"stack": "S", "pollutant": "MP", "amount": 0.5, "unit": "t/yr"}],
         )
@@ -170,8 +205,32 @@ def test_a_cut_in_a_part_changes_its_own_species_alone():
     cut = species(modelled(DUST | GASES, [{"pollutant": ["BC", "BENZENE", "CH4"], "factor": 0.1}]))
     for name in ("PEC", "BENZ", "CH4"):
         base[name] /= 10
-    # The listed shares and the splits agree to three figures.
-    assert cut == approx(base, rel=2e-3)
+    assert cut == approx(base, rel=1e-5)
+
+
+def test_a_cut_in_a_part_says_how_far_the_models_whole_is_from_the_ledgers():
+    emissions = modelled({"PM25": 30, "BC": 10}, [{"pollutant": "BC", "factor": 0.1}])
+    in_model = 30 - 0.9 * 30 * 0.771241
+    assert sum(species(emissions).values()) == approx(in_model, rel=1e-5)
+    assert found(emissions, "whole-differs")["tonnes"].tolist() == approx([in_model - 21], 1e-5)
+    assert uptake(emissions, "PM25")[0] + uptake(emissions, "BC")[0] == approx(in_model, rel=1e-5)
+
+
+def test_a_part_that_changes_with_its_whole_stays_in_the_profile():
+    rules = [{"factor": 0.5}, {"pollutant": "PM25", "factor": 0.8}]
+    emissions = modelled({"PM25": 30, "OC": 5}, rules, derive=["BC"])
+    amounts = species(emissions)
+    assert (amounts["PEC"], amounts["POC"]) == approx((12 * 0.771241, 12 * 0.175588), rel=1e-5)
+    assert found(emissions, "whole-differs").empty
+
+
+def test_rules_and_profiles_that_miss_their_mark_are_warnings():
+    rules = [{"pollutant": ["BC", "CO"], "factor": 0.5}, {"pollutant": "Estireno", "factor": 0.5}]
+    emissions = modelled({"PM25": 30, "CO": 1, "VOC": 9, "STYRENE": 2}, rules)
+    for code, told in (("rule-partial", ["PM25", 30]), ("part-in-profile", ["STYRENE", -1])):
+        assert found(emissions, code)[["pollutant", "tonnes"]].to_numpy().tolist() == [told]
+    idle = found(modelled({"CO": 1}, (), ["firewood_pm"]), "profile-idle")
+    assert "firewood_pm, which no source uses" in idle["message"].item()
 
 
 def test_reported_parts_set_their_species_and_the_rest_of_the_profile_takes_the_rest():
@@ -194,10 +253,17 @@ def test_a_profile_of_the_users_gives_up_its_part_too():
     assert "speciation.idle" in found(emissions, "profile-idle")["message"].item()
 
 
+def test_a_profile_of_compounds_gives_up_the_part_and_not_all_of_its_species():
+    mine = {"compounds": {"toluene": 25, "ethylbenzene": 25, "methanol": 50}}
+    keys = {"speciation": {"mine": mine}, "reported_species": True}
+    amounts = species(modelled({"VOC": 100, "TOLUENE": 10}, (), ["mine"], **keys))
+    assert amounts["MEOH"] == approx(90 * 50 / 75 / 32, rel=2e-3)
+
+
 def test_without_the_key_the_difference_is_told_and_every_tonne_has_a_fate():
     emissions = modelled(DUST | {"CO2": 7, "NO2": 46, "HG": 2})
     assert found(emissions, "part-replaced")["tonnes"].tolist() == approx(
-        [30 * 0.771241 - 10], rel=1e-4
+        [30 * 0.771241 - 10, 30 * 0.175588 - 5], rel=1e-4
     )
     fates = {"TSP": [0, 60, 40], "PM10": [30, 30, 0], "PM25": [30, 0, 0], "BC": [0, 10, 0]}
     for name, tonnes in (fates | {"CO2": [0, 0, 7], "NO2": [46, 0, 0]}).items():

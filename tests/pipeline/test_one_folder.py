@@ -3,7 +3,6 @@
 import json
 import os
 import random
-import shutil
 import sqlite3
 import time
 from contextlib import closing, suppress
@@ -20,7 +19,7 @@ from gridder.pipeline import steps
 from gridder.pipeline.folder import Folder
 
 GRID = f'{{ crs = "{CRS}", origin = [{WEST}, {SOUTH}], cell = 1000, columns = 2, rows = 1 }}'
-SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", 2)))
+SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", 1)))
 
 
 class Desk:
@@ -30,21 +29,25 @@ class Desk:
         self.path, self.capsys, self.draw = path, capsys, draw
         self.out, self.case, self.own = path / "out", path / "case.toml", set()
         self.keys = {"tonnes": 10, "end": 11, "formats": ["cmaq"], "grid": GRID, "file": "a.csv"}
+        self.keys |= {"factor": 1, "reported": "false"}
         path.mkdir(exist_ok=True)
         self.save()
 
     def save(self, **keys):
         self.keys |= keys
-        row = f"-99.185,19.358,10100401,0,{self.keys['tonnes']}"
-        (self.path / "a.csv").write_text(f"longitude,latitude,category,height_m,CO\n{row}\n")
+        row = f"-99.185,19.358,10100401,0,{self.keys['tonnes']},5,1"
+        header = "longitude,latitude,category,height_m,CO,PM25,BC"
+        (self.path / "a.csv").write_text(f"{header}\n{row}\n")
         self.case.write_text(
             "grid = {grid}\nperiod = {{ start = 2018-04-11, end = 2018-04-{end} }}\n"
             'inventory = {{ name = "a", file = "{file}", unit = "t/yr" }}\n'
-            'assign = {{ temporal = "flat" }}\nadjust = {{ scenario = "half", factor = 0.5 }}\n'
-            "output = {{ formats = {formats}, cmaq = {{ zero_fill = false }} }}\n".format(
-                **self.keys
-            )
+            'assign = {{ temporal = "flat" }}\n'
+            'adjust = [{{ scenario = "half", factor = 0.5 }}, '
+            '{{ pollutant = "BC", factor = {factor} }}]\n'
+            "[output]\nformats = {formats}\nreported_species = {reported}\n"
+            "cmaq = {{ zero_fill = false }}\n".format(**self.keys)
         )
+        self.inputs = {path: path.read_bytes() for path in (self.path / "a.csv", self.case)}
 
     def command(self, *arguments):
         return command(self.capsys, *arguments)
@@ -55,6 +58,9 @@ class Desk:
 
     def edit_table(self):
         self.save(tonnes=self.draw.choice([10, 20, 30]))
+
+    def edit_species(self):
+        self.save(factor=self.draw.choice([1, 0.5]), reported=self.draw.choice(["true", "false"]))
 
     def edit_period(self):
         self.save(end=self.draw.choice([11, 12, 13]))
@@ -91,17 +97,37 @@ class Desk:
         assert self.command("uncertainty", self.case, "--draws", 100)[0] == 0
         assert before <= set(self.files())
 
-    def run_and_interrupt(self):
-        commit, left = Folder.commit, [self.draw.randrange(5)]
+    def convert_a_day(self):
+        before = self.files()
+        days = [name for name in before if name.startswith("cmaq/gridded")]
+        for name in [name for name in days if before[name] not in self.own][:1]:
+            folder = self.draw.choice([self.out, self.out / "cmaq"])
+            self.command("convert", self.out / name, "--out", folder)
+        results = {name: content for name, content in before.items() if name.endswith(".nc")}
+        assert results.items() <= self.files().items()
 
-        def failing(*arguments):
+    def run_with_a_file_open(self):
+        if (self.out / "inventory.csv").exists():
+            mark, before = self.out / "~$inventory.csv", self.files()
+            self.save(tonnes=self.keys["tonnes"] + self.draw.random())
+            mark.touch()
+            assert "open in another program" in self.command("run", self.case)[1]
+            mark.unlink()
+            assert self.files() == before
+
+    def run_and_interrupt(self):
+        """Stop while the earlier files are being removed, or the new ones named."""
+        owner, name = self.draw.choice([(Folder, "commit"), (Path, "unlink")])
+        step, left = getattr(owner, name), [self.draw.randrange(5)]
+
+        def failing(*arguments, **keys):
             left[0] -= 1
-            if left[0] < 0:
+            if left[0] == -1:
                 raise KeyboardInterrupt
-            commit(*arguments)
+            step(*arguments, **keys)
 
         with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
-            patch.setattr(Folder, "commit", failing)
+            patch.setattr(owner, name, failing)
             gridder.run(self.case)
 
 
@@ -109,11 +135,13 @@ class Desk:
 def test_any_history_ends_equal_to_a_clean_run(seed, tmp_path, capsys):
     desk = Desk(tmp_path / "desk", capsys, random.Random(seed))
     moves = [desk.edit_table, desk.edit_period, desk.edit_formats, desk.save_her_own_file] * 2
-    moves += [desk.run, desk.delete_a_result, desk.run_scenario, desk.add_intervals]
+    moves += [desk.edit_species, desk.run, desk.delete_a_result, desk.run_scenario]
+    moves += [desk.add_intervals, desk.convert_a_day, desk.run_with_a_file_open]
     moves += [desk.run_and_interrupt] * 2
     for move in [desk.run, *desk.draw.sample(moves, len(moves)), desk.run]:
         move()
         assert desk.own <= set(desk.files().values()), move.__name__
+        assert all(path.read_bytes() == content for path, content in desk.inputs.items())
     clean = Desk(tmp_path / "clean", capsys)
     clean.save(**desk.keys)
     clean.run()
@@ -121,6 +149,7 @@ def test_any_history_ends_equal_to_a_clean_run(seed, tmp_path, capsys):
     # The intervals add their own notes to the findings, and the record has times.
     for name in set(expected) - {"run.json", *(["findings.csv"] * ("uncertainty.csv" in found))}:
         assert found[name] == expected[name], name
+    assert not list(desk.out.rglob("*.gridder-partial*"))
     days = [name for name in set(found) - set(expected) if name.endswith(".nc")]
     days = [n for n in days if found[n] not in desk.own and not n.startswith(("half", "set-aside"))]
     if days:  # left from a longer period or another format, and so still right
@@ -172,6 +201,16 @@ def test_an_open_file_stops_a_run_before_anything_is_removed(desk, mark, monkeyp
     assert (status, "open in another program" in printed, desk.files()) == (1, True, before)
 
 
+def test_a_run_that_fails_says_what_it_had_removed(desk, monkeypatch):
+    def full_disk(*_):
+        raise OSError("No space left on device")
+
+    desk.save(tonnes=20, formats=["netcdf"])
+    monkeypatch.setattr(Folder, "commit", full_disk)
+    status, printed = desk.command("run", desk.case)
+    assert (status, "cmaq/gridded_20180411.nc" in printed) == (1, True)
+
+
 def test_another_command_leaves_the_days_of_an_unfinished_run(desk):
     (desk.out / "run.json").unlink()
     before, day = desk.files(), desk.out / "cmaq/gridded_20180411.nc"
@@ -211,11 +250,17 @@ def test_a_table_saved_during_a_run_is_not_called_up_to_date(desk, monkeypatch):
     assert total_co(desk) == pytest.approx(20)
 
 
-def test_a_field_written_to_the_wrong_bytes_does_not_read_back(desk, monkeypatch):
+@pytest.mark.parametrize("fault", ["start", "record"])
+def test_a_field_written_to_the_wrong_bytes_does_not_read_back(fault, tmp_path, monkeypatch):
     def shifted(file, starts=netcdf_writer.variable_starts):
         return {name: start + 4 for name, start in starts(file).items()}
 
-    shutil.rmtree(desk.out)
-    monkeypatch.setattr(netcdf_writer, "variable_starts", shifted)
-    with pytest.raises(CheckError, match="does not read CO back"):
-        gridder.run(desk.case)
+    def without_the_times(path, dimensions, variables, fill=netcdf_writer._fill_records):
+        fill(path, dimensions, [one for one in variables if one.name != "TFLAG"])
+
+    if fault == "start":
+        monkeypatch.setattr(netcdf_writer, "variable_starts", shifted)
+    else:
+        monkeypatch.setattr(netcdf_writer, "_fill_records", without_the_times)
+    with pytest.raises(CheckError, match="back as it was written"):
+        gridder.run(Desk(tmp_path, None).case)

@@ -30,6 +30,7 @@ from gridder.inventory.pollutants import (
 from gridder.quantities.arrays import Floats, Integers, distinct_rows, ratio
 
 _NO_REST = 1e-3  # of a profile that is all one part
+_ROUNDING = 0.01  # mechanisms weigh a compound a little differently
 
 
 def with_parts(
@@ -183,7 +184,7 @@ def _shares(
     """Return the tonnes of each part in a tonne of each profile.
 
     Shipped profiles list them, and so do those ``measured`` by compound. Any other has as much of a
-    part as its species can account for, which for an unlumped part is the exact amount.
+    part as its species can account for, and so has any whose species are the part alone.
     """
     profiles = speciation.profiles[["profile", "basis"]]
     grams = mechanism.splits.pivot_table("mass_fraction", ["profile", "basis"], "species", "sum")
@@ -196,9 +197,8 @@ def _shares(
         own = splits[splits["basis"] == name].set_index("species")["mass_fraction"]
         most = (grams.reindex(index=index, columns=own.index).fillna(0.0) / own).min(axis=1)
         most /= pollutant_table().at[name, "weight"]
-        shares[name] = shares[name].mask(
-            shares[name].isna() | (most > 0) & (name in UNLUMPED), most
-        )
+        is_alone = (most > 0) & ((most < shares[name] * (1 + _ROUNDING)) | (name in UNLUMPED))
+        shares[name] = shares[name].mask(is_alone).fillna(most)
     return shares.reset_index(drop=True)
 
 
