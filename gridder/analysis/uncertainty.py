@@ -64,7 +64,7 @@ def _inputs(sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         sources, [*_LABELS, "inventory", "file", "row", "tonnes", "gsd", "factor_gsd", *texts]
     )
     rows = (
-        rows.astype(dict.fromkeys(texts, "str"))
+        rows.astype(dict.fromkeys(texts, "str") | {"gsd": float, "factor_gsd": float})
         .fillna(dict.fromkeys(texts, ""))
         .reset_index(drop=True)
     )

@@ -7,6 +7,7 @@ import os
 import random
 from collections import defaultdict
 from datetime import UTC, date, datetime, timedelta
+from functools import cache
 
 import geopandas as gpd
 import netCDF4
@@ -34,7 +35,7 @@ MECHANISMS = {
 }
 KINDS = ["region", "state", "point", "stack", "line", "outline", "plant"]
 TONNES = {"CO": 500, "TOG": 150, "VOC": 90, "CH4": 25, "PM10": 80, "PM25": 50, "BC": 20, "OC": 12}
-SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", len(KINDS))))
+SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", len(MECHANISMS))))
 
 
 def draw_box(draw, columns):
@@ -52,12 +53,8 @@ def draw_source(draw, name, kind):
         [[], [], ["TOG"], ["VOC"], ["TOG", "VOC"], ["PM10"], ["BC"], ["PM25"], ["PM10", "PM25"]]
     )
     lengths = {"month": 12, "weekday": 7, "hour": 24}
-    regions = {
-        "state": ["01000"],
-        "region": [*ZONES],
-        "line": [*ZONES, ""],
-        "outline": [*ZONES, ""],
-    }
+    # Outlines name their region: a cut at a border is made in degrees, and bends them slightly.
+    regions = {"state": ["01000"], "region": [*ZONES], "outline": [*ZONES], "line": [*ZONES, ""]}
     shifts = {key: draw.randint(1, 23) for key in ("weekday_h", "saturday_h", "sunday_h")}
     return {
         "name": name,
@@ -73,7 +70,7 @@ def draw_source(draw, name, kind):
 
 def draw_world(seed):
     draw = random.Random(seed)
-    kinds = [KINDS[seed % len(KINDS)], *draw.choices(KINDS, k=2)]
+    kinds = [*(KINDS[(2 * seed + n) % len(KINDS)] for n in range(2)), draw.choice(KINDS)]
     sources = [draw_source(draw, f"s{n}", kind) for n, kind in enumerate(kinds)]
     # A rule that reaches nothing is an error, so each polygon covers a region that is there.
     sources.append(draw_source(draw, "all", "state") | {"tonnes": TONNES})
@@ -196,6 +193,7 @@ def hours_from(day, count, later=0):
     return [start + timedelta(hours=later + step) for step in range(count)]
 
 
+@cache
 def true_areas():
     geod, project = pyproj.Geod(a=6370000, b=6370000), pyproj.Proj(CRS)
     areas = np.zeros((ROWS, COLUMNS))
