@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -124,10 +124,25 @@ def _own_shapes(allocation: Placed, zones: Shapes) -> _Division:
 def _cut(shapes: Shapes, zones: Shapes) -> Iterator[Shapes]:
     """Yield the part of each shape in each zone, and then the rest. A border counts once."""
     dimension = shapely.get_dimensions(shapes)
+    doubling = np.flatnonzero((dimension == 1) & ~shapely.is_simple(shapes))
+
+    def overlay(operation: Callable[..., Shapes], zone: shapely.Geometry) -> Shapes:
+        pieces = coverage.only_dimension(operation(shapes, zone), dimension)
+        # An overlay would count once the stretch that a route runs twice.
+        for line in doubling:
+            parts = shapely.get_parts(operation(_segments(shapes[line]), zone))
+            pieces[line] = shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
+        return pieces
+
     for zone in zones:
-        yield coverage.only_dimension(shapely.intersection(shapes, zone), dimension)
-        shapes = coverage.only_dimension(shapely.difference(shapes, zone), dimension)
+        yield overlay(shapely.intersection, zone)
+        shapes = overlay(shapely.difference, zone)
     yield shapes
+
+
+def _segments(line: shapely.Geometry) -> Shapes:
+    points, part = shapely.get_coordinates(shapely.get_parts(line), return_index=True)
+    return shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[part[:-1] == part[1:]])
 
 
 def _by_cell(allocation: Placed, zones: Shapes) -> _Division:

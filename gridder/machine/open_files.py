@@ -1,4 +1,4 @@
-"""Telling whether another program has a file open."""
+"""Telling whether files may be replaced: that none was read, and none is open elsewhere."""
 
 from __future__ import annotations
 
@@ -7,8 +7,20 @@ from pathlib import Path
 
 from gridder.errors import Fault, InputError
 from gridder.language.messages import tr
+from gridder.machine.whole_files import identity
 
 _SQLITE_LOGS = ("-wal", "-journal")
+
+
+def require_unread(outputs: Iterable[Path], read: Iterable[Path]) -> None:
+    """Refuse to write over a file that the command read, under whatever name."""
+    inputs = set(map(identity, read)) - {None}
+    if clash := next((path for path in outputs if identity(path) in inputs), None):
+        raise InputError(
+            tr("The command would write one of its outputs over this input."),
+            tr("Choose another folder."),
+            file=clash.name,
+        )
 
 
 def require_closed(paths: Iterable[Path]) -> None:

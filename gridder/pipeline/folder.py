@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gridder.errors import InputError
 from gridder.language.messages import tr
-from gridder.machine.open_files import require_closed
+from gridder.machine.open_files import require_closed, require_unread
 from gridder.machine.whole_files import PARTIAL_SUFFIX, identity, whole_file
 
 _JOURNAL = ".gridder-journal"
@@ -76,12 +76,7 @@ class Folder:
         inputs = set(map(identity, read)) - {None}
         names = sorted({*to_write, *outdated})
         spared = [name for name in names if identity(self.path / name) in inputs]
-        if clashes := [name for name in spared if name in to_write]:
-            raise InputError(
-                tr("The command would write one of its outputs over this input."),
-                tr("Choose another folder."),
-                file=clashes[0],
-            )
+        require_unread((self.path / name for name in spared if name in to_write), read)
         require_closed(self.path / name for name in names if name not in spared)
         for leftover in self.path.rglob(f".*{PARTIAL_SUFFIX}*"):
             # A scenario's folder inside ours has a lock of its own, and may be in use.

@@ -200,6 +200,13 @@ def test_polygons_cut_a_line_exactly_and_one_after_another():
     assert field(emissions)[0] == approx([7.5 + 2.5, 10], rel=1e-5)
 
 
+def test_a_polygon_changes_no_cell_outside_it_on_a_route_that_doubles_back():
+    route = layer(["LINESTRING (0 0.1, 2 0.1, 1 0.1)"], category=["misc"], CO=[30.0])
+    rules = [{"within": layer([(0, 0, 0.5, 0.2)]), "remove": True}]
+    inventory = {"name": "r", "file": route.assign(region="01001"), "unit": "t/yr"}
+    assert field(gridder.process(case(inventory, adjust=rules)))[0] == approx([5, 20], rel=1e-5)
+
+
 def test_a_cut_in_a_part_changes_its_own_species_alone():
     base = species(modelled(DUST | GASES))
     cut = species(modelled(DUST | GASES, [{"pollutant": ["BC", "BENZENE", "CH4"], "factor": 0.1}]))
