@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -24,8 +25,10 @@ def plan(allocation: Timed, case: Case, findings: Findings) -> list[OutputFile]:
     """Return each day's file: the whole column of every source, stacks included."""
     mechanism = case.output.mechanism
     if not (case.output.hourly.speciated and isinstance(allocation, Hourly)):
-        as_they_are = {"speciation": unspeciated(allocation.sources)}
-        allocation, mechanism = Hourly(**vars(allocation) | as_they_are), ""
+        as_they_are = allocation.with_speciation(
+            allocation.sources, unspeciated(allocation.sources)
+        )
+        allocation, mechanism = cast(Hourly, as_they_are), ""
     stream = allocation.stream(allocation.mechanism(mechanism))
     cf.variable_names(stream.species)
     write = partial(write_day, stream, allocation.grid, case.name, case.output.compress)

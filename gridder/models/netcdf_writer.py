@@ -91,7 +91,7 @@ def _fill_records(path: Path, dimensions: Mapping[str, int], variables: Sequence
             for piece in () if isinstance(variable.values, np.ndarray) else variable.values:
                 # Zeros would read back from anywhere, and the first hour whatever a record's size.
                 emits = piece.values.any(axis=1)
-                last = piece.span.stop - 1 - emits[::-1].argmax()
+                last = piece.span.stop - 1 - np.flip(emits).argmax()
                 for step, values in piece.fields(">f4"):
                     file.seek(starts[variable.name] + step * record)
                     file.write(values.data)
