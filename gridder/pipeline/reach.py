@@ -48,6 +48,7 @@ def attach_uptake(
     _warn_of_unseen_rules(allocation, case, findings)
     _warn_of_parts_without_species(allocation, case.output.reported_species, findings)
     _warn_of_surplus(allocation, findings)
+    _note_unreported_parts(allocation, findings)
 
 
 def _warn_of_unseen_rules(allocation: Hourly, case: Case, findings: Findings) -> None:
@@ -120,6 +121,25 @@ def _warn_of_surplus(allocation: Hourly, findings: Findings) -> None:
         tr("To make them agree, set reported_species = true under [output]."),
         rows=rows[rows["tonnes"].abs() > _NOISE * sources["tonnes"]],
     )
+
+
+def _note_unreported_parts(allocation: Hourly, findings: Findings) -> None:
+    """Say how much of a part the model gets beyond the ledger's, from sources that give none."""
+    on_grid = allocation.placement.on_grid
+    for name, tonnes in allocation.speciation.unreported.items():
+        rows = tonnes.index[tonnes > 0]
+        findings.note(
+            "part-unreported",
+            tr(
+                "These sources give no {name}, so the model gets what their profiles have of it, "
+                "which is not in the ledger.",
+                name=name,
+            ),
+            tr("To count it, name it under [derive]."),
+            rows=allocation.sources.iloc[rows][["inventory", "file", "row"]].assign(
+                pollutant=name, tonnes=tonnes[rows].to_numpy() * on_grid[rows]
+            ),
+        )
 
 
 def warn_of_idle_profiles(allocation: Placed, case: Case, findings: Findings) -> None:

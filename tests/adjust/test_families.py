@@ -252,6 +252,13 @@ def test_reported_parts_set_their_species_and_the_rest_of_the_profile_takes_the_
     assert (uptake(emissions, "BC"), uptake(emissions, "PM25")) == ([10, 0, 0], approx([15, 15, 0]))
 
 
+def test_the_part_that_profiles_add_for_sources_without_it_is_told():
+    tonnes = {"category": ["a", "b"], "PM25": [30, 20], "BC": [10, None]}
+    emissions = modelled(tonnes, reported_species=True)
+    assert found(emissions, "part-unreported")["tonnes"].tolist() == approx([20 * 0.771241])
+    assert species(emissions)["PEC"] == approx(10 + 20 * 0.771241, rel=1e-5)
+
+
 def test_a_profile_of_the_users_gives_up_its_part_too():
     mine = {"pollutant": "PM25", "species": {"PEC": 0.5, "PSO4": 0.5}}
     keys = {"speciation": {"mine": mine, "idle": mine}, "reported_species": True}

@@ -75,6 +75,7 @@ class _Split:
         self._tonnes, self._carried = speciation.tonnes.copy(), speciation.carried.copy()
         self._of_part = np.full(len(sources), np.nan)
         self._surplus = np.zeros(len(sources))
+        self._unreported = dict.fromkeys(self._parts, pd.Series(dtype=float))
         self._without = np.zeros(len(sources), np.int64)  # a bit for each part
         self._own = np.full(len(sources), -1)  # which part the row is, if it has its species
 
@@ -125,6 +126,12 @@ class _Split:
         self._surplus[rows] = self._now[rows] * ratio(of_whole - now, now)[source]
         in_model = ratio(np.where(out, given, share * now * scale), amount)
         for position, name in enumerate(parts):
+            unreported = (
+                self._now[rows] * (share[position] * scale * (earlier[position] == 0))[source]
+            )
+            self._unreported[name] = pd.concat(
+                [self._unreported[name], pd.Series(unreported, rows)]
+            )
             self._without[rows] |= out[position, source].astype(np.int64) << self._parts.index(name)
             own = families.rows(name)
             own = own[(split[families.source[own]] > 0) & (plain.choice[own] < 0)]
@@ -151,7 +158,7 @@ class _Split:
         self._tonnes[rows], self._carried[rows], self._of_part[rows] = tonnes, carried, tonnes
 
     def result(self) -> Speciation:
-        plain = replace(self._plain, of_part=self._of_part)
+        plain = replace(self._plain, of_part=self._of_part, unreported=self._unreported)
         if (self._own < 0).all():
             return plain
         keys = pd.DataFrame({"choice": plain.choice, "without": self._without, "own": self._own})

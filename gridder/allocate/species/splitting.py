@@ -42,6 +42,8 @@ class Speciation:
         For the row of a part, the tonnes of it that the species hold; NaN for any other.
     surplus
         For the row of a whole, the tonnes of it that the species hold beyond the inventory's.
+    unreported
+        For each part, the tonnes of it in the profiles of sources that give none, by row.
     """
 
     profiles: pd.DataFrame
@@ -51,6 +53,7 @@ class Speciation:
     own_tonnes: Floats | None = None
     of_part: Floats | None = None
     surplus: Floats | None = None
+    unreported: Mapping[str, pd.Series] = field(default_factory=dict)
     _splits: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
