@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.inventory.columns import column, select
-from gridder.inventory.families import Families
+from gridder.inventory.families import Carried, Families
 from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Mask, distinct_rows, map_distinct, ratio
@@ -55,7 +55,10 @@ def after_control(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     tonnes, source = rows["tonnes"].to_numpy(), distinct_rows(rows, ["owner", "process"])[0]
     families = Families(rows["pollutant"], source)
     asked = _with_room_for_methane(families, tonnes, 1 - reduction, control.isna().to_numpy())
-    left, taken_down = families.carry(tonnes, asked)
+    # A pollutant with no control of its own passes through its family's hood.
+    family = map_distinct(rows["pollutant"], family_of).to_numpy()
+    hood = rows["captured"].fillna(rows["captured"].groupby([source, family]).transform("min"))
+    left, taken_down = _carried(families, tonnes, asked, hood.fillna(1.0).to_numpy())
     findings.warning(
         "parts-taken-down",
         tr(
@@ -65,14 +68,20 @@ def after_control(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         tr("Give each its own efficiency, or enter a control of particles for PM."),
         rows=rows.assign(tonnes=tonnes * (left - asked))[taken_down],
     )
-    # A part that went down with its whole passed through the same hood.
-    family = map_distinct(rows["pollutant"], family_of).to_numpy()
-    hood = rows["captured"].groupby([source, family]).transform("min")
     return rows.assign(
         tonnes=tonnes * left,
         reduction=np.where(np.isclose(left, 1 - reduction, 1e-12, 0), reduction, 1 - left),
-        captured=np.where(taken_down & rows["captured"].isna(), hood, rows["captured"]),
+        captured=np.where(taken_down, hood, rows["captured"]),
     )
+
+
+def _carried(families: Families, tonnes: Floats, left: Floats, captured: Floats) -> Carried:
+    """Fit the families in what is captured, which leaves by the stack, and then in all."""
+    passing = np.maximum(1 - ratio(1 - left, captured), 0)
+    ducted = families.carry(tonnes * captured, passing)
+    left = left + captured * (ducted.factor - passing)
+    in_all = families.carry(tonnes, left)
+    return Carried(in_all.factor, ducted.taken_down | in_all.taken_down)
 
 
 def _with_room_for_methane(

@@ -143,6 +143,14 @@ def test_the_manuals_filter(control, fine, left):
     assert len(found(emissions, "control-idle")) == (control == "NOX")
 
 
+def test_a_part_fits_its_whole_behind_the_hood_and_what_escapes_is_untouched():
+    known = {"category": "misc", "source": "a test", "unit": "t/t"}
+    factors = [known | {"pollutant": name, "factor": DUST[name]} for name in ("PM10", "PM25")]
+    row = {"category": "misc", "amount": 1, "unit": "t", "control_pct_PM10": 95, "capture_pct": 90}
+    left = totals(activity_case(row, factors).inventory)
+    assert left == approx({"PM10": 6 + 2.7, "PM25": 3 + 2.7})
+
+
 def test_a_general_control_lets_methane_through_and_each_idle_row_is_named():
     def factor(category, pollutant, tonnes):
         known = {"unit": "t/t", "source": "a test"}

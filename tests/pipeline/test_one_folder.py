@@ -224,7 +224,7 @@ def total_co(desk):
 
 
 def test_a_saved_edit_of_an_open_geopackage_is_run(desk):
-    road = layer(["LINESTRING (0.1 0.1, 0.9 0.1)"], category=["misc"], CO=[100.0])
+    road = layer(["LINESTRING (0.1 0.1, 0.9 0.1)"], category=["misc"], CO=[100.0], BC=[1.0])
     road.to_file(desk.path / "roads.gpkg", SPATIAL_INDEX="NO")
     desk.save(file="roads.gpkg", formats=["netcdf"])
     with closing(sqlite3.connect(desk.path / "roads.gpkg")) as editor:
