@@ -3,10 +3,11 @@
 import json
 import os
 import random
-import sqlite3
+import sys
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 import netCDF4
 import pytest
@@ -20,6 +21,14 @@ from gridder.pipeline.folder import Folder
 
 GRID = f'{{ crs = "{CRS}", origin = [{WEST}, {SOUTH}], cell = 1000, columns = 2, rows = 1 }}'
 SEEDS = range(int(os.environ.get("GRIDDER_TEST_SEEDS", 1)))
+EDITOR = """
+import sqlite3, sys
+layer = sqlite3.connect(sys.argv[1], isolation_level=None)
+layer.execute("PRAGMA journal_mode = WAL")
+for line in sys.stdin:
+    layer.execute("UPDATE roads SET CO = ?", [float(line)])
+    print("saved")
+"""
 
 
 class Desk:
@@ -227,11 +236,12 @@ def test_a_saved_edit_of_an_open_geopackage_is_run(desk):
     road = layer(["LINESTRING (0.1 0.1, 0.9 0.1)"], category=["misc"], CO=[100.0], BC=[1.0])
     road.to_file(desk.path / "roads.gpkg", SPATIAL_INDEX="NO")
     desk.save(file="roads.gpkg", formats=["netcdf"])
-    with closing(sqlite3.connect(desk.path / "roads.gpkg")) as editor:
-        editor.execute("PRAGMA journal_mode = WAL")
+    # SQLite's locks tell only between processes, so the editor is one of its own.
+    editing = [sys.executable, "-uc", EDITOR, desk.path / "roads.gpkg"]
+    with Popen(editing, stdin=PIPE, stdout=PIPE, text=True) as editor:
         for tonnes in (200, 900):
-            editor.execute("UPDATE roads SET CO = ?", [tonnes])
-            editor.commit()
+            print(tonnes, file=editor.stdin, flush=True)
+            assert editor.stdout.readline() == "saved\n"
             desk.run()
             assert total_co(desk) == pytest.approx(tonnes)
 
