@@ -15,6 +15,7 @@ import pandas as pd
 
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.quantities.arrays import Floats, Mask
 
 Fate = Literal["used", "total", "left_out", "not_used"]
 COLUMNS = [
@@ -127,21 +128,28 @@ class Reading:
     def portions(self) -> Iterator[Portion]:
         """Yield every number of the file once, by column and fate."""
         for header in self.is_number:
-            values = self.values.get(header, pd.Series(dtype=float)).reindex(self.is_number.index)
-            left = self.is_number[header] | values.notna()
+            rows = self.is_number.index
+            values = np.full(len(rows), np.nan)
+            if header in self.values:
+                values = self.values[header].reindex(rows).to_numpy(float)
+            left = self.is_number[header].to_numpy() | ~np.isnan(values)
             own: tuple[Fate, str] = self.aside.get(header, ("not_used", _not_asked_for()))
             own = ("used", "") if header in self.taken else own
-            by_fate: dict[tuple[Fate, str], pd.Series] = {}
-            for fate, reason, rows, of in self._marks:
-                if of in (None, header) and (chosen := left & left.index.isin(rows)).any():
+            by_fate: dict[tuple[Fate, str], Mask] = {}
+            for fate, reason, marked, of in self._marks:
+                if of in (None, header) and (chosen := left & rows.isin(marked)).any():
                     by_fate[fate, reason] = by_fate.get((fate, reason), False) | chosen
                     left = left & ~chosen
-            for (fate, reason), chosen in ({own: left} | by_fate).items():
-                if chosen.any() or not by_fate:
-                    rows_named = "" if chosen is left else listing(left.index[chosen], 9)
-                    total = values[chosen].sum(min_count=1)
-                    yield Portion(fate, reason, int(chosen.sum()), rows_named, header, total)
+            if left.any() or not by_fate:
+                yield Portion(*own, int(left.sum()), "", header, _sum(values[left]))
+            for key, chosen in by_fate.items():
+                named = listing(rows[chosen], 9)
+                yield Portion(*key, int(chosen.sum()), named, header, _sum(values[chosen]))
         yield from self.outside
+
+
+def _sum(values: Floats) -> float:
+    return np.nan if np.isnan(values).all() else float(np.nansum(values))
 
 
 def _not_asked_for() -> str:

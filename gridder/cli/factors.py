@@ -67,6 +67,7 @@ def derive(
 ) -> None:
     from gridder.commands.derive_factor import write_derived
     from gridder.estimate import fitting
+    from gridder.pipeline.writing import losses
 
     try:
         edges = [float(edge) for edge in bins.split(",") if edge]
@@ -79,7 +80,8 @@ def derive(
             *fitting.read_runs(runs, findings), form.value, edges, hold_out, seed
         )
     folder = out or Path(f"{runs.stem}-factor")
-    write_derived(factor, runs, folder, language.value)
+    for sentence in losses(write_derived(factor, runs, folder, language.value)):
+        typer.echo(sentence)
     display.print_table(factor.statistics.rename_axis("").reset_index(name="value"))
     typer.echo(
         tr(

@@ -10,11 +10,11 @@ import pandas as pd
 from gridder.estimate.fitting import DerivedFactor
 from gridder.machine.output_file import OutputFile
 from gridder.machine.whole_files import write_csv
-from gridder.pipeline.writing import write_alone
+from gridder.pipeline.writing import Outcome, write_alone
 from gridder.products.factor_plot import save_factor_plot
 
 
-def write_derived(factor: DerivedFactor, runs: Path, folder: Path, language: str) -> None:
+def write_derived(factor: DerivedFactor, runs: Path, folder: Path, language: str) -> Outcome:
     """Write the factor as a row that lacks only its category and pollutant, with its evidence."""
     spans = factor.runs[["sulfur_pct", "load_pct"]].dropna(axis=1, how="all")
     row = {
@@ -36,4 +36,4 @@ def write_derived(factor: DerivedFactor, runs: Path, folder: Path, language: str
     }
     files = [OutputFile(f"{name}.csv", partial(write_csv, table)) for name, table in tables.items()]
     plot = partial(save_factor_plot, factor, runs.stem, language, "png")
-    write_alone([*files, OutputFile("factor.png", plot)], folder)
+    return write_alone([*files, OutputFile("factor.png", plot)], folder, "derive", [runs])

@@ -41,9 +41,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 def listing(words: Iterable[object], most: int = 12) -> str:
     """Join words with commas, cutting a long list short."""
-    shown = [str(word) for word in words]
-    rest = tr(" and {count:,} more", count=len(shown) - most) if len(shown) > most else ""
-    return ", ".join(shown[:most]) + rest
+    every = list(words)
+    rest = tr(" and {count:,} more", count=len(every) - most) if len(every) > most else ""
+    return ", ".join(map(str, every[:most])) + rest
 
 
 @cache

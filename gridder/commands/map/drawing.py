@@ -17,6 +17,7 @@ from gridder.geometry.regions import Regions
 from gridder.inventory.pollutants import pollutant_name
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.machine.open_files import require_closed, require_unread
 from gridder.machine.progress import Progress, silent
 from gridder.machine.whole_files import whole_file, write_csv
 from gridder.products.maps.credits import source_line
@@ -76,6 +77,9 @@ def map_table(
     maps = MunicipalMaps(regions, codes, words, place, source, options.per, by_state)
     if options.per == "person":
         _check_people(maps, tonnes.index, findings)
+    tables = [options.folder / f"map_{name}.csv" for name in ("tonnes", "findings", "reading")]
+    require_unread(tables, [request.path])
+    require_closed(tables)
     try:
         for done, (pollutant, stem) in enumerate(file_stems(pollutants).items()):
             progress(tr("Drawing"), done, len(pollutants))
@@ -86,13 +90,12 @@ def map_table(
                 with whole_file(options.folder / name) as scratch:
                     sheet.save(scratch, format)
         people = [maps.people] if options.per == "person" else []
-        drawn = pd.concat([maps.names, *people, tonnes.reindex(codes)], axis=1)
-        for name, content in (
-            ("tonnes", drawn.rename_axis("region").reset_index()),
-            ("findings", findings.table()),
-            ("reading", reading_table(findings.readings)),
-        ):
-            with whole_file(options.folder / f"map_{name}.csv") as scratch:
+        drawn = pd.concat([maps.names, *people, tonnes.reindex(codes)], axis=1).rename_axis(
+            "region"
+        )
+        contents = (drawn.reset_index(), findings.table(), reading_table(findings.readings))
+        for path, content in zip(tables, contents, strict=True):
+            with whole_file(path) as scratch:
                 write_csv(content, scratch)
     except OSError as error:
         message = tr("Writing in {folder} failed ({error}).", folder=options.folder, error=error)

@@ -43,6 +43,7 @@ class Match:
     kind: str = "unknown-region"
 
 
+@lru_cache(maxsize=1 << 14)
 def name_key(name: str) -> str:
     """Write a name without accents, case, punctuation or abbreviations."""
     words = re.findall(r"[^\W_]+", fold(re.sub(r"[⁰¹²³⁴-⁹]+/?$", "", name)))

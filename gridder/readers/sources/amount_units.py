@@ -73,7 +73,8 @@ def units_of_rows(
     of_column, origin = stated_unit(table, header)
     is_wide = header != table.fields.get("amount")
     # A title's tonnes may be those that are estimated from an activity.
-    of_titles = _of_titles(table) if of_emissions else pd.Series("", table.index, "str")
+    is_titled = of_emissions and bool(table.around.notes or any(table.around.titles.values()))
+    of_titles = _of_titles(table) if is_titled else ""
     nearest_first = [
         (of_cells[table.index], tr("the cell")),
         (_of_unit_column(table, header, of_column, is_wide), tr("the column of units")),
@@ -83,10 +84,12 @@ def units_of_rows(
     ]
     unit, origins = pd.Series("", table.index, "str"), []
     for stated, place in nearest_first:
-        if (is_new := (unit == "") & (stated != "")).any():
+        if (isinstance(stated, pd.Series) or stated) and (
+            is_new := (unit == "") & (stated != "")
+        ).any():
             unit = unit.mask(is_new, stated)
             origins.append(place)
-            if of_emissions and stated is not of_titles:
+            if is_titled and stated is not of_titles:
                 _compare_with_titles(table.subset(is_new), header, unit, of_titles, place)
     table.note_unit(header, listing(unit[unit != ""].unique(), 4), ", ".join(origins))
     return unit
@@ -127,7 +130,7 @@ def _of_titles(table: Table) -> pd.Series:
 
 
 def _compare_with_titles(
-    table: Table, header: str, unit: pd.Series, of_titles: pd.Series, origin: str
+    table: Table, header: str, unit: pd.Series, of_titles: pd.Series | str, origin: str
 ) -> None:
     """The title never overrules, but it may show that a unit is wrong or lacks its span of time."""
     span = next(filter(None, map(span_in, table.around.first_titles)), "")

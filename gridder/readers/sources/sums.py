@@ -42,14 +42,12 @@ def claims(
     if len(emitting) < 3:
         return
     for order, anywhere in ((emitting, True), (emitting, False), (emitting[::-1], False)):
-        found = _matches(amounts[order], group[order], anywhere)
-        several = found["parts"] > 1
-        if several.any():
+        if (found := _matches(amounts[order], group[order], anywhere)) is not None:
             found = found[may_be_total(order[found["total"]])]
             yield from _weighed(found, amounts, order, label[order])
 
 
-def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame:
+def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame | None:
     """Return each ``total`` whose parts are its whole group, or else the lines that follow it."""
     position, size = np.arange(len(group)), amounts.sum(axis=1)
     starts = np.flatnonzero(np.diff(group, prepend=-1))
@@ -61,6 +59,8 @@ def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame:
     near = np.abs(running[end] - running[start] - 2 * size) <= TOLERANCE * size
     total = np.flatnonzero(near & (end - start > 1 + anywhere))
     start, end, own = start[total], end[total], amounts[total]
+    if not (end - start > 2).any():
+        return None
     sums = np.concatenate([np.zeros_like(amounts[:1]), np.cumsum(amounts, axis=0)])
     slack = np.maximum(TOLERANCE * own, _grain(amounts) * (end - start)[:, None] / 2 * (own > 0))
     agree = np.abs(sums[end] - sums[start] - 2 * own) <= slack + 1e-12 * sums[end]

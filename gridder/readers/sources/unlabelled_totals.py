@@ -28,11 +28,12 @@ def unlabelled_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.
     is_total = pd.Series(False, rows.index)
     if len(rows) < 3:
         return is_total
-    labels = _labels(rows, table)
     line, first = _lines(rows, table)
+    if len(first) < 3:
+        return is_total
     amounts, heads = _amounts(rows, line, len(first)), rows.iloc[first]
     counts = ~heads["excluded"].to_numpy()
-    views = list(_views(heads, labels.iloc[first], table, regions))
+    views = list(_views(heads, _labels(heads, table), table, regions))
     for _ in range(_LEVELS):
         found = [_counted(claim, counts) for view in views for claim in claims(amounts, *view)]
         found = sorted((c for c in found if len(c.totals)), key=lambda claim: -claim.weight)

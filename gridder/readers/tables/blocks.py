@@ -96,7 +96,10 @@ class Sheet:
         new = following[(following != "") & (following != this)].astype("str")
         heads, labels = new[numeric[new.index]], new[~numeric[new.index]]
         spanned = (this[heads.index] == "").any()
-        is_value = holds_number(heads.to_frame()).iloc[:, 0] | heads.str.fullmatch(numbers.MISSING)
+        is_value = self.is_number.iloc[position + 1][heads.index]
+        if is_value.any() and not spanned:
+            return False
+        is_value |= heads.str.fullmatch(numbers.MISSING)
         is_value &= ~(heads.astype(object).str.fullmatch(_NUMERIC_HEADER).astype(bool) & spanned)
         if heads.empty or is_value.any() or is_units_row(following):
             return False
@@ -139,6 +142,8 @@ class Sheet:
         """Split at an empty column, if the header starts afresh beyond it."""
         header = self.text.loc[header_row]
         empty = (self.text.loc[header_row:] == "").all()
+        if not empty.any():
+            return [header.index]
         sides: list[pd.Index] = []
         for _, columns in header[~empty].groupby(empty.cumsum()[~empty]):
             keys = {
@@ -156,10 +161,12 @@ class Sheet:
         gap = (rows.to_series().diff() > 1) | (self.filled.shift(fill_value=0) <= 1)
         fresh = (gap | gap.shift(fill_value=False)) & (self.filled > 1)
         fresh &= (counts == 0) & (counts.shift(-1) + counts.shift(-2, fill_value=0) > 0)
+        fresh &= rows != header_row
         scores = _scores(self.text[fresh].head(1000), self.is_known)
         # A row of a long table may hold known words too, but they do not fill it.
         others = scores.index[(scores > 1) & (scores * 2 > self.filled[scores.index])]
-        alike = rows[(self.text == self.text.loc[header_row]).all(axis=1)]
+        words = self.text[counts <= counts[header_row]]
+        alike = words.index[(words.to_numpy() == self.text.loc[header_row].to_numpy()).all(axis=1)]
         headers = [self.header_at(header_row)]
         for row in others.union(alike):
             if not any(row in header for header in headers[:1] + headers[-1:]) and (
@@ -190,6 +197,8 @@ class Sheet:
         filled = self.filled[block.body]
         lone = block.body[(filled == 1) & (filled[::-1].cummax()[::-1] > 1)][:1000]
         marks = [row for row in lone if _is_heading(self.said_in(pd.Index([row]))[0])]
+        if not marks:
+            return [block]
         part = np.searchsorted(marks, block.body, side="right")
         blocks = [replace(block, body=block.body[part == 0])]
         for number, mark in enumerate(marks, 1):

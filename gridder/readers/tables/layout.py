@@ -176,8 +176,9 @@ def _account_for_other_tables(
 ) -> None:
     fate: Fate = "left_out" if table.options.table else "not_used"
     for number, block in enumerate(blocks, 1):
-        count = int(sheet.is_number.loc[block.body, block.columns].sum(axis=None))
-        if block in chosen or not count:
+        if block in chosen or not (
+            count := int(sheet.is_number.loc[block.body, block.columns].sum(axis=None))
+        ):
             continue
         reason = tr("They are in table number {number} of the sheet.", number=number)
         table.reading.outside.append(Portion(fate, reason, count, listing(block.body, 9)))
@@ -194,9 +195,10 @@ def _account_for_other_tables(
 def _account_for_titles(table: Table, sheet: Sheet, chosen: list[Block], notes: pd.Index) -> None:
     """A number over or under the table is a year, a column's total, or something overlooked."""
     rows, columns = notes.append([block.titles for block in chosen]).unique(), chosen[0].columns
-    found = sheet.text.loc[rows, columns].stack()[sheet.is_number.loc[rows, columns].stack()]
-    if found.empty:
+    is_number = sheet.is_number.loc[rows, columns]
+    if not is_number.any(axis=None):
         return
+    found = sheet.text.loc[rows, columns].stack()[is_number.stack()]
     body = sheet.text.loc[table.index, found.index.unique(1)]
     sums = body.apply(pd.to_numeric, errors="coerce").sum()[found.index.get_level_values(1)]
     is_total = np.isclose(pd.to_numeric(found, errors="coerce"), sums, rtol=0.005, atol=0)

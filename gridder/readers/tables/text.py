@@ -16,6 +16,9 @@ from gridder.language.spelling import fold, listing, squeeze, suggest
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.tables import numbers
 
+_FEW_CELLS = 2000  # for which Python is quicker than setting up a column's search
+_MARKED_NUMBER = re.compile(numbers.MARKED_NUMBER, re.ASCII)
+
 
 def find_header(name: str, headers: Iterable[str], file: str) -> str:
     """Return the header that the user means, whatever its case, accents and punctuation."""
@@ -90,8 +93,9 @@ def holds_number(cells: pd.DataFrame) -> pd.DataFrame:
             return column.notna() & (not pd.api.types.is_bool_dtype(column))
         return as_text(column).str.fullmatch(numbers.MARKED_NUMBER)
 
-    if len(cells) * 10 < cells.shape[1] ** 2 and (cells.dtypes == "object").all():
-        found = in_column(pd.Series(cells.to_numpy().ravel(), dtype=object)).to_numpy(bool)
+    if cells.size < _FEW_CELLS:
+        flat = cells.to_numpy(object).ravel()
+        found = np.array([bool(_MARKED_NUMBER.fullmatch(_cell_text(cell))) for cell in flat], bool)
         return pd.DataFrame(found.reshape(cells.shape), cells.index, cells.columns)
     return pd.DataFrame(
         {name: in_column(own) for name, own in cells.items()}, cells.index, dtype=bool

@@ -20,6 +20,7 @@ from gridder.readers.tables import numbers
 from gridder.readers.tables.text import as_text, find_header, plain_code, split_typed
 from gridder.settings.table_options import TableOptions
 
+_WITH_UNIT = r"^([<>~]?[\d\s.,'+-]*\d(?:[eE][+-]?\d+)?)\s*([^\W\d].*)$"
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -102,9 +103,11 @@ class Table:
     def is_numeric(self, header: str) -> bool:
         """Tell whether a column holds mostly numbers, blanks and words for nothing apart."""
         is_number = self.reading.is_number[header].reindex(self.index)
+        if is_number.all() or not is_number.any():
+            return bool(is_number.any())
         rest = as_text(self.cells[header][~is_number].head(1000))
         words = (rest != "") & ~rest.str.fullmatch(numbers.MISSING)
-        return bool(is_number.any() and is_number.sum() >= words.sum())
+        return bool(is_number.sum() >= words.sum())
 
     def require(self, *names: str) -> None:
         """Raise an ``InputError`` unless the table has all these fields."""
@@ -206,13 +209,9 @@ class Table:
         header = self._taken(name)
         values, text = split_typed(self.cells[header])
         self.reading.amounts.append(header)
-        worded = text[text.str.contains(r"\d\s*[^\d\s.,eE+-]")]
-        parts = worded.str.extract(r"^([<>~]?[\d\s.,'+-]*\d(?:[eE][+-]?\d+)?)\s*([^\W\d].*)$")
-        parts = parts.dropna()
-        parts = parts[map_distinct(parts[1], _is_unit_of_cell).astype(bool)]
-        text = text.mask(text.index.isin(parts.index), parts[0])
+        text, stated = _split_units(text)
         self.reading.values[header] = values = self._parsed(header, values, text, False, None)
-        return values, parts[1].reindex(self.index, fill_value="").astype("str")
+        return values, stated
 
     def _parsed(
         self, header: str, values: pd.Series, text: pd.Series, small: bool, per_cent: float | None
@@ -259,7 +258,8 @@ class Table:
         return values.fillna(parsed)
 
     def _unmarked(self, header: str, typed: pd.Series) -> pd.Series:
-        tidied = numbers.tidy(typed)
+        if (tidied := numbers.tidy(typed)) is typed:
+            return typed
         bare = numbers.without_marks(tidied)
         marked = (bare != tidied) & ~bare.str.fullmatch(numbers.MISSING)
         if marked.any():
@@ -349,6 +349,16 @@ class Table:
         others = self.cells.columns.difference([self.fields.get(name, "") for name in labels])
         votes = [numbers.evidence(numbers.tidy(split_typed(self.cells[o])[1])) for o in others]
         return [mark for mark in _MARK_NAMES if any(vote[mark] for vote in votes)]
+
+
+def _split_units(text: pd.Series) -> tuple[pd.Series, pd.Series]:
+    stated = pd.Series("", text.index, "str")
+    if not (worded := text.str.contains(r"\d\s*[^\d\s.,eE+-]")).any():
+        return text, stated
+    parts = text[worded].str.extract(_WITH_UNIT).dropna()
+    parts = parts[map_distinct(parts[1], _is_unit_of_cell).astype(bool)]
+    has_unit = text.index.isin(parts.index)
+    return text.mask(has_unit, parts[0]), stated.mask(has_unit, parts[1])
 
 
 def _is_unit_of_cell(text: str) -> bool:
