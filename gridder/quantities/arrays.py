@@ -40,6 +40,14 @@ def map_distinct(values: pd.Series, function: Callable[[Any], Any]) -> pd.Series
     return pd.Series(results.array.take(codes), values.index, results.dtype)
 
 
+def matching(text: pd.Series, pattern: str) -> pd.Series:
+    """Return which texts wholly match a pattern, trying each distinct one once."""
+    codes, distinct = pd.factorize(text)
+    return pd.Series(
+        np.asarray(distinct.astype("str").str.fullmatch(pattern), bool)[codes], text.index
+    )
+
+
 def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Integers, Integers]:
     """Number the distinct combinations of ``columns``; also return the first row of each."""
     key = np.zeros(len(table), np.int64)

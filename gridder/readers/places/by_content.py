@@ -111,7 +111,8 @@ def with_places_by_content(
 
 
 def _may_name_places(text: pd.Series) -> bool:
-    return bool((text != "").any() and text.str.fullmatch(r"-?\d*[.,]\d+").mean() < _SOME)
+    fractions = text.str.fullmatch("-?[0-9]*[.,][0-9]{1,2}|[0-9]*[.,][0-9]{4,}").mean()
+    return bool((text != "").any()) and fractions < 0.01
 
 
 def _may_be_codes(header: str, text: pd.Series, states: pd.Series, known: _Gazetteer) -> bool:

@@ -170,6 +170,8 @@ def _months_in(table: Table, column: AmountColumn, unit: pd.Series) -> pd.Series
 def _as_weighed(table: Table, names: pd.Series, unit: pd.Series) -> pd.Series:
     """Methane in tonnes of CO2e is not tonnes of methane."""
     weighed = map_distinct(unit, lambda text: without_co2e(text) != text).astype(bool)
+    if not weighed.any():
+        return names
     weighed &= ~names.isin(["CO2", "CO2E"])
     table.findings.warning(
         "weighed-as-co2",

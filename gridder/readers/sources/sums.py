@@ -65,7 +65,8 @@ def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame |
     slack = np.maximum(TOLERANCE * own, _grain(amounts) * (end - start)[:, None] / 2 * (own > 0))
     agree = np.abs(sums[end] - sums[start] - 2 * own) <= slack + 1e-12 * sums[end]
     found = pd.DataFrame({"total": total, "start": start, "end": end, "parts": end - start - 1})
-    return found.assign(whole=(start == first[total]) & (end == last[total]))[agree.all(axis=1)]
+    found = found.assign(whole=(start == first[total]) & (end == last[total]))[agree.all(axis=1)]
+    return found if (found["parts"] > 1).any() else None
 
 
 def _ends(running: Floats, last: Integers) -> Integers:

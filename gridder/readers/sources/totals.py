@@ -10,20 +10,21 @@ import pandas as pd
 from gridder.geometry.regions import Regions
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
-from gridder.quantities.arrays import map_distinct
+from gridder.quantities.arrays import map_distinct, matching
+from gridder.readers.places import REGION_FIELDS
 from gridder.readers.sources.identity import LABEL_FIELDS
 from gridder.readers.sources.sums import TOLERANCE
-from gridder.readers.tables import FOOTNOTE, Table, are_editions
+from gridder.readers.tables import FOOTNOTE, Table, are_editions, fields, recognise
 
 _SURE = r"(gran |grand |suma )?(sub ?-?)?total(es)?( general| nacional| estatal)?:?"
 # These count only if they add up: Suma is also a municipality of Yucatán.
 _LIKELY = r"(sub ?-?)?total\b.*|suma?:?|tod[ao]s( l[ao]s .*)?|all( .*)?"
-_HINT = "total|sum|^tod[ao]s|^all"
+_HINT = "(?i).*total.*|(sum|tod[ao]s|all).*"
 
 
 def says_total(labels: pd.Series) -> pd.Series:
     """Return which labels can only mean a total."""
-    return map_distinct(labels, _plain).astype("str").str.fullmatch(_SURE)
+    return matching(map_distinct(labels, _plain), _SURE)
 
 
 def _plain(label: str) -> str:
@@ -51,11 +52,9 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> pd.Series:
     keys, findings = list(labels), table.findings
     words = pd.DataFrame({key: map_distinct(text, _plain) for key, text in labels.items()})
     blank, rows = words == "", rows.assign(**labels)
-    if not blank.all(axis=1).any() and not any(
-        words[key].str.contains(_HINT).any() for key in keys
-    ):
+    if not blank.all(axis=1).any() and not any(matching(words[key], _HINT).any() for key in keys):
         return pd.Series(False, rows.index)
-    sure, likely = (words.apply(lambda w, p=p: w.str.fullmatch(p)) for p in (_SURE, _LIKELY))
+    sure, likely = (words.apply(lambda w, p=p: matching(w, p)) for p in (_SURE, _LIKELY))
     candidate = (sure | likely).any(axis=1) | blank.all(axis=1)
     parts = rows[~candidate]
     if not candidate.any() or parts.empty:
@@ -105,14 +104,15 @@ def _other_labels(rows: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
     """Return the other columns in which some of the rows that count say "total", and some not."""
     found = {}
     skipped = [table.fields.get(name) for name in (*LABEL_FIELDS, "pollutant")]
+    skipped += [h for h in table.reading.aside if recognise(h.strip(), fields(*REGION_FIELDS))]
     for header in (
         h for h in table.cells if h not in skipped and not table.reading.is_number[h].all()
     ):
         text = table.peek(header)
-        if text.str.contains(f"(?i){_HINT}").any():
+        if matching(text, _HINT).any():
             text = text[rows["row"]].set_axis(rows.index)
             counted = map_distinct(text[~rows["excluded"]], _plain).astype("str")
-            if counted.str.fullmatch(f"{_SURE}|{_LIKELY}").nunique() == 2:
+            if matching(counted, f"{_SURE}|{_LIKELY}").nunique() == 2:
                 found[f"label {header}"] = text
     return found
 

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from gridder.accounts.findings import Findings, Severity
+from gridder.accounts.findings import Severity
 from gridder.geometry.regions import Regions
 from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows
-from gridder.readers.places import REGION_FIELDS, resolve_regions
+from gridder.readers.places import REGION_FIELDS, RegionFinder
 from gridder.readers.sources.sums import CERTAIN, LIKELY, Claim, claims
 from gridder.readers.tables import Table, excluding
 
@@ -94,10 +95,19 @@ def _views(
     def numbered(*names: str) -> Integers:
         return distinct_rows(lines, names)[0]
 
+    finder = RegionFinder(regions)
+
+    @cache
+    def is_no_region(region: str, municipality: str, name: str, state: str, _country: str) -> bool:
+        value = region or municipality or name
+        return not (value or state) or finder.find(value, state).code in ("", str(regions.country))
+
     def is_nowhere(chosen: Integers) -> Mask:
         """A municipality or a state is never the sum of others."""
-        codes = resolve_regions(heads.iloc[chosen], regions, Findings())
-        return unplaced[chosen] & codes.isin(["", str(regions.country)]).to_numpy()
+        places = heads[list(REGION_FIELDS)].iloc[chosen]
+        which, first = distinct_rows(places, REGION_FIELDS)
+        own = places.iloc[first].itertuples(index=False)
+        return unplaced[chosen] & np.array([is_no_region(*place) for place in own], bool)[which]
 
     site = ("facility", "longitude", "latitude", "geometry")
     yield numbered(*REGION_FIELDS, *site, *edition), numbered(*what), lambda at: at >= 0

@@ -13,7 +13,7 @@ import pandas as pd
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing, squeeze, suggest
-from gridder.quantities.arrays import map_distinct
+from gridder.quantities.arrays import map_distinct, matching
 from gridder.readers.tables import numbers
 
 _FEW_CELLS = 2000  # for which Python is quicker than setting up a column's search
@@ -91,7 +91,9 @@ def holds_number(cells: pd.DataFrame) -> pd.DataFrame:
     def in_column(column: pd.Series) -> pd.Series:
         if pd.api.types.is_numeric_dtype(column):
             return column.notna() & (not pd.api.types.is_bool_dtype(column))
-        return as_text(column).str.fullmatch(numbers.MARKED_NUMBER)
+        text = as_text(column)
+        plain = text.str.fullmatch(r"[0-9][0-9.,]*")
+        return plain | matching(text.mask(plain, ""), numbers.MARKED_NUMBER)
 
     if cells.size < _FEW_CELLS:
         flat = cells.to_numpy(object).ravel()

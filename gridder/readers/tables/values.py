@@ -353,7 +353,7 @@ class Table:
 
 def _split_units(text: pd.Series) -> tuple[pd.Series, pd.Series]:
     stated = pd.Series("", text.index, "str")
-    if not (worded := text.str.contains(r"\d\s*[^\d\s.,eE+-]")).any():
+    if not (worded := ~text.str.fullmatch(r"[0-9.,eE+-]*")).any():
         return text, stated
     parts = text[worded].str.extract(_WITH_UNIT).dropna()
     parts = parts[map_distinct(parts[1], _is_unit_of_cell).astype(bool)]
