@@ -22,7 +22,7 @@ _SEPARATOR = "\x1f"
 _QUOTED_SEPARATOR = r"""'|^(?:[^"]*"[^"]*")*[^"]*"[^"]*[,; \t]"""
 _AWKWARD = rf"[; \t]|{_QUOTED_SEPARATOR}"
 _TOKEN = re.compile(r"""[ \t]*(?:"([^"]*)"|'([^']*)'|([^,; \t]*))[ \t]*[,;]?""")
-NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?"
+NUMBER = r"[+-]?(\d+(\.\d*)?|\.\d+)([eEdD][+-]?\d+)?"
 
 
 class Lines:
