@@ -103,6 +103,23 @@ FIRE = {
     "pelvconfig.txt": "SMK_SOURCE P\n/SPECIFY ELEV/\nCO > 0\n/END/\n",
 }
 ORL = "#ORL {}\n#TYPE {} Inventory\n#COUNTRY MEXICO\n#YEAR 2018\n"
+ORL_FIRE = FIRE | {
+    "inv.csv": ORL.format("FIRE", "Point")
+    + "#DATA ACRESBURNED FUEL_LOAD CO\n"
+    + '10001,"F","L","2810001000","A fire",24.04,-101.96,"P",936,8000\n',
+    "day.csv": ORL.format("FIREEMIS", "Point")
+    + "#DATA ACRESBURNED FUEL_LOAD CO\n"
+    + "".join(
+        f'10001,"F","L","2810001000","{name}","04/{day}/18",{amount},{hours}\n'
+        for day, hours, amounts in ((10, "0,23", (20, 3, 2)), (11, "10,19", (50, 4, 7)))
+        for name, amount in zip(("ACRESBURNED", "FUEL_LOAD", "CO"), amounts, strict=True)
+    ),
+    "invtable.txt": kept("CO")
+    + "".join(
+        kept(name).replace("tons", "null")
+        for name in ("ACRESBURNED", "HFLUX", "FUEL_LOAD", "HEATCONTENT", "BEGHOUR", "ENDHOUR")
+    ),
+}
 STACKS = ff10(
     "POINT",
     point("CO", 100, "TALL", (200, 3, 100, "", 10)),
@@ -208,6 +225,30 @@ PLATFORMS = {
         },
         {},
     ),
+    "days of PM10 and PM25 that are unlike": (
+        DUST
+        | with_lines("invtable.txt", kept("CO"), DUST)
+        | {
+            "inv.csv": ff10(
+                "POINT", *(point(*one, f) for f in "FG" for one in [("PM10", 100), ("PM2_5", 40)])
+            ),
+            "day.csv": ff10(
+                "DAILY_POINT",
+                *(daily("PM10", {10: 4, 11: 8}, facility) for facility in "FG"),
+                *(
+                    daily("PM2_5", {10: 1, 11: fine}, f)
+                    for f, fine in zip("FG", (7, 9), strict=True)
+                ),
+            ),
+            "gsref.txt": "/POINT DEFN/ 4 4\n" + DUST["gsref.txt"],
+        },
+        {},
+    ),
+    "lines with the same keys": (
+        ORGANIC | with_lines("gsref.txt", "2104006010;B;VOC\n2104006010;A;VOC\n", ORGANIC),
+        {},
+    ),
+    "FF10 of no kind": ({"inv.csv": BASE["inv.csv"].replace("_NONPOINT", "")}, {}),
     "ORL": (
         {
             "inv.csv": ORL.format("POINT", "Point")

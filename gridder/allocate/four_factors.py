@@ -16,6 +16,7 @@ from gridder.allocate.height.vertical import SURFACE, choose_heights
 from gridder.allocate.methods import Methods
 from gridder.allocate.scope import Scope
 from gridder.allocate.smoke.months import across_months
+from gridder.allocate.smoke.remainders import warn_of_unlike_hours
 from gridder.allocate.smoke.stacks import with_low_stacks, with_smoke_stacks
 from gridder.allocate.smoke.totals import species_totals
 from gridder.allocate.space.placement import place, split_outlines
@@ -88,6 +89,10 @@ def allocate_to_species(placed: Placed, case: Case, findings: Findings) -> Speci
     """Give each source its speciation profile."""
     scope = Scope(case, placed.regions, placed.grid, findings)
     speciation = across_months(lambda rows: placed.methods.species(rows, scope), placed.sources)
+    is_pm10, is_fine = (
+        placed.sources["pollutant"].eq(name).to_numpy() for name in ("PM10", "PM25")
+    )
+    warn_of_unlike_hours(placed.sources, is_pm10 & (speciation.tonnes > 0), is_fine, findings)
     names = pd.array(np.append(speciation.profiles["name"], ""), "str").take(speciation.choice)
     speciated = placed.with_speciation(placed.sources.assign(speciation=names), speciation)
     if case.smoke.totals and isinstance(speciated, Hourly) and not findings.of("error"):

@@ -4,12 +4,14 @@ import netCDF4
 import pandas as pd
 import pytest
 from smoke_platform import (
+    BASE,
     DUST,
     FIRE,
     FLAT,
     GRID,
     ORGANIC,
     ORL,
+    ORL_FIRE,
     PLATFORMS,
     TOXICS,
     area,
@@ -45,6 +47,9 @@ SMOKE = {
     },
     "hourly activity": {"CO": 37.79937},
     "days without a year or a source": {"CO": 71.99879},
+    "days of PM10 and PM25 that are unlike": {"PMOTHR": 3149.947, "PMC": 566.9905},
+    "lines with the same keys": {"PAR": 2.712283},
+    "FF10 of no kind": {"CO": 2.465712},
     "ORL": {"CO": 1.232856 + 2.465712 + 1.725998},
 }
 
@@ -107,6 +112,18 @@ def test_a_fire_has_smokes_heat_and_area_and_no_tonnes_of_them(tmp_path):
     assert (
         "setenv STK_EMIS_LAB_001 PT_FIRES\n" in (tmp_path / "out/cmaq/run_script.csh").read_text()
     )
+
+
+def test_a_fire_in_orl_has_the_heat_of_its_fuel_within_its_hours(tmp_path):
+    # SMOKE was given the heat as lines of HFLUX: acres x tons an acre x 2000 x 8000 BTU a pound.
+    emissions = gridder.run(platform(tmp_path, ORL_FIRE))
+    totals = [in_file(tmp_path, "fires_20180411.nc", name).sum() for name in ("CO", "HFLUX")]
+    assert totals == pytest.approx([54.88746, 2.807639e9], rel=2e-6)
+    assert in_file(tmp_path, "stack_groups_fires_20180411.nc", "ACRESBURNED") == pytest.approx(50)
+    assert emissions.ledger.groupby("pollutant")["tonnes"].sum().to_dict() == pytest.approx(
+        {"CO": 9 * TON}
+    )
+    assert found(emissions, "not-a-mass").empty
 
 
 def test_a_days_file_has_only_its_own_fires_each_with_its_own_heat(tmp_path):
@@ -204,8 +221,9 @@ def test_a_list_has_variables_and_a_range_of_days(tmp_path, monkeypatch):
     assert "SMOKE_DAYS is not set" in faults(platform(tmp_path, files))
     monkeypatch.setenv("SMOKE_DAYS", str(tmp_path / "data"))
     emissions = gridder.process(platform(tmp_path, files))
-    assert sums(emissions)["CO"] == pytest.approx((0.25 * 1 + 0.75 * 8) * CO_TON)
-    assert len(found(emissions, "outside-daterange")) == 1
+    # The UTC day begins on the evening of 10 April, whose value SMOKE uses despite the range.
+    assert sums(emissions)["CO"] == pytest.approx(71.99879)
+    assert "DATERANGE" in found(emissions, "directive-unused")["message"].item()
 
 
 def test_a_blank_stack_is_its_first_lines_and_a_default_of_zeros_is_the_ground(tmp_path):
@@ -239,15 +257,48 @@ def test_what_is_not_used_is_named(tmp_path):
     assert emissions.ledger.groupby("pollutant")["tonnes"].sum().to_dict() == {"VOC": 100 * TON}
 
 
+def test_what_smoke_would_take_otherwise_is_named(tmp_path):
+    rows = point("VOC", 100), point("71432", 10), point("PM10", 9), point("PM2_5", 3)
+    days = daily("VOC", {11: 8}), daily("71432", {11: 7}), daily("PM10", {11: 1, 31: 1})
+    files = TOXICS | {
+        "inv.csv": ff10("POINT", *rows),
+        "day.csv": ff10("DAILY_POINT", *days),
+        "gscnv.txt": TOXICS["gscnv.txt"].replace("#BY PROFILE\n", ""),
+        "gspro.txt": TOXICS["gspro.txt"] + DUST["gspro.txt"],
+        "gsref.txt": "0;A;NONHAPVOC\n0;B;BENZENE\n0;Z;BENZENE\n" + DUST["gsref.txt"],
+        "invtable.txt": DUST["invtable.txt"].replace("/yr", "/day", 1) + TOXICS["invtable.txt"],
+        "costcy.txt": BASE["costcy.txt"].replace("210001", "210002"),
+    }
+    emissions = gridder.process(platform(tmp_path, files))
+    findings = emissions.findings
+    warnings = findings[findings["severity"] == "warning"].fillna({"row": 0})
+    assert set(warnings[["code", "file", "row"]].itertuples(index=False)) >= {
+        ("header-missing", "gscnv.txt", 0),
+        ("rule-repeated", "gsref.txt", 2),
+        ("directive-unused", "invtable.txt", 1),
+        ("bad-date", "day.csv", 6),
+        ("series-differs", "day.csv", 6),
+        ("zone-of-state", "inv.csv", 4),
+    }
+    assert set(found(emissions, "remainder-hours")["pollutant"]) == {"VOC", "PM10"}
+
+
+def test_orl_is_told_by_its_list_or_its_type(tmp_path):
+    line = "10001,2104006010,,,02,,CO,100,-9,,,\n"
+    (tmp_path / "bare").write_text("#COUNTRY MEXICO\n" + line)
+    files = {"inv.csv": ORL.format("", "Nonpoint") + line, "a.lst": "#LIST ORL NONPOINT\nbare\n"}
+    assert sums_of(tmp_path, files) == pytest.approx({"CO": 2 * 2.465712})
+
+
 def test_a_flaw_that_reaches_a_source_stops_the_run(tmp_path):
     files = (
         with_lines("tref.txt", "2104006010,210001,,,,,0,HOURLY,1\n0,0,,,,,0,DAILY,D\n")
         | with_lines("tpro_weekly.txt", "W,2,1,1,1,1,1,1\n")
         | with_lines("gspro.txt", "C CO CO 0.5 28 0.5\n")
-        | {"tpro_daily.txt": "D,5" + ",1" * 31, "fire.csv": "#ORL FIRE\n10001,1,1\n"}
+        | {"tpro_daily.txt": "D,5" + ",1" * 31, "older.csv": "#EMS-95\n10001,1,1\n"}
     )
     said = faults(platform(tmp_path, files))
-    for words in ("'HOURLY'", "defined twice", "different split", "months 4", "ORL FIRE is not"):
+    for words in ("'HOURLY'", "defined twice", "different split", "months 4", "EMS-95 is not"):
         assert words in said
 
 

@@ -1,10 +1,11 @@
 """A folder of SMOKE's files becomes a case, whatever the files are called."""
 
 import pytest
-from smoke_platform import BASE, FIRE, PLATFORMS
+from smoke_platform import BASE, FIRE, ORL_FIRE, PLATFORMS
 
 import gridder
 from gridder.commands.init.platform import survey_platform
+from gridder.readers.smoke import recognise_file
 
 
 def scattered(folder, files):
@@ -34,6 +35,7 @@ def case_of(platform):
             "CO",
             43.64927,
         ),
+        (ORL_FIRE, "CO", 54.88746),
     ],
 )
 def test_the_case_gives_what_smoke_does(tmp_path, files, species, smokes):
@@ -43,6 +45,22 @@ def test_the_case_gives_what_smoke_does(tmp_path, files, species, smokes):
     assert float(gridder.process(case_of(platform)).hourly()[species].sum()) == pytest.approx(
         smokes
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ('"VOC","001000","1","2","8750","1","8751","0"\n', "gspro_combo"),
+        ("WEEK,14285,14285,14285,14285,14285,14285,14290\n", "tpro_weekly"),
+        ("VOC   TOG   0000   1.17\n", "gscnv"),
+        # Nearly a profile, in long numbers: a careless pattern never comes back from this.
+        ("A" + " 123456789" * 27 + " X 1\n", None),
+    ],
+)
+def test_files_that_look_alike_are_told_apart(tmp_path, text, kind):
+    (tmp_path / "file").write_text(text)
+    found = recognise_file(tmp_path / "file")
+    assert (found and found.kind) == kind
 
 
 def test_an_ordinary_table_is_no_platform(tmp_path):

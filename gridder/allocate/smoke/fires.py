@@ -11,7 +11,7 @@ from gridder.allocate.species.mechanisms import Mechanism
 from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream
 from gridder.allocate.time.clock import Clock, TimeProfile
-from gridder.allocate.time.measured import Measured
+from gridder.allocate.time.measured import Measured, plain_day
 from gridder.inventory.columns import column
 from gridder.quantities.arrays import Floats
 from gridder.readers.smoke import Fire
@@ -50,10 +50,7 @@ def burning(
 def _acres(fire: Fire, profile: TimeProfile, clock: Clock) -> float:
     """Return the area of the last local day of the clock on which the fire burns."""
     area = Measured(profile, fire.acres_by_day)
-    for at in np.unique(clock.day, return_index=True)[1][::-1]:
-        same = {
-            key: np.full(24, getattr(clock, key)[at]) for key in ("year", "month", "day", "weekday")
-        }
-        if share := area.fractions(Clock("UTC", hour=np.arange(24), **same)).sum():
+    for day in np.unique(clock.day)[::-1]:
+        if share := area.fractions(plain_day(clock, day)).sum():
             return float(fire.acres * share)
     return 0.0

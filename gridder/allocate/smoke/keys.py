@@ -93,7 +93,18 @@ class Lookup:
     def by_kind(self, rules: pd.DataFrame, what: str) -> pd.Series:
         """Return the value that wins each kind, blank where no rule reaches it."""
         winner = best_match(rules, self.kinds, what, self._findings, KEYS)
-        self._winners.update(rules.index[np.unique(winner[winner >= 0])])
+        won = rules.iloc[np.unique(winner[winner >= 0])]
+        self._winners.update(won.index)
+        if "rival" in won:
+            disputed = won[won["rival"] != ""]
+            message = tr_each(
+                "This line was used, though {rival} gives the same keys another {what}.",
+                rival=disputed["rival"],
+                what=what,
+            )
+            self._findings.warning(
+                "rule-repeated", message, tr("Keep one."), rows=disputed[["file", "row"]]
+            )
         return pd.Series([*rules["value"], ""], dtype="str").take(winner).reset_index(drop=True)
 
     def lines(self, only_winners: bool = False) -> set[tuple[str, int]]:

@@ -194,7 +194,17 @@ def _problem(ids: Mapping[str, str], weights: Mapping[str, Mapping[str, Floats]]
 def zones_by_costcy(sources: pd.DataFrame, scope: Scope) -> pd.Series:
     """Return each source's zone by COSTCY. SMOKE would give an unknown county Eastern time."""
     settings, findings = scope.case.smoke, scope.findings
-    zones = map_distinct(sources["smoke_region"], read_costcy(settings.costcy, findings).zones.get)
+    costcy = read_costcy(settings.costcy, findings)
+    zones = map_distinct(sources["smoke_region"], costcy.zones.get)
+    if (unlisted := zones.isna()).any():
+        of_states = map_distinct(sources["smoke_region"][unlisted], costcy.zone_of_state)
+        zones = zones.astype(object).mask(unlisted, of_states)
+        taken = sources[unlisted & zones.notna() & (sources["tonnes"] > 0)]
+        message = tr(
+            "COSTCY gives {regions} no time zone, so that of the rest of the state was taken.",
+            regions=listing(taken["smoke_region"].unique()),
+        )
+        findings.warning("zone-of-state", message, tr("Add them to it."), rows=taken)
     unknown = sources[zones.isna() & (sources["tonnes"] > 0)]
     message = tr(
         "No COSTCY file gives a known time zone for {smoke_region}.",

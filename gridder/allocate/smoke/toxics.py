@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.smoke.keys import Lookup, report_unused
+from gridder.allocate.smoke.remainders import warn_of_unlike_hours
 from gridder.inventory.rows import source_numbers
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
@@ -63,6 +64,7 @@ def integrated(
             sources, is_toxic & np.isin(source, source[mixed & ~chosen]), gsref, findings
         )
     whole = mixed & chosen
+    warn_of_unlike_hours(sources, whole, is_toxic, findings)
     message = tr("The toxics of these sources were taken out of their VOC, leaving NONHAPVOC.")
     findings.note("toxics-integrated", message, rows=sources[whole])
     findings.warning(

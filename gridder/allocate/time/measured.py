@@ -31,6 +31,9 @@ class Measured:
     def measured(self, clock: Clock) -> Floats:
         """Return the fraction in each hour that was measured, and NaN in the others."""
         values = self._by_wall_clock(clock)
+        for day in self.own.spans:
+            if (on_day := clock.day == day).any():
+                values[on_day] = self._on_odd_day(day, plain_day(clock, day))[clock.hour[on_day]]
         for year in range(clock.year.min(), clock.year.max() + 1):
             for day, whole in _odd_days(clock.zone, year).items():
                 if (on_day := clock.day == day).any():
@@ -51,9 +54,11 @@ class Measured:
     def _on_odd_day(self, day: int, whole: Clock) -> Floats:
         """Return what falls in one real hour of each of the 24 on the wall clock."""
         counts, shares = np.bincount(whole.hour, minlength=24), np.zeros(24)
+        first, last = self.own.spans.get(day, (0, 23))
+        within = (np.arange(24) >= first) & (np.arange(24) <= last)
         shares[whole.hour] = self.hour_shares(whole)
-        # A profile may have all of its day in the hour that is skipped.
-        shares = shares if shares.any() else np.ones(24)
+        # A profile may have all of its day in the hour that is skipped, or outside the span.
+        shares = next(one for one in (shares * within, within, np.ones(24)) if one @ counts)
         daily = self.own.days.get(day, np.nan) * shares / (shares @ counts)
         hourly = _at(self.own.hours, 24 * day + np.arange(24))
         values = np.where(np.isnan(hourly), daily, hourly / counts.clip(min=1))
@@ -61,6 +66,15 @@ class Measured:
             after = whole.hour[min(int(np.searchsorted(whole.hour, skipped)), len(whole.hour) - 1)]
             values[after] = np.nan_to_num(values[after]) + hourly[skipped]
         return values
+
+
+def plain_day(clock: Clock, day: int) -> Clock:
+    """Return the 24 hours of one of a clock's local days, as if the clocks never changed."""
+    at = np.argmax(clock.day == day)
+    same = {
+        key: np.full(24, getattr(clock, key)[at]) for key in ("year", "month", "day", "weekday")
+    }
+    return Clock("UTC", hour=np.arange(24), **same)
 
 
 def _at(amounts: dict[int, float], times: Integers) -> Floats:

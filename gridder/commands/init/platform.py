@@ -101,7 +101,7 @@ def _members(file: Path, known: dict[Path, Recognised], above: tuple[Path, ...] 
     members, findings = {file}, Findings()
     if file in known and known[file].kind == "list" and file not in above:
         with findings.collecting():  # `gridder check` will say what is wrong with the list
-            for listed, _ in listed_files(file, findings):
+            for listed in listed_files(file, findings):
                 members |= _members(listed.resolve(), known, (*above, file))
     return members
 

@@ -1,13 +1,14 @@
 """SMOKE's own input files."""
 
-from gridder.readers.smoke.attaching import Fire, attach_own_hours
+from gridder.readers.smoke.attaching import attach_own_hours
 from gridder.readers.smoke.costcy import HOURS_WEST, WITH_DAYLIGHT, read_costcy
 from gridder.readers.smoke.ff10 import METRES_PER_FOOT
+from gridder.readers.smoke.fires import Fire
 from gridder.readers.smoke.inventories import is_smoke_inventory, opening_of, read_smoke_inventory
 from gridder.readers.smoke.invtable import read_invtable
 from gridder.readers.smoke.lists import listed_files
 from gridder.readers.smoke.names import found_among, names_of, without_mode
-from gridder.readers.smoke.own_hours import OwnHours
+from gridder.readers.smoke.own_hours import ALIKE, OwnHours
 from gridder.readers.smoke.pelvconfig import read_pelvconfig
 from gridder.readers.smoke.profiles import (
     WEEKDAYS,
@@ -36,6 +37,7 @@ from gridder.readers.smoke.xref import (
 )
 
 __all__ = [
+    "ALIKE",
     "HOURS_WEST",
     "KEYS",
     "METRES_PER_FOOT",

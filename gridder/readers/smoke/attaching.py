@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,21 +11,11 @@ from gridder.accounts.findings import Findings
 from gridder.inventory.columns import column, filled
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import distinct_rows
+from gridder.readers.smoke.coarse import with_coarse_dust
 from gridder.readers.smoke.ff10 import POINT_KEYS
-from gridder.readers.smoke.names import ACTIVITY, AREA, HEAT
+from gridder.readers.smoke.fires import with_fires
+from gridder.readers.smoke.names import ACTIVITY
 from gridder.readers.smoke.own_hours import OwnHours
-
-_NEARLY_ALL = 0.99
-
-
-@dataclass(frozen=True, eq=False)
-class Fire:
-    """A fire's acres and BTU in the year, and the fractions of those on its own days."""
-
-    acres: float
-    acres_by_day: OwnHours
-    heat: float
-    heat_by_day: OwnHours
 
 
 def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
@@ -51,7 +41,8 @@ def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     measures, annual = annual[annual["no_mass"]], annual[~annual["no_mass"]]
     kept = measures[~measures["excluded"]]
     annual, timing = _by_activity(annual, kept, series, findings)
-    annual, burning = _with_fires(annual, kept, findings)
+    annual = with_coarse_dust(annual, findings)
+    annual, burning = with_fires(annual, kept, findings)
     idle = rows[no_mass & ~rows["key"].isin([*timing, *burning])]
     message = tr_each(
         "{name} is no mass, and neither times a plant nor lifts a fire here, so it is not used.",
@@ -150,32 +141,3 @@ def _by_activity(
     message = tr("These emissions follow their source's hourly activity, HOURACT.")
     findings.note("hourly-activity", message, rows=annual[follows])
     return annual.assign(own_hours=own), activity["key"].tolist()
-
-
-def _with_fires(
-    annual: pd.DataFrame, measures: pd.DataFrame, findings: Findings
-) -> tuple[pd.DataFrame, list[int]]:
-    """Make a fire of each point that has both an area and a heat."""
-    rows = measures[measures["pollutant"].isin([AREA, HEAT]) & measures["longitude"].notna()]
-    whole = rows.groupby("site")["pollutant"].transform("nunique") == 2
-    message = tr("A fire needs both ACRESBURNED and HFLUX, so this one is taken as a plain point.")
-    findings.warning("fire-incomplete", message, tr("Give both."), rows=rows[~whole])
-    if (rows := rows[whole]).empty:
-        return annual, []
-    parts = rows.groupby(["site", "pollutant"]).agg({"amount": "sum", "own_hours": "first"})
-    given = {
-        key: (amount, _burnt_out(own) if isinstance(own, OwnHours) else OwnHours())
-        for key, amount, own in parts.itertuples()
-    }
-    fires = {site: Fire(*given[site, AREA], *given[site, HEAT]) for site in rows["site"].unique()}
-    fire = annual["site"].map(fires).astype(object)
-    release = column(annual, "release").mask(fire.notna(), "fire")
-    dated = fire.notna() & annual["own_hours"].notna()
-    ended = {own: _burnt_out(own) for own in annual["own_hours"][dated]}
-    own_hours = annual["own_hours"].mask(dated, annual["own_hours"][dated].map(ended))
-    return annual.assign(fire=fire, release=release, own_hours=own_hours), rows["key"].tolist()
-
-
-def _burnt_out(fractions: OwnHours) -> OwnHours:
-    """Keep a fire whose days hold its whole year from smouldering on through all the others."""
-    return replace(fractions, is_whole=True) if fractions.sum() > _NEARLY_ALL else fractions

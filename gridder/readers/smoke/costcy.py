@@ -35,6 +35,11 @@ class Costcy:
     countries: dict[str, str]
     zones: dict[str, str]
 
+    def zone_of_state(self, region: str) -> str | None:
+        """Return the zone that all the listed counties of a region's state have, if they agree."""
+        zones = {zone for county, zone in self.zones.items() if county[:3] == region[:3]}
+        return zones.pop() if len(zones) == 1 else None
+
 
 def read_costcy(path: Path | None, findings: Findings) -> Costcy:
     """Read COSTCY; without one, the countries are the customary three and no zone is known."""

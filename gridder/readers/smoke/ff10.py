@@ -12,7 +12,6 @@ from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
 from gridder.quantities.units import TONNES_PER_SHORT_TON
-from gridder.readers.smoke.lists import DateRange
 from gridder.readers.smoke.own_hours import read_own_hours
 from gridder.readers.smoke.syntax import Lines
 
@@ -20,6 +19,7 @@ METRES_PER_FOOT = 0.3048
 POINT_KEYS = ("facility", "smoke_unit", "stack", "smoke_process")
 # The fields of the category, the pollutant, the annual value and January, by kind of source.
 _NONPOINT, _POINT = (6, 8, 9, 21), (12, 13, 14, 53)
+_SCC = r"\d\w{5,}"
 _ANNUAL = {
     "FF10_NONPOINT": _NONPOINT,
     "FF10_NONROAD": _NONPOINT,
@@ -28,28 +28,35 @@ _ANNUAL = {
 }
 
 
-def ff10_rows(
-    lines: Lines, kind: str, monthly_values: bool, days: DateRange | None
-) -> pd.DataFrame:
+def ff10_rows(lines: Lines, kind: str, monthly_values: bool) -> pd.DataFrame:
     """Return a row for each line, or each month of a line, with the line's number as its index."""
     if kind == "FF10_ACTIVITY":
         message = tr("The file holds traffic activity, not emissions, and needs emission factors.")
         raise InputError(message, tr("Give the emissions that MOVES makes of it."), file=lines.file)
+    lines.keep(~lines.text(2).str.contains("(?i)region|fips"))  # the row of column names
+    if kind == "FF10" and _are_points(lines):
+        kind = "FF10_POINT"
+    elif kind == "FF10" and lines.text(6).str.fullmatch(_SCC).all():
+        kind = "FF10_NONPOINT"
     if kind not in _ANNUAL and not re.fullmatch(r"FF10_(DAILY|HOURLY)_\w+", kind):
         raise InputError(
             tr("The format {kind} is not read.", kind=kind),
             tr("Name the kind of source, as in #FORMAT=FF10_POINT."),
             file=lines.file,
         )
-    lines.keep(~lines.text(2).str.contains("(?i)region|fips"))  # the row of column names
     keys = dict(zip(POINT_KEYS, range(4, 8), strict=True)) if kind.endswith("_POINT") else {}
     category, pollutant, *_ = _ANNUAL.get(kind, (8, 9))
     rows = lines.table(region=2, **keys, category=category, pollutant=pollutant)
     if kind not in _ANNUAL:
-        return read_own_hours(rows, lines, "HOURLY" in kind, days)
+        return read_own_hours(rows, lines, "HOURLY" in kind)
     if kind == "FF10_POINT":
         rows = _with_stacks(rows, lines)
     return _annual(rows, lines, kind, monthly_values)
+
+
+def _are_points(lines: Lines) -> bool:
+    """Tell by their SCCs and facilities; SMOKE is told by its script, and needs no header."""
+    return bool((lines.text(12).str.fullmatch(_SCC) & (lines.text(4) != "")).all())
 
 
 def _annual(rows: pd.DataFrame, lines: Lines, kind: str, monthly_values: bool) -> pd.DataFrame:

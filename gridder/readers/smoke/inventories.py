@@ -20,8 +20,9 @@ from gridder.readers.opening import require_file
 from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regions
 from gridder.readers.smoke.costcy import read_costcy
 from gridder.readers.smoke.ff10 import ff10_rows
+from gridder.readers.smoke.fires import orl_fire_rows
 from gridder.readers.smoke.invtable import with_pollutants
-from gridder.readers.smoke.lists import DateRange, listed_files
+from gridder.readers.smoke.lists import listed_files
 from gridder.readers.smoke.older import ida_rows, orl_rows
 from gridder.readers.smoke.syntax import Lines
 from gridder.settings.entry import EntrySettings
@@ -59,25 +60,29 @@ def read_smoke_inventory(
     path: Path,
     settings: EntrySettings,
     context: Context,
-    days: DateRange | None = None,
     listed_in: tuple[Path, ...] = (),
+    listed_as: str = "",
 ) -> Iterator[pd.DataFrame]:
-    """Yield the inventory rows of a file, or of each file of a ``#LIST``."""
+    """Yield the inventory rows of a file, or of each file of a ``#LIST``.
+
+    A list may name the format of those of its files that name none, as in ``#LIST ORL NONPOINT``.
+    """
     findings, smoke = context.findings, context.smoke.of(settings.name)
     lines = Lines(require_file(path), findings)
-    kind = format_of("\n".join(lines.headers))
+    kind = format_of("\n".join(lines.headers)) or listed_as
     if kind == "LIST":
         if (here := path.resolve()) in listed_in:
             raise InputError(tr("The list names itself."), tr("Remove that line."), file=path.name)
-        for file, own in listed_files(path, findings):
-            yield from read_smoke_inventory(
-                file, settings, context, own or days, (*listed_in, here)
-            )
+        of_files = next(iter(lines.header("LIST", r"(?:FF10|ORL|IDA).*")), "")
+        for file in listed_files(path, findings):
+            yield from read_smoke_inventory(file, settings, context, (*listed_in, here), of_files)
         return
     _check_settings(settings, lines)
     if kind.startswith("FF10"):
-        rows = ff10_rows(lines, kind, smoke.monthly_values, days)
-    elif kind.startswith("ORL") and "FIRE" not in kind:
+        rows = ff10_rows(lines, kind, smoke.monthly_values)
+    elif kind.startswith("ORL") and "FIRE" in kind:
+        rows = orl_fire_rows(lines, kind)
+    elif kind.startswith("ORL"):
         rows = orl_rows(lines, kind)
     elif kind == "IDA":
         rows = ida_rows(lines, path)
@@ -86,7 +91,7 @@ def read_smoke_inventory(
             tr("The format {kind} is not read.", kind=kind)
             if kind
             else tr("No header says the file's format."),
-            tr("FF10 is read, and so are the annual files of ORL and IDA."),
+            tr("FF10, ORL and IDA are read. Name one in the first line, as in #FORMAT=FF10_POINT."),
             file=lines.file,
         )
     rows = _with_regions(rows, lines, smoke).assign(inventory=settings.name)

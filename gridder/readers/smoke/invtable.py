@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.inventory.columns import column
-from gridder.language.messages import tr
+from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing
 from gridder.quantities.units import TONNES_PER_SHORT_TON
 from gridder.readers.smoke.names import NOT_MASSES, as_spelt, canonical
@@ -16,19 +16,19 @@ from gridder.readers.smoke.syntax import fixed_lines
 
 
 def read_invtable(path: Path, findings: Findings) -> pd.DataFrame:
-    """Return the ``name``, ``factor`` and flags of each inventory ``code`` that is kept.
+    """Return the ``name``, ``factor``, ``unit`` and flags of each ``code`` that is kept.
 
     The flags are ``in_voc``, ``is_species``, ``is_explicit`` and ``is_activity``.
     """
     lines = fixed_lines(path, findings).str.upper()
     name, mode = lines.str[:11].str.strip(), lines.str[12:15].str.strip()
-    keep = lines.str[41:42].str.strip()
+    keep, unit = lines.str[41:42].str.strip(), lines.str[61:77].str.strip().str.lower()
     factor = pd.to_numeric(lines.str[43:49].str.strip().replace("", "1"), errors="coerce")
     wrong = ~keep.isin(["Y", "N", ""]) | ~(factor >= 0) | (lines.str.len() < 42)
     findings.error(
         "bad-invtable",
         tr("Position 42 must be Y or N, and positions 44-49 a factor."),
-        tr("The file is fixed-width: check its spacing."),
+        tr("The file is fixed-width: check its spacing. An older layout has them further left."),
         rows=pd.DataFrame({"file": path.name, "row": lines.index[wrong]}),
     )
     table = {
@@ -38,7 +38,8 @@ def read_invtable(path: Path, findings: Findings) -> pd.DataFrame:
         "in_voc": lines.str[49:50] == "V",
         "is_species": lines.str[51:52] == "Y",
         "is_explicit": lines.str[53:54] == "Y",
-        "is_activity": lines.str[55:56] == "Y",
+        "is_activity": (lines.str[55:56] == "Y") | unit.str.startswith("null"),
+        "unit": unit,
     }
     kept = pd.DataFrame(table)[keep == "Y"]
     findings.error(
@@ -59,8 +60,10 @@ def with_pollutants(rows: pd.DataFrame, invtable: Path | None, findings: Finding
     """
     names, is_activity = as_spelt(rows["pollutant"]), pd.Series(False, rows.index)
     if invtable:
-        table = read_invtable(invtable, findings)[["code", "name", "factor", "is_activity"]]
-        rows = rows.assign(code=rows["pollutant"].str.upper(), own=names).merge(table, how="left")
+        table, codes = read_invtable(invtable, findings), rows["pollutant"].str.upper()
+        _warn_of_units(table[table["code"].isin(codes.unique())], invtable, findings)
+        table = table[["code", "name", "factor", "is_activity"]]
+        rows = rows.assign(code=codes, own=names).merge(table, how="left")
         names, is_activity = rows["name"].fillna(rows["own"]), rows["is_activity"].eq(True)
         rows = _scaled(rows.assign(excluded=rows["name"].isna()), rows["factor"].fillna(1.0))
         rows = rows.drop(columns=["own", *table])
@@ -84,6 +87,21 @@ def with_pollutants(rows: pd.DataFrame, invtable: Path | None, findings: Finding
         rows = rows.assign(smoke_name=names.where(respelt, ""))
         _warn_of_merged(rows[~column(rows, "excluded")], names, findings)
     return rows
+
+
+def _warn_of_units(lines: pd.DataFrame, invtable: Path, findings: Findings) -> None:
+    masses = lines[~lines["is_activity"] & ~lines["name"].isin(NOT_MASSES)]
+    odd = masses[~masses["unit"].str.fullmatch(r"(tons?/(yr|year))?")]
+    findings.warning(
+        "directive-unused",
+        tr_each(
+            "INVTABLE has {name} in {unit}, and the amounts were read as short tons a year.",
+            name=odd["name"],
+            unit=odd["unit"],
+        ),
+        tr("If they are not, give the line the factor that converts them, and the unit tons/yr."),
+        rows=pd.DataFrame({"file": invtable.name, "row": odd.index}, odd.index),
+    )
 
 
 def _scaled(rows: pd.DataFrame, factors: pd.Series) -> pd.DataFrame:

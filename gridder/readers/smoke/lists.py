@@ -12,32 +12,21 @@ from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.readers.opening import read_text
 
-# The first and last day that a list's daily and hourly values count on, each as MMDD.
-DateRange = tuple[int, int]
-
 _VARIABLE = re.compile(r"\$\{(\w+)\}|\$(\w+)")
-_MONTH_DAY = r"(0?[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 
 
-def listed_files(path: Path, findings: Findings) -> Iterator[tuple[Path, DateRange | None]]:
-    """Yield each file of a ``#LIST``, with the DATERANGE that stands above it."""
-    days = None
+def listed_files(path: Path, findings: Findings) -> Iterator[Path]:
+    """Yield each file of a ``#LIST``."""
     for row, text in enumerate(read_text(path, findings).split("\n"), start=1):
         line = text.strip()
-        if not line or line.startswith("#"):
-            continue
-        if re.match(r"(?i)DATERANGE\b(?!\.)", line):
-            if not re.fullmatch(rf"\w+[\s,]+{_MONTH_DAY}[\s,]+{_MONTH_DAY}", line):
-                message = tr("DATERANGE needs a first and a last day.")
-                remedy = tr("Write them as in DATERANGE 0401 0430.")
-                raise InputError(message, remedy, file=path.name, row=row)
-            first, last = map(int, re.findall(r"\d+", line))
-            days = first, last
+        if re.fullmatch(r"(?i)DATERANGE[\s,]+\d+[\s,]+\d+", line):
+            message = tr("As in SMOKE, DATERANGE leaves out none of the daily or hourly values.")
+            findings.note("directive-unused", message, file=path.name, row=row)
         elif re.fullmatch(r"(?i)INVYEAR\s+\d{4}", line):
             message = tr("INVYEAR only labels the year, and changes no amount.")
             findings.note("directive-unused", message, file=path.name, row=row)
-        else:
-            yield located(line, path.parent, path.name, row, findings), days
+        elif line and not line.startswith("#"):
+            yield located(line, path.parent, path.name, row, findings)
 
 
 def located(name: str, folder: Path, file: str, row: int, findings: Findings) -> Path:

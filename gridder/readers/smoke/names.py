@@ -11,9 +11,10 @@ from gridder.inventory.pollutants import pollutant_name
 from gridder.quantities.arrays import map_distinct
 
 ACTIVITY, AREA, HEAT = "HOURACT", "ACRESBURNED", "HFLUX"
+FUEL, HEAT_CONTENT = "FUEL_LOAD", "HEATCONTENT"
 # What SMOKE's inventories hold in the place of a pollutant, and is no mass.
 NOT_MASSES = frozenset(
-    {ACTIVITY, AREA, HEAT, "FUEL_LOAD", "HEATCONTENT", "BEGHOUR", "ENDHOUR", "FLOW_RATE"}
+    {ACTIVITY, AREA, HEAT, FUEL, HEAT_CONTENT, "BEGHOUR", "ENDHOUR", "FLOW_RATE"}
     | {"VMT", "VPOP", "SPEED", "HOTELLING", "STARTS", "IDLING"}
 )
 

@@ -2,35 +2,41 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from gridder.language.messages import tr
-from gridder.quantities.arrays import Floats, Integers
+from gridder.quantities.arrays import Floats
 from gridder.quantities.units import TONNES_PER_SHORT_TON
-from gridder.readers.smoke.lists import DateRange
 from gridder.readers.smoke.syntax import Lines
+
+# Small values are written with few digits, so their sum is only near the line's total.
+_ROUNDING = 0.05
+# Series that are no more unlike than this differ by the rounding of their files.
+ALIKE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class OwnHours:
     """Amounts by local day (days since 1970) and by local hour (hours since 1970).
 
-    With ``is_whole`` they are all that the source emits, and no profile fills the rest.
+    With ``is_whole`` they are all that the source emits, and no profile fills the rest. ``spans``
+    has the first and last hour of the days whose amount falls in only some of their hours.
     """
 
     days: dict[int, float] = field(default_factory=dict)
     hours: dict[int, float] = field(default_factory=dict)
     is_whole: bool = False
+    spans: dict[int, tuple[int, int]] = field(default_factory=dict)
 
     def times(self, factor: float) -> OwnHours:
         """Return the amounts scaled."""
         days, hours = (
             {at: factor * amount for at, amount in part.items()} for part in (self.days, self.hours)
         )
-        return OwnHours(days, hours, self.is_whole)
+        return replace(self, days=days, hours=hours)
 
     def sum(self) -> float:
         """Add the amounts up. A day that has hours counts by those."""
@@ -38,19 +44,38 @@ class OwnHours:
         days = (amount for day, amount in self.days.items() if day not in by_hour)
         return sum(self.hours.values()) + sum(days)
 
+    def has_times_of(self, other: OwnHours) -> bool:
+        return self.days.keys() == other.days.keys() and self.hours.keys() == other.hours.keys()
+
+    def less(self, other: OwnHours) -> OwnHours:
+        """Return what is left, and never less than nothing, of a series with the same times."""
+        days, hours = (
+            {at: max(amount - theirs[at], 0.0) for at, amount in ours.items()}
+            for ours, theirs in ((self.days, other.days), (self.hours, other.hours))
+        )
+        return replace(self, days=days, hours=hours)
+
+    def unlikeness(self, other: OwnHours) -> float:
+        """Return how far apart two series are, as a share of the larger: 0 if they are alike."""
+        apart = sum(
+            abs(ours.get(at, 0.0) - theirs.get(at, 0.0))
+            for ours, theirs in ((self.days, other.days), (self.hours, other.hours))
+            for at in ours.keys() | theirs.keys()
+        )
+        return apart / (max(self.sum(), other.sum()) or 1.0)
+
     @classmethod
     def total(cls, parts: list[OwnHours]) -> OwnHours:
         """Join several lines; those for the same time add, as repeated lines do in SMOKE."""
         joined = cls()
         for part in parts:
+            joined.spans.update(part.spans)
             for own, other in ((joined.days, part.days), (joined.hours, part.hours)):
                 own.update({at: own.get(at, 0.0) + amount for at, amount in other.items()})
         return joined
 
 
-def read_own_hours(
-    rows: pd.DataFrame, lines: Lines, hourly: bool, days: DateRange | None
-) -> pd.DataFrame:
+def read_own_hours(rows: pd.DataFrame, lines: Lines, hourly: bool) -> pd.DataFrame:
     """Give each daily or hourly line its ``own_hours``, in tonnes, and no annual amount."""
     if hourly:
         start = pd.to_datetime(lines.text(13), format="%Y%m%d", errors="coerce")
@@ -69,12 +94,15 @@ def read_own_hours(
     count = 24 if hourly else 31
     values = np.column_stack([lines.amounts(15 + n) for n in range(count)]) * TONNES_PER_SHORT_TON
     if not hourly:
-        values[np.arange(count) >= start.dt.days_in_month.to_numpy(float)[:, None]] = np.nan
-    first = start.to_numpy("datetime64[h]" if hourly else "datetime64[D]").astype(np.int64)
-    if days:
-        _keep_within(
-            days, values, (first[:, None] + np.arange(count)) // (24 if hourly else 1), lines
+        unreal = np.arange(count) >= start.dt.days_in_month.to_numpy(float)[:, None]
+        message = tr("The line has a value for a day that its month lacks, which is not used.")
+        dropped = (unreal & (values > 0)).any(axis=1)
+        lines.findings.warning(
+            "bad-date", message, tr("Check its month."), rows=lines.rows(dropped)
         )
+        values[unreal] = np.nan
+    _check_totals(values, lines)
+    first = start.to_numpy("datetime64[h]" if hourly else "datetime64[D]").astype(np.int64)
     amounts = (
         {int(at + n): float(line[n]) for n in np.flatnonzero(~np.isnan(line))}
         for at, line in zip(first, values, strict=True)
@@ -83,20 +111,12 @@ def read_own_hours(
     return rows.assign(tonnes=0.0, own_hours=own)[start.notna()]
 
 
-def _keep_within(days: DateRange, values: Floats, day: Integers, lines: Lines) -> None:
-    """Blank the values whose local ``day`` is outside a range, which may span the new year."""
-    month = day.astype("datetime64[D]").astype("datetime64[M]")
-    in_month = day - month.astype("datetime64[D]").astype(np.int64) + 1
-    date = 100 * (month.astype(np.int64) % 12 + 1) + in_month
-    early, late = date < days[0], date > days[1]
-    outside = early | late if days[0] <= days[1] else early & late
-    message = tr(
-        "The list's DATERANGE is {first:04d} to {last:04d}, so the values of other days are not "
-        "used.",
-        first=days[0],
-        last=days[1],
-    )
+def _check_totals(values: Floats, lines: Lines) -> None:
+    total = pd.to_numeric(lines.text(14), errors="coerce").to_numpy(float) * TONNES_PER_SHORT_TON
+    differs = (total > 0) & ~np.isclose(np.nansum(values, axis=1), total, rtol=_ROUNDING, atol=0)
     lines.findings.warning(
-        "outside-daterange", message, rows=lines.rows((outside & (values > 0)).any(axis=1))
+        "series-differs",
+        tr("The line's days or hours were used, and they do not add up to its total in field 14."),
+        tr("Check that they begin in field 15."),
+        rows=lines.rows(differs),
     )
-    values[outside] = np.nan

@@ -15,7 +15,7 @@ from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats
 from gridder.readers.smoke.lists import located
 from gridder.readers.smoke.names import as_spelt, canonical
-from gridder.readers.smoke.syntax import Lines, any_if_zero
+from gridder.readers.smoke.syntax import NUMBER, Lines, any_if_zero
 
 WEEKDAYS = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY")
 
@@ -85,15 +85,27 @@ def gscnv_as_spelt(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
         lines = Lines(path, findings)
         lines.report_packets()
         if not lines.headers.str.contains(r"(?i)BY\s*PROFILE").any():
-            raise InputError(
-                tr("Only a GSCNV by profile is read."),
-                tr("It needs a #BY PROFILE line."),
-                file=path.name,
-            )
+            _require_by_profile(lines)
         table = lines.table(pollutant=1, basis=2, profile=3).assign(factor=lines.weights(4, 1)[0])
         tables.append(table.assign(**{n: as_spelt(table[n]) for n in ("pollutant", "basis")}))
     table = pd.concat(tables, ignore_index=True)
     return table.drop_duplicates(["pollutant", "basis", "profile", "factor"], keep="last")
+
+
+def _require_by_profile(lines: Lines) -> None:
+    """Accept a GSCNV without its header, as EPA's Speciation Tool writes it, by its fields."""
+    if not (lines.text(2).str.match("[A-Za-z]") & lines.text(4).str.fullmatch(NUMBER)).all():
+        raise InputError(
+            tr("Only a GSCNV by profile is read."),
+            tr("Give each line a pollutant, the one that it becomes, a profile and a factor."),
+            file=lines.file,
+        )
+    lines.findings.warning(
+        "header-missing",
+        tr("The factors were used by profile. SMOKE ignores them all without a #BY PROFILE line."),
+        tr("Add that line."),
+        file=lines.file,
+    )
 
 
 def read_combos(path: Path, findings: Findings) -> pd.DataFrame:

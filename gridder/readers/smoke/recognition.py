@@ -18,6 +18,7 @@ _BY_MARK = {
     "pelvconfig": r"^/SPECIFY (ELEV|PING)",
     "gscnv": r"^#\s*BY\s*PROFILE",
 }
+_COMBO = r"{W}\|\d+\|\d\d?\|(\d|10)\|([^|]+\|{N}\|)+.*"
 # What most lines look like, with a bar after each field: N is a number and W a word.
 _BY_FIELDS = {
     "tref": rf"([^|]*\|){{7}}({_TYPES})\|.+",
@@ -26,7 +27,8 @@ _BY_FIELDS = {
     "tpro_hourly": r"[^|]+\|({N}\|){24}{COMMENT}",
     "tpro_monthly": r"[^|]+\|({N}\|){12}{COMMENT}",
     "tpro_weekly": r"[^|]+\|({N}\|){7}{COMMENT}",
-    "gspro_combo": r"{W}\|\d+\|\d+\|\d+\|([^|]+\|{N}\|)+.*",
+    "gspro_combo": _COMBO,
+    "gscnv": r"{W}\|{W}\|[^|]+\|{N}\|",
     "gspro": r"[^|]+\|{W}\|{W}\|({N}\|){3}{COMMENT}",
     "pstk": r"(-?\d*\|){2}({N}\|){4}{COMMENT}",
     "gref": r"\d{1,12}\|(\d\w*)?\|\d+\|",
@@ -40,7 +42,7 @@ _ENOUGH = 0.9
 class Recognised:
     """A file's ``kind``: a key of ``[smoke]``, or surrogate, list, annual or series.
 
-    ``sources`` names some sources of an FF10 file.
+    ``sources`` names some sources of an FF10 file, or of ORL's fires.
     """
 
     kind: str
@@ -65,6 +67,9 @@ def recognise_file(path: Path) -> Recognised | None:
         return Recognised("surrogate" if is_surrogate else "srgdesc")
     if _mostly(r"\w[\w ]{10} [\w ]{3} \S.{23} [YN] [\d.E+ -]{0,6}( ?[VTN ].*)?", data):
         return Recognised("invtable")
+    # A blend of two numbered profiles looks like a week's weights, but for its region's code.
+    if _mostly(_COMBO, joined) and _mostly(r"[^|]+\|\d{5,}\|.*", joined):
+        return Recognised("gspro_combo")
     kinds = (kind for kind, pattern in _BY_FIELDS.items() if _mostly(pattern, joined))
     return next(map(Recognised, kinds), None)
 
@@ -80,6 +85,9 @@ def _mostly(pattern: str, lines: list[str]) -> bool:
 def _inventory(said: str, data: list[str]) -> Recognised:
     if said == "LIST":
         return Recognised("list")
+    if "FIRE" in said:
+        fires = frozenset(tuple(fields_of(line)[:2]) for line in data)
+        return Recognised("series" if "FIREEMIS" in said else "annual", fires)
     is_series, is_point = bool(re.search("DAILY|HOURLY", said)), said.endswith("_POINT")
     keys = (1, 3) if is_point else (1, 7 if is_series else 5)
     rows = (fields_of(line) for line in data) if said.startswith("FF10") else ()

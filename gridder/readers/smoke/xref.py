@@ -12,7 +12,7 @@ from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.inventory.columns import column
 from gridder.language.messages import tr
-from gridder.quantities.arrays import map_distinct
+from gridder.quantities.arrays import distinct_rows, map_distinct
 from gridder.readers.smoke.ff10 import POINT_KEYS
 from gridder.readers.smoke.names import as_spelt
 from gridder.readers.smoke.syntax import Lines, any_if_zero
@@ -88,10 +88,19 @@ def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+def _first_of_repeated(rules: pd.DataFrame) -> pd.DataFrame:
+    """Let the first of the lines with the same keys win, as SMOKE does, and name its ``rival``."""
+    same, first = distinct_rows(rules, [key for key in KEYS if key in rules])
+    loses = rules["value"].to_numpy() != rules["value"].to_numpy()[first[same]]
+    rivals = rules["origin"][loses].groupby(same[loses]).first()
+    rival = rivals.reindex(same, fill_value="").set_axis(rules.index)
+    return rules.assign(rank=rules["rank"] - 0.5 * loses, rival=rival)
+
+
 def read_gref(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     """Return the rules that give surrogate codes."""
     lines = _joined([_table(Lines(path, findings), region=1, scc=2, value=3) for path in paths])
-    return ladder(lines.assign(value=lines["value"].str.lstrip("0")))
+    return _first_of_repeated(ladder(lines.assign(value=lines["value"].str.lstrip("0"))))
 
 
 def read_tref(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
@@ -145,7 +154,7 @@ def read_gsref(paths: Sequence[Path], findings: Findings) -> pd.DataFrame:
     rules = rules.assign(
         short_sic=rules["sic"].where(is_short, ""), sic=rules["sic"].mask(is_short, "")
     )
-    return rules.assign(rank=rank + 1000 * (rules["name"] != ""))
+    return _first_of_repeated(rules.assign(rank=rank + 1000 * (rules["name"] != "")))
 
 
 def read_nhapexclude(path: Path, findings: Findings) -> tuple[pd.DataFrame, bool]:
