@@ -1,4 +1,4 @@
-"""A platform's files, unedited. The numbers marked as SMOKE's are those of SMOKE 5.2.1."""
+"""A platform's files, unedited. SMOKE's numbers are from its source of January 2026 (5.2.1+)."""
 
 import netCDF4
 import pandas as pd
@@ -77,6 +77,7 @@ def test_a_day_is_what_smoke_makes_of_the_same_files(tmp_path, name):
 def test_weights_in_gsref_are_scaled_like_those_of_a_combination(tmp_path):
     gsref = "2104006010;A;VOC;;;;;;;;;;30\n2104006010;B;VOC;;;;;;;;;;70\n"
     emissions = gridder.process(platform(tmp_path, ORGANIC | {"gsref.txt": gsref}))
+    # SMOKE's value for weights of 0.3 and 0.7; at these it stops.
     assert sums(emissions) == pytest.approx({"PAR": 3.673911}, rel=2e-6)
     assert "add up to 100" in found(emissions, "blend-weights")["message"].item()
     assert found(emissions, "lines-unused").empty
@@ -183,6 +184,7 @@ def test_each_inventory_may_have_files_of_its_own_with_the_same_ids(tmp_path):
 def test_monthly_pm10_beside_annual_pm25_has_the_fine_part_once(tmp_path):
     months = dict.fromkeys(range(21, 33), 10)
     files = DUST | {"inv.csv": ff10("NONPOINT", area("PM10", 120, more=months), area("PM2_5", 60))}
+    # SMOKE's, with SMKINVEN_MONTH = 4 and FILL_ANNUAL = Y.
     assert sums_of(tmp_path, files) == pytest.approx({"PMOTHR": 41.42396, "PMC": 42.57463})
 
 
@@ -209,6 +211,14 @@ def test_no_day_stands_for_a_measured_one_that_differs(tmp_path):
 
     assert "no day can stand for another" in faults(july({10: 240}))
     assert sums(gridder.process(july({}, 2)))["CO"] == pytest.approx(20 * CO_TON)
+
+
+def test_days_of_another_year_are_named(tmp_path):
+    days = ff10("DAILY_POINT", daily("CO", {11: 8}))
+    files = {"inv.csv": ff10("POINT", point("CO", 365)), "day.csv": days}
+    for year, count in ((2018, 0), (2019, 1)):
+        emissions = gridder.process(platform(tmp_path, files, [f"{year}-06-01"] * 2))
+        assert len(found(emissions, "series-of-another-year")) == count
 
 
 def test_a_list_has_variables_and_a_range_of_days(tmp_path, monkeypatch):

@@ -23,8 +23,22 @@ def check_days(timed: Timed, case: Case, findings: Findings) -> None:
         return
     if case.smoke.uses("tpro_daily"):
         _check_days_of_month(timed, case, findings)
-    if case.period.representative and column(timed.sources, "own_hours").notna().any():
-        _check_measured(timed, case.period, findings)
+    if (is_measured := column(timed.sources, "own_hours").notna()).any():
+        _check_years(timed.sources[is_measured], case.period, findings)
+        if case.period.representative:
+            _check_measured(timed, case.period, findings)
+
+
+def _check_years(measured: pd.DataFrame, period: Period, findings: Findings) -> None:
+    years = set(range(period.start.year, period.end.year + 1))
+    for _, rows in measured.groupby("inventory"):
+        if all(years.isdisjoint(own.years()) for own in rows["own_hours"].unique()):
+            findings.warning(
+                "series-of-another-year",
+                tr("The inventory's daily and hourly values are all of other years than the run."),
+                tr("Change their dates or #YEAR, or run the year that they are of."),
+                rows=rows,
+            )
 
 
 def _clocks(timed: Timed, hours: pd.DatetimeIndex) -> dict[str, Clock]:

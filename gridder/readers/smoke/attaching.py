@@ -48,7 +48,10 @@ def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         "{name} is no mass, and neither times a plant nor lifts a fire here, so it is not used.",
         name=idle["pollutant"],
     )
-    remedy = tr("HOURACT needs hourly lines and an annual total; a fire, its area and its heat.")
+    remedy = tr(
+        "HOURACT needs hourly lines and an annual total; a fire, its area and its heat. INVTABLE "
+        "must keep them."
+    )
     findings.warning("not-a-mass", message, remedy, rows=idle)
     message = tr(
         "Daily or hourly values replace the profile where they are given, so the hours need not "

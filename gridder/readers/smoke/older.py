@@ -13,7 +13,7 @@ from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.units import TONNES_PER_SHORT_TON
 from gridder.readers.smoke.ff10 import POINT_KEYS, require_positions, stack_columns
-from gridder.readers.smoke.syntax import FixedLines, Lines, any_if_zero
+from gridder.readers.smoke.syntax import FixedLines, Lines
 
 # The first and last position of each text, the first of the amounts, the width of one amount and
 # that of all the fields of one pollutant.
@@ -39,9 +39,7 @@ _IDA_STACK = ((120, 123), (124, 129), (130, 133), (134, 143), (144, 152))
 def orl_rows(lines: Lines, kind: str) -> pd.DataFrame:
     """Return a row for each line of a point, nonpoint, nonroad or onroad file."""
     lines.keep(~lines.text(1).str.contains("(?i)region|fips"))  # the row of column names
-    # EPA's first nonpoint files say so only in #TYPE. The other layout has a pollutant in field 3.
-    unsaid = "NONPOINT" in " ".join(lines.header("TYPE", ".+"))
-    if "NONPOINT" in kind or (unsaid and (any_if_zero(lines.text(3)) == "").any()):
+    if "NONPOINT" in kind or _is_plainly_nonpoint(lines):
         rows, annual = lines.table(region=1, category=2, smoke_sic=3, smoke_mact=4, pollutant=7), 8
     elif "POINT" in kind or lines.text(18).str.upper().isin(["L", "U"]).any():
         rows, annual = _orl_points(lines), 23
@@ -49,6 +47,12 @@ def orl_rows(lines: Lines, kind: str) -> pd.DataFrame:
         rows, annual = lines.table(region=1, category=2, pollutant=3), 4
     rows["tonnes"] = lines.amounts(annual) * TONNES_PER_SHORT_TON
     return _with_annual_values(rows, lines.amounts(annual + 1), lines)
+
+
+def _is_plainly_nonpoint(lines: Lines) -> bool:
+    """EPA's first such files say so in another header, and have a SIC where others a pollutant."""
+    says_so = lines.headers.str.contains("(?i)NON-?POINT").any()
+    return bool(says_so and lines.text(3).str.fullmatch(r"-9|\d{0,4}").all())
 
 
 def _orl_points(lines: Lines) -> pd.DataFrame:

@@ -44,6 +44,11 @@ class OwnHours:
         days = (amount for day, amount in self.days.items() if day not in by_hour)
         return sum(self.hours.values()) + sum(days)
 
+    def years(self) -> set[int]:
+        """Return the local years in which there is an amount."""
+        days = np.array([*self.days, *(at // 24 for at in self.hours)], "datetime64[D]")
+        return set((days.astype("datetime64[Y]").astype(int) + 1970).tolist())
+
     def has_times_of(self, other: OwnHours) -> bool:
         return self.days.keys() == other.days.keys() and self.hours.keys() == other.hours.keys()
 
