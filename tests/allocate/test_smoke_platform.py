@@ -127,6 +127,14 @@ def test_a_fire_in_orl_has_the_heat_of_its_fuel_within_its_hours(tmp_path):
     assert found(emissions, "not-a-mass").empty
 
 
+def test_a_fire_in_orl_that_burns_no_fuel_is_still_a_fire(tmp_path):
+    days = ORL_FIRE["day.csv"].replace('18",3,', '18",0,').replace('18",4,', '18",0,')
+    emissions = gridder.process(platform(tmp_path, ORL_FIRE | {"day.csv": days}))
+    assert emissions.inventory["release"].tolist() == ["fire"]
+    assert found(emissions, "fire-incomplete")["tonnes"].item() == pytest.approx(9 * TON)
+    assert found(emissions, "not-a-mass").empty
+
+
 def test_a_days_file_has_only_its_own_fires_each_with_its_own_heat(tmp_path):
     fires = {"A": (10, 1), "B": (11, 2), "C": (11, 3)}
     names = ("ACRESBURNED", "HFLUX", "CO")

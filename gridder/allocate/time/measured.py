@@ -58,7 +58,8 @@ class Measured:
         within = (np.arange(24) >= first) & (np.arange(24) <= last)
         shares[whole.hour] = self.hour_shares(whole)
         # A profile may have all of its day in the hour that is skipped, or outside the span.
-        shares = next(one for one in (shares * within, within, np.ones(24)) if one @ counts)
+        choices: list[Floats] = [shares * within, 1.0 * within, np.ones(24)]
+        shares = next(one for one in choices if one @ counts)
         daily = self.own.days.get(day, np.nan) * shares / (shares @ counts)
         hourly = _at(self.own.hours, 24 * day + np.arange(24))
         values = np.where(np.isnan(hourly), daily, hourly / counts.clip(min=1))

@@ -44,6 +44,7 @@ def attach_own_hours(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     annual = with_coarse_dust(annual, findings)
     annual, burning = with_fires(annual, kept, findings)
     idle = rows[no_mass & ~rows["key"].isin([*timing, *burning])]
+    idle = idle.loc[[not isinstance(own, OwnHours) or own.sum() > 0 for own in idle["own_hours"]]]
     message = tr_each(
         "{name} is no mass, and neither times a plant nor lifts a fire here, so it is not used.",
         name=idle["pollutant"],

@@ -18,6 +18,7 @@ from gridder.readers.smoke.syntax import Lines
 
 _NEARLY_ALL = 0.99
 _POUNDS_PER_SHORT_TON = 2000
+_NONE = 0.0, OwnHours()
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,12 +82,19 @@ def with_fires(
     findings.warning(
         "fire-incomplete",
         tr("A fire needs both its area and its heat, so this one is taken as a plain point."),
-        tr("Give ACRESBURNED, and HFLUX or each day's FUEL_LOAD with a heat content."),
+        tr("Give both ACRESBURNED and HFLUX."),
         rows=rows[~burns & rows["pollutant"].isin([AREA, HEAT])],
     )
     if not fires:
         return annual, []
     fire = annual["site"].map(fires).astype(object)
+    cold = annual["site"].isin([site for site, one in fires.items() if not one.heat])
+    findings.warning(
+        "fire-incomplete",
+        tr("The fire emits and has no heat, so nothing lifts its plume."),
+        tr("Give its HFLUX, or ACRESBURNED and FUEL_LOAD on each of its days."),
+        rows=annual[cold & (annual["tonnes"] > 0)],
+    )
     release = column(annual, "release").mask(fire.notna(), "fire")
     dated = fire.notna() & annual["own_hours"].notna()
     ended = {own: _burnt_out(own) for own in annual["own_hours"][dated]}
@@ -98,23 +106,23 @@ def with_fires(
 
 
 def _fire(given: dict[str, tuple[float, OwnHours]]) -> Fire | None:
-    if AREA not in given or not (heat := given.get(HEAT) or _heat_of_fuel(given)):
+    """A heat content marks one of ORL's fires, which may burn no area or no fuel."""
+    if HEAT_CONTENT not in given and not {AREA, HEAT} <= given.keys():
         return None
-    acres, by_day = given[AREA]
-    return Fire(acres, _burnt_out(by_day), heat[0], _burnt_out(heat[1]))
+    acres, by_day = given.get(AREA, _NONE)
+    heat, heat_by_day = given.get(HEAT) or _heat_of_fuel(given)
+    return Fire(acres, _burnt_out(by_day), heat, _burnt_out(heat_by_day))
 
 
-def _heat_of_fuel(given: dict[str, tuple[float, OwnHours]]) -> tuple[float, OwnHours] | None:
+def _heat_of_fuel(given: dict[str, tuple[float, OwnHours]]) -> tuple[float, OwnHours]:
     """Multiply each day's acres by its short tons of fuel an acre, and by the BTU of a pound."""
-    if FUEL not in given or HEAT_CONTENT not in given:
-        return None
-    (acres, area), (load, fuel) = given[AREA], given[FUEL]
-    if not area.days or any(share and day not in fuel.days for day, share in area.days.items()):
-        return None
+    (acres, area), (load, fuel) = given.get(AREA, _NONE), given.get(FUEL, _NONE)
+    if any(share and day not in fuel.days for day, share in area.days.items()):
+        return _NONE
     scale = acres * load * given[HEAT_CONTENT][0] * _POUNDS_PER_SHORT_TON
     days = {day: scale * share * fuel.days.get(day, 0.0) for day, share in area.days.items()}
     heat = OwnHours(days, spans=area.spans)
-    return (total, heat.times(1 / total)) if (total := heat.sum()) else None
+    return (total, heat.times(1 / total)) if (total := heat.sum()) else _NONE
 
 
 def _burnt_out(fractions: OwnHours) -> OwnHours:

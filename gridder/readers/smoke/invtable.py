@@ -10,6 +10,7 @@ from gridder.accounts.findings import Findings
 from gridder.inventory.columns import column
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing
+from gridder.quantities.arrays import map_distinct
 from gridder.quantities.units import TONNES_PER_SHORT_TON
 from gridder.readers.smoke.names import NOT_MASSES, as_spelt, canonical
 from gridder.readers.smoke.syntax import fixed_lines
@@ -60,7 +61,8 @@ def with_pollutants(rows: pd.DataFrame, invtable: Path | None, findings: Finding
     """
     names, is_activity = as_spelt(rows["pollutant"]), pd.Series(False, rows.index)
     if invtable:
-        table, codes = read_invtable(invtable, findings), rows["pollutant"].str.upper()
+        table = read_invtable(invtable, findings)
+        codes = map_distinct(rows["pollutant"], str.upper).astype("str")
         _warn_of_units(table[table["code"].isin(codes.unique())], invtable, findings)
         table = table[["code", "name", "factor", "is_activity"]]
         rows = rows.assign(code=codes, own=names).merge(table, how="left")
