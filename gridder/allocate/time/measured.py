@@ -53,7 +53,8 @@ class Measured:
 
     def _on_odd_day(self, day: int, whole: Clock) -> Floats:
         """Return what falls in one real hour of each of the 24 on the wall clock."""
-        counts, shares = np.bincount(whole.hour, minlength=24), np.zeros(24)
+        counts = np.bincount(whole.hour, minlength=24)
+        shares: Floats = np.zeros(24)
         first, last = self.own.spans.get(day, (0, 23))
         within = (np.arange(24) >= first) & (np.arange(24) <= last)
         shares[whole.hour] = self.hour_shares(whole)
