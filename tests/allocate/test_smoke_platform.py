@@ -1,15 +1,17 @@
-"""A platform's files, unedited. The numbers marked as SMOKE's are those of SMOKE 5.2.1."""
+"""A platform's files, unedited. SMOKE's numbers are from its source of January 2026 (5.2.1+)."""
 
 import netCDF4
 import pandas as pd
 import pytest
 from smoke_platform import (
+    BASE,
     DUST,
     FIRE,
     FLAT,
     GRID,
     ORGANIC,
     ORL,
+    ORL_FIRE,
     PLATFORMS,
     TOXICS,
     area,
@@ -45,6 +47,9 @@ SMOKE = {
     },
     "hourly activity": {"CO": 37.79937},
     "days without a year or a source": {"CO": 71.99879},
+    "days of PM10 and PM25 that are unlike": {"PMOTHR": 3149.947, "PMC": 566.9905},
+    "lines with the same keys": {"PAR": 2.712283},
+    "FF10 of no kind": {"CO": 2.465712},
     "ORL": {"CO": 1.232856 + 2.465712 + 1.725998},
 }
 
@@ -72,6 +77,7 @@ def test_a_day_is_what_smoke_makes_of_the_same_files(tmp_path, name):
 def test_weights_in_gsref_are_scaled_like_those_of_a_combination(tmp_path):
     gsref = "2104006010;A;VOC;;;;;;;;;;30\n2104006010;B;VOC;;;;;;;;;;70\n"
     emissions = gridder.process(platform(tmp_path, ORGANIC | {"gsref.txt": gsref}))
+    # SMOKE's value for weights of 0.3 and 0.7; at these it stops.
     assert sums(emissions) == pytest.approx({"PAR": 3.673911}, rel=2e-6)
     assert "add up to 100" in found(emissions, "blend-weights")["message"].item()
     assert found(emissions, "lines-unused").empty
@@ -107,6 +113,26 @@ def test_a_fire_has_smokes_heat_and_area_and_no_tonnes_of_them(tmp_path):
     assert (
         "setenv STK_EMIS_LAB_001 PT_FIRES\n" in (tmp_path / "out/cmaq/run_script.csh").read_text()
     )
+
+
+def test_a_fire_in_orl_has_the_heat_of_its_fuel_within_its_hours(tmp_path):
+    # SMOKE was given the heat as lines of HFLUX: acres x tons an acre x 2000 x 8000 BTU a pound.
+    emissions = gridder.run(platform(tmp_path, ORL_FIRE))
+    totals = [in_file(tmp_path, "fires_20180411.nc", name).sum() for name in ("CO", "HFLUX")]
+    assert totals == pytest.approx([54.88746, 2.807639e9], rel=2e-6)
+    assert in_file(tmp_path, "stack_groups_fires_20180411.nc", "ACRESBURNED") == pytest.approx(50)
+    assert emissions.ledger.groupby("pollutant")["tonnes"].sum().to_dict() == pytest.approx(
+        {"CO": 9 * TON}
+    )
+    assert found(emissions, "not-a-mass").empty
+
+
+def test_a_fire_in_orl_that_burns_no_fuel_is_still_a_fire(tmp_path):
+    days = ORL_FIRE["day.csv"].replace('18",3,', '18",0,').replace('18",4,', '18",0,')
+    emissions = gridder.process(platform(tmp_path, ORL_FIRE | {"day.csv": days}))
+    assert emissions.inventory["release"].tolist() == ["fire"]
+    assert found(emissions, "fire-incomplete")["tonnes"].item() == pytest.approx(9 * TON)
+    assert found(emissions, "not-a-mass").empty
 
 
 def test_a_days_file_has_only_its_own_fires_each_with_its_own_heat(tmp_path):
@@ -166,6 +192,7 @@ def test_each_inventory_may_have_files_of_its_own_with_the_same_ids(tmp_path):
 def test_monthly_pm10_beside_annual_pm25_has_the_fine_part_once(tmp_path):
     months = dict.fromkeys(range(21, 33), 10)
     files = DUST | {"inv.csv": ff10("NONPOINT", area("PM10", 120, more=months), area("PM2_5", 60))}
+    # SMOKE's, with SMKINVEN_MONTH = 4 and FILL_ANNUAL = Y.
     assert sums_of(tmp_path, files) == pytest.approx({"PMOTHR": 41.42396, "PMC": 42.57463})
 
 
@@ -194,6 +221,14 @@ def test_no_day_stands_for_a_measured_one_that_differs(tmp_path):
     assert sums(gridder.process(july({}, 2)))["CO"] == pytest.approx(20 * CO_TON)
 
 
+def test_days_of_another_year_are_named(tmp_path):
+    days = ff10("DAILY_POINT", daily("CO", {11: 8}))
+    files = {"inv.csv": ff10("POINT", point("CO", 365)), "day.csv": days}
+    for year, count in ((2018, 0), (2019, 1)):
+        emissions = gridder.process(platform(tmp_path, files, [f"{year}-06-01"] * 2))
+        assert len(found(emissions, "series-of-another-year")) == count
+
+
 def test_a_list_has_variables_and_a_range_of_days(tmp_path, monkeypatch):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/days").write_text(ff10("DAILY_POINT", daily("CO", {}, others=8)))
@@ -204,8 +239,9 @@ def test_a_list_has_variables_and_a_range_of_days(tmp_path, monkeypatch):
     assert "SMOKE_DAYS is not set" in faults(platform(tmp_path, files))
     monkeypatch.setenv("SMOKE_DAYS", str(tmp_path / "data"))
     emissions = gridder.process(platform(tmp_path, files))
-    assert sums(emissions)["CO"] == pytest.approx((0.25 * 1 + 0.75 * 8) * CO_TON)
-    assert len(found(emissions, "outside-daterange")) == 1
+    # The UTC day begins on the evening of 10 April, whose value SMOKE uses despite the range.
+    assert sums(emissions)["CO"] == pytest.approx(71.99879)
+    assert "DATERANGE" in found(emissions, "directive-unused")["message"].item()
 
 
 def test_a_blank_stack_is_its_first_lines_and_a_default_of_zeros_is_the_ground(tmp_path):
@@ -239,15 +275,48 @@ def test_what_is_not_used_is_named(tmp_path):
     assert emissions.ledger.groupby("pollutant")["tonnes"].sum().to_dict() == {"VOC": 100 * TON}
 
 
+def test_what_smoke_would_take_otherwise_is_named(tmp_path):
+    rows = point("VOC", 100), point("71432", 10), point("PM10", 9), point("PM2_5", 3)
+    days = daily("VOC", {11: 8}), daily("71432", {11: 7}), daily("PM10", {11: 1, 31: 1})
+    files = TOXICS | {
+        "inv.csv": ff10("POINT", *rows),
+        "day.csv": ff10("DAILY_POINT", *days),
+        "gscnv.txt": TOXICS["gscnv.txt"].replace("#BY PROFILE\n", ""),
+        "gspro.txt": TOXICS["gspro.txt"] + DUST["gspro.txt"],
+        "gsref.txt": "0;A;NONHAPVOC\n0;B;BENZENE\n0;Z;BENZENE\n" + DUST["gsref.txt"],
+        "invtable.txt": DUST["invtable.txt"].replace("/yr", "/day", 1) + TOXICS["invtable.txt"],
+        "costcy.txt": BASE["costcy.txt"].replace("210001", "210002"),
+    }
+    emissions = gridder.process(platform(tmp_path, files))
+    findings = emissions.findings
+    warnings = findings[findings["severity"] == "warning"].fillna({"row": 0})
+    assert set(warnings[["code", "file", "row"]].itertuples(index=False)) >= {
+        ("header-missing", "gscnv.txt", 0),
+        ("rule-repeated", "gsref.txt", 2),
+        ("directive-unused", "invtable.txt", 1),
+        ("bad-date", "day.csv", 6),
+        ("series-differs", "day.csv", 6),
+        ("zone-of-state", "inv.csv", 4),
+    }
+    assert set(found(emissions, "remainder-hours")["pollutant"]) == {"VOC", "PM10"}
+
+
+def test_orl_is_told_by_its_list_or_its_type(tmp_path):
+    line = "10001,2104006010,,,02,,CO,100,-9,,,\n"
+    (tmp_path / "bare").write_text("#COUNTRY MEXICO\n" + line)
+    files = {"inv.csv": ORL.format("", "Nonpoint") + line, "a.lst": "#LIST ORL NONPOINT\nbare\n"}
+    assert sums_of(tmp_path, files) == pytest.approx({"CO": 2 * 2.465712})
+
+
 def test_a_flaw_that_reaches_a_source_stops_the_run(tmp_path):
     files = (
         with_lines("tref.txt", "2104006010,210001,,,,,0,HOURLY,1\n0,0,,,,,0,DAILY,D\n")
         | with_lines("tpro_weekly.txt", "W,2,1,1,1,1,1,1\n")
         | with_lines("gspro.txt", "C CO CO 0.5 28 0.5\n")
-        | {"tpro_daily.txt": "D,5" + ",1" * 31, "fire.csv": "#ORL FIRE\n10001,1,1\n"}
+        | {"tpro_daily.txt": "D,5" + ",1" * 31, "older.csv": "#EMS-95\n10001,1,1\n"}
     )
     said = faults(platform(tmp_path, files))
-    for words in ("'HOURLY'", "defined twice", "different split", "months 4", "ORL FIRE is not"):
+    for words in ("'HOURLY'", "defined twice", "different split", "months 4", "EMS-95 is not"):
         assert words in said
 
 
