@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.estimate.factor_tables import linear_in_sulfur
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 
 _EMEP = {"NFR", "TABLE", "POLLUTANT", "VALUE", "UNIT"}
 _WEBFIRE = {"SCC", "NEI_POLLUTANT_CODE", "FACTOR", "UNIT", "MEASURE"}
+_NUMBER = r"\d+\.?\d*(?:E[+-]?\d+)?"
 _SAME = {name: name for name in ("CO", "CO2", "CH4", "N2O", "NH3", "SO2", "NOX", "VOC", "BC")}
 _EMEP_NAMES = _SAME | {
     "SOX": "SO2", "NMVOC": "VOC", "TSP": "TSP", "PM10": "PM10", "PM2.5": "PM25", "PB": "PB",
@@ -121,7 +123,10 @@ def _webfire(table: pd.DataFrame) -> pd.DataFrame:
     current = table["REVOKED"].str.lower().isin(["", "f", "false"])
     plain = table["CONTROL"].str.upper().isin(["", "UNCONTROLLED"])
     code, value = table["NEI_POLLUTANT_CODE"].str.upper(), _numbers(table["FACTOR"])
-    slope = _numbers(table["FORMULA"].str.extract(r"^\(?([\d.eE+-]+)\*?\(?[FC]?S\)?\)?$")[0])
+    formulas = pd.DataFrame(
+        map(epa_formula, table["FORMULA"], table["MATERIAL"]), table.index, ["factor", "formula"]
+    )
+    by_formula = formulas["factor"] != ""
     measure = table["MEASURE"].str.upper()
     for theirs, ours in _MEASURES.items():
         measure = measure.str.replace(theirs, ours, regex=True)
@@ -131,7 +136,8 @@ def _webfire(table: pd.DataFrame) -> pd.DataFrame:
             "category": table["SCC"],
             "item": table["MATERIAL"],
             "pollutant": code.map(_WEBFIRE_NAMES).where(current & plain),
-            "factor": (_text(slope) + "*S").where(slope.notna(), _text(value)),
+            "factor": formulas["factor"].where(by_formula, _text(value)),
+            "formula": formulas["formula"],
             "unit": table["UNIT"].str.lower() + "/" + measure,
             "rating": table["QUALITY"].where(table["QUALITY"].isin([*"ABCDE"]), "U"),
             "description": _joined(table, "LEVEL2", "LEVEL3", "LEVEL4", "MATERIAL", "ACTION"),
@@ -139,7 +145,7 @@ def _webfire(table: pd.DataFrame) -> pd.DataFrame:
             + table["FACTORID"]
             + np.where(filterable, "; filterable particles only", ""),
         }
-    ).assign(whole=~filterable, size=value.mask(slope.notna(), np.inf))
+    ).assign(whole=~filterable, size=value.mask(by_formula, np.inf))
     rows = rows[rows["pollutant"].notna() & (rows["factor"] != "")]
     # The material is asked for only where the same measure is of different things, as ton of
     # clinker and ton of cement are.
@@ -151,6 +157,22 @@ def _webfire(table: pd.DataFrame) -> pd.DataFrame:
     rows["doubt"] = np.where(several, tr("WebFIRE has several, and the highest was taken"), "")
     rows = rows.sort_values("size").drop_duplicates(keys, keep="last")
     return rows.drop(columns=["whole", "size"]).sort_index()
+
+
+def epa_formula(text: str, material: str) -> tuple[str, str]:
+    """Return one of EPA's formulas in sulfur or ash as a ``factor`` and a ``formula``, or blanks."""
+    text = re.sub(r"[FC](?=[SA])", "", text.upper().replace(" ", "").replace("EQ", "A"))
+    if found := re.fullmatch(rf"({_NUMBER})\*?\(?A\)?", text):
+        if re.search("coal|lignite|anthracite", material, re.I):
+            return f"{100 * float(found[1]):g}", "ash_pct"
+        if re.search("residual oil", material, re.I):  # here A is no ash, but a line in sulfur
+            text = f"{found[1]}*(1.12*S+0.37)"
+    found = re.fullmatch(rf"({_NUMBER})\*\(([^()]+)\)", text)
+    times, line = (float(found[1]), found[2]) if found else (1.0, text)
+    slope, constant = linear_in_sulfur(re.sub(r"^\(([^()]+)\)(?=[+-]|$)", r"\1", line))
+    if not (slope > 0 and constant >= 0):
+        return "", ""
+    return f"{times * slope:g}*S" + f" + {times * constant:g}" * (constant > 0), ""
 
 
 def _text(numbers: pd.Series) -> pd.Series:

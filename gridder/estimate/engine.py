@@ -53,13 +53,14 @@ def estimate(
     rows = rows.assign(**abated(rows, factors["controlled"].to_numpy()[rule[direct]], findings))
     rows = typical.with_properties(rows, factors, rule[direct], ton, findings)
     scale = tonnes_per_unit(rows, ton, findings)
-    rows["tonnes"] = rows["activity"] * rows["factor_value"] * scale
+    rows = rows.assign(tonnes=rows["activity"] * rows["factor_value"] * scale, owner=row[direct])
+    # What a fuel can give and what a curve holds are matters of the gas before any device.
     total = factors["with_methane"].to_numpy(bool)[rule[direct]]
-    rows = possible.without_methane(rows, total, row[direct], findings)
+    rows = possible.without_methane(rows, total, findings)
     rows = possible.within_the_fuel(rows, ton, findings)
     typical.report_assumed(rows, factors, rule[direct], findings)
     _report_doubts(rows, factors, rule[direct], findings)
-    rows = rows.assign(owner=row[direct]).dropna(subset="tonnes")
+    rows = rows.dropna(subset="tonnes")
     rows = _with_shares(rows, factors, row[~direct], rule[~direct], findings)
     rows = after_control(rows, findings)
     return rows.drop(columns="owner").set_axis(activity.index[rows["owner"]])
@@ -200,7 +201,8 @@ def _report_doubts(
     rows: pd.DataFrame, factors: pd.DataFrame, rule: Integers, findings: Findings
 ) -> None:
     doubtful = (factors["doubt"] != "").to_numpy()[rule]
-    rows = select(rows, ["category", "inventory", "file", "row", "pollutant", "tonnes"])[doubtful]
+    told = ["category", "inventory", "file", "row", "pollutant", "tonnes", "reduction"]
+    rows = possible.as_emitted(select(rows, told)[doubtful])
     doubt = pd.Series(factors["doubt"].array[rule[doubtful]], rows.index)
     message = tr_each("The factor for {category}: {doubt}.", category=rows["category"], doubt=doubt)
     findings.warning("factor-doubtful", message, tr("Give your own."), rows=rows)

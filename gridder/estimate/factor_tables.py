@@ -37,7 +37,8 @@ _SETTING = rf"\s*([a-z]\w*)\s*=\s*(-?{_NUMBER})(?: to (-?{_NUMBER}))?\s*(?:;|$)"
 _YES, _NO = ("si", "yes", "true", "1", "x"), ("", "no", "false", "0")
 # The guidebook's names. Exhaust particles are all fine, and its EC is energy, not carbon.
 _EMEP_POLLUTANTS = {"PM": "PM25|PM10", "PM EXHAUST": "PM25|PM10", "NMHC": "VOC", "EC": "CO2|SO2"}
-_NO_EMISSION = r"S?PN ?\d*|FC"  # a number of particles; the fuel consumed
+_NO_EMISSION = r"S?PN[ _-]?[\d.]*|FC|(?:fuel|energy) consumption"
+_NO_MASS = r"\s*(?:#|[kMG]?J|kWh)\s*/"
 
 
 @cache
@@ -101,6 +102,7 @@ def read_factors(
         rows = _curves(table, rows, "speed_guide", _GUIDE)
     else:
         rows = pd.concat(_plain(table, rows))
+    rows = _masses(table, rows)
     incomplete = (rows["pollutant"] == "") | (rows["unit"] + rows["of"] == "")
     incomplete |= (rows["factor"] == "") | (rows[list(WORDS)] == "").all(axis=1)
     message = tr("A factor needs its category, pollutant, value and unit.")
@@ -110,6 +112,17 @@ def read_factors(
     if "speed_kmh" in table:
         rows = _between_speeds(rows)
     return standard(rows.drop(columns="speed_kmh", errors="ignore"))
+
+
+def _masses(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """Leave out counts of particles and the use of fuel or energy, which tables list as gases."""
+    other = rows["pollutant"].str.fullmatch(_NO_EMISSION, case=False)
+    other |= rows["unit"].str.match(_NO_MASS)
+    names = rows["pollutant"][other].groupby(level=0).first().astype("str")
+    message = tr_each("{name} is no mass of a pollutant, and was left out.", name=names)
+    left_out = pd.Series(table.index.isin(names.index), table.index)
+    table.findings.note("not-a-mass", message, rows=table.rows(left_out))
+    return rows[~other]
 
 
 def _descriptions(table: Table) -> pd.DataFrame:
@@ -217,9 +230,6 @@ def _emep_curves(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     if "reduction" in table:  # a fraction, though its header says percent
         rows["constant"] -= table.numbers("reduction", per_cent=0.01).fillna(0.0)
     typed = table.text("pollutant").str.upper()
-    other = typed.str.fullmatch(_NO_EMISSION)
-    message = tr_each("{name} is no mass of a pollutant, and was left out.", name=typed[other])
-    table.findings.note("not-a-mass", message, rows=table.rows(other))
     # The copy that the package VEIN ships calls the guidebook's total hydrocarbons NMHC.
     total = ["VOC", *["NMHC"] * ("MinSpeed_kmh" in table.cells)]
     rows = rows.assign(
@@ -227,7 +237,7 @@ def _emep_curves(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         with_methane=typed.isin(total),
         from_energy=typed == "EC",
     )
-    rows = _from_energy(rows[~other].explode("pollutant"))
+    rows = _from_energy(rows.explode("pollutant"))
     # An activity that gives no slope is on the level, and one that gives no load is half full.
     level = rows[rows["slope"] == "0"].assign(slope=UNSAID)
     rows = pd.concat([rows, level]).astype({"pollutant": "str"})
@@ -249,6 +259,7 @@ def _from_energy(rows: pd.DataFrame) -> pd.DataFrame:
             [carbon, sulfur], [grams * fuel["co2_kg_kg"].array, 0], rows["constant"]
         ),
         per_sulfur=np.where(sulfur, 0.02 * grams, 0.0),
+        unit=rows["unit"].mask(rows["from_energy"], "g/km"),
         parameters=np.where(sulfur, "sulfur_pct = " + fuel["sulfur_pct"], rows["parameters"]),
     )[~rows["from_energy"].to_numpy() | grams.notna().to_numpy()]
 

@@ -16,6 +16,7 @@ from gridder.accounts.findings import Findings
 from gridder.estimate.selection import ESSENTIAL, choose_factors
 from gridder.inventory.columns import column, select
 from gridder.inventory.matching import all_matches
+from gridder.inventory.terms import leading_equipment
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities.arrays import Integers, Mask, map_distinct
@@ -50,6 +51,23 @@ def _reached(activity: pd.DataFrame, factors: pd.DataFrame) -> Mask:
     return np.isin(kind_of_row, kind)
 
 
+def with_equipment_known(
+    activity: pd.DataFrame, factors: pd.DataFrame, findings: Findings
+) -> pd.DataFrame:
+    """Read "Calderas de carbón", as equipment or category, for a boiler, if nothing else serves."""
+    own = column(activity, "equipment").fillna("")
+    typed = own.mask(own == "", activity["category"]).astype("str")
+    known = map_distinct(typed, leading_equipment).astype("str")
+    lost = (known != "") & (known != own) & (column(activity, "fuel").fillna("") != "")
+    if not lost.any():
+        return activity
+    lost &= ~_reached(activity, factors)
+    message = tr_each("'{typed}' was taken for: {known}.", typed=typed[lost], known=known[lost])
+    remedy = tr("If it is not, name another in a column for the equipment.")
+    findings.note("equipment-inferred", message, remedy, rows=activity[lost])
+    return activity.assign(equipment=own.mask(lost, known))
+
+
 def choose_with_fallback(
     activity: pd.DataFrame, factors: pd.DataFrame, findings: Findings
 ) -> tuple[Integers, Integers]:
@@ -82,7 +100,11 @@ def choose_with_fallback(
     exhaust = ((factors["of"] == "") & factors["process"].isin(["", "hot"])).to_numpy()
     bare = falls & ~np.isin(np.arange(len(activity)), fallen[0][exhaust[fallen[1]]])
     _report_standards(activity[bare & (in_our_words["fuel"] != "electric").to_numpy()], findings)
-    row, rule = np.hstack([pairs(activity, ~falls, ~spare, findings, True), fallen])
+    misfuelled = ~falls & in_our_words["category"].isin(spellings("category").index).to_numpy()
+    if misfuelled.any():
+        misfuelled &= ~_reached(activity, factors)
+        _report_fuels(in_our_words[misfuelled], factors[spare], findings)
+    row, rule = np.hstack([pairs(activity, ~falls & ~misfuelled, ~spare, findings, True), fallen])
     order = np.lexsort((rule, row))
     return row[order], rule[order]
 
@@ -112,5 +134,19 @@ def _report_standards(rows: pd.DataFrame, findings: Findings) -> None:
             "Leave it empty for the fleet's average, or use one of: {known}.",
             known=listing([*known.index.unique(), *known[known.str.match("EPA ..$|Tier")]], 30),
         ),
+        rows=rows,
+    )
+
+
+def _report_fuels(rows: pd.DataFrame, factors: pd.DataFrame, findings: Findings) -> None:
+    fuels = factors.groupby("category")["fuel"].unique().map(lambda names: listing(sorted(names)))
+    findings.error(
+        "no-factor",
+        tr_each(
+            "No factor is for the category '{category}' with the fuel '{fuel}'.",
+            category=rows["category"],
+            fuel=rows["fuel"],
+        ),
+        tr_each("Give it one of these fuels: {fuels}.", fuels=rows["category"].map(fuels)),
         rows=rows,
     )

@@ -24,70 +24,97 @@ _BURNING = ("", "hot", "cold")
 # The element that each gas is made from, and the gas's mass over the element's.
 _MADE_FROM = {"SO2": ("sulfur_pct", 2.0), "CO2": ("carbon_pct", 44 / 12)}
 _DENSITY_SPREAD = 1.05  # a factor by volume was made for a fuel of another density
+_HELD = "; cut to what the fuel holds"
+
+
+def as_emitted(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return rows whose controls are still to come with the tonnes that a finding should tell."""
+    return rows.assign(tonnes=rows["tonnes"] * (1 - column(rows, "reduction").fillna(0.0)))
 
 
 def within_the_fuel(rows: pd.DataFrame, ton: units.Ton | None, findings: Findings) -> pd.DataFrame:
-    """Hold SO2 to the stated sulfur and CO2 to the stated carbon, and warn of any excess."""
+    """Hold each ``owner``'s SO2 to its stated sulfur and its CO2 to its carbon, before control."""
     for gas, (element, ratio) in _MADE_FROM.items():
         stated = rows.reindex(columns=[element])[element].astype(float)
         content = stated if gas == "SO2" else stated.fillna(100.0).where(column(rows, "fuel") != "")
         own = rows[(rows["pollutant"] == gas) & content.notna()]
         if own.empty:
             continue
-        mass = in_unit(own, "t", ton)
-        table = shipped.read(shipped.PROFILES / "plants" / "fuels.csv", "density_kg_m3")
-        typical = column(own, "fuel").map(table.set_index("fuel")["density_kg_m3"]).astype(float)
-        mass = mass.fillna(in_unit(own.assign(density_kg_m3=typical), "t", ton))
-        most = mass * content[own.index] / 100 * ratio
-        over = own[own["tonnes"] > most * _DENSITY_SPREAD]
-        held = stated[over.index].notna()
+        known = in_unit(own, "t", ton)
+        most = known.fillna(_typical_mass(own, ton)) * content[own.index] / 100 * ratio
+        made = own["tonnes"].groupby(own["owner"]).transform("sum")
+        far, held = made > most * _DENSITY_SPREAD, stated[own.index].notna()
+        message = tr("The factor gives more CO2 than a fuel of pure carbon would.")
+        remedy = tr("Check its unit.")
+        findings.warning("more-than-the-fuel", message, remedy, rows=as_emitted(own[far & ~held]))
+        cut = held & (far | (known.notna() & (made > most * (1 + 1e-9))))
+        if not cut.any():
+            continue
+        rows = _scaled(rows, (most / made)[cut])
+        rows["source"] = rows["source"].mask(
+            rows.index.isin(own.index[cut]), rows["source"] + _HELD
+        )
         message = tr(
             "The factor gives more {gas} than the row's {element} can make, so {gas} was cut to "
             "that.",
             gas=gas,
             element=element,
         )
-        findings.warning("more-than-the-fuel", message, tr("Check both."), rows=over[held])
-        message = tr("The factor gives more CO2 than a fuel of pure carbon would.")
-        findings.warning("more-than-the-fuel", message, tr("Check its unit."), rows=over[~held])
-        if held.any():
-            cut, rows = over.index[held], rows.copy()
-            rows.loc[cut, "tonnes"] = most[cut]
-            rows.loc[cut, "method"] = "balance"
+        for tell, which in ((findings.warning, far), (findings.note, ~far)):
+            told = as_emitted(rows.loc[own.index[cut & which]])
+            tell("more-than-the-fuel", message, tr("Check both."), rows=told)
     return rows
 
 
-def without_methane(
-    rows: pd.DataFrame, total: Mask, owner: Integers, findings: Findings
-) -> pd.DataFrame:
-    """Take each activity's methane from the VOC whose factor is for ``total`` hydrocarbons."""
+def _typical_mass(rows: pd.DataFrame, ton: units.Ton | None) -> pd.Series:
+    table = shipped.read(shipped.PROFILES / "plants" / "fuels.csv", "density_kg_m3")
+    density = column(rows, "fuel").map(table.set_index("fuel")["density_kg_m3"]).astype(float)
+    return in_unit(rows.assign(density_kg_m3=density), "t", ton)
+
+
+def _scaled(rows: pd.DataFrame, share: pd.Series) -> pd.DataFrame:
+    """Scale the factor with the tonnes, so that the row's arithmetic can still be followed."""
+    share = share.reindex(rows.index).fillna(1.0)
+    return rows.assign(tonnes=rows["tonnes"] * share, factor_value=rows["factor_value"] * share)
+
+
+def without_methane(rows: pd.DataFrame, total: Mask, findings: Findings) -> pd.DataFrame:
+    """Take each ``owner``'s methane from the VOC whose factor is for ``total`` hydrocarbons."""
     if not total.any():
         return rows
     is_methane = (rows["pollutant"] == "CH4") & rows["process"].isin(["", "hot"])
-    methane = rows["tonnes"].where(is_methane).groupby(owner).transform("sum", min_count=1)
+    methane = rows["tonnes"].where(is_methane).groupby(rows["owner"]).transform("sum", min_count=1)
     findings.warning(
         "voc-with-methane",
         tr("The curve is for total hydrocarbons and the row has no CH4, so VOC includes methane."),
         tr("Keep the table's CH4 rows, and give the mode that they ask for."),
-        rows=rows[total & methane.isna()],
+        rows=as_emitted(rows[total & methane.isna()]),
     )
     left = (rows["tonnes"] - methane.fillna(0.0)).clip(lower=0)
-    share = (left / rows["tonnes"]).where(total & (rows["tonnes"] > 0), 1.0)
-    return rows.assign(tonnes=rows["tonnes"] * share, factor_value=rows["factor_value"] * share)
+    return _scaled(rows, (left / rows["tonnes"])[total])
 
 
 def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
     """Return a row of each burning source for each criteria ``pollutant`` that it lacks."""
     exhaust = column(rows, "process").isin(_BURNING).to_numpy()
-    flame = (column(rows, "fuel") != "") & rows["pollutant"].isin(_FLAME) & (rows["tonnes"] > 0)
+    flame = np.flatnonzero(_burn(rows, source) & (rows["tonnes"] > 0))
     burning, first = np.unique(source[flame], return_index=True)
-    heads = rows.iloc[np.flatnonzero(flame)[first]].assign(source_number=burning)
+    heads = rows.iloc[flame[first]].assign(source_number=burning)
     return pd.concat(
         heads[~np.isin(burning, source[exhaust & (rows["pollutant"] == name)])].assign(
             pollutant=name
         )
         for name in CRITERIA
     )
+
+
+def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
+    """Tell by a fuel that gives a flame's gases, or else by an SCC: fuel also leaks and is spilt."""
+    gives = {name: np.isin(source, source[rows["pollutant"] == name]) for name in _FLAME}
+    by_fuel = (column(rows, "fuel") != "") & np.any(list(gives.values()), axis=0)
+    is_boiler_or_engine = rows["category"].str.fullmatch(r"[12]0\d{6}")
+    is_kiln = rows["category"].str.fullmatch(r"3\d{7}") & gives["NOX"] & gives["CO"]
+    return by_fuel | is_boiler_or_engine | is_kiln
 
 
 def report_missing(missing: pd.DataFrame, code: str, remedy: str, findings: Findings) -> None:
@@ -120,7 +147,7 @@ def report_unused_inputs(
         uses |= (used["per_sulfur"] != 0) & (name == "sulfur_pct")
         served = rows["factor_row"].isin(used["origin"][uses])
         gas = next((gas for gas, (element, _) in _MADE_FROM.items() if element == name), "")
-        served |= (rows["pollutant"] == gas) & (rows["method"] == "balance")
+        served |= (rows["pollutant"] == gas) & rows["source"].str.endswith(_HELD)
         idle = rows[rows[name].notna() & ~np.isin(source, source[served])]
         message = tr("No factor of the row depends on its {name}.", name=name)
         # Size and age also describe a source; anything else was typed to change a result.

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.estimate.conversion import PROPERTIES, tonnes_per_unit
+from gridder.estimate.possible import as_emitted
 from gridder.inventory.columns import select
 from gridder.language.messages import tr, tr_each
 from gridder.quantities import units
@@ -72,7 +73,7 @@ def report_assumed(
             "The row gives no {name}, so a typical {value:g} was taken.", name=name, value=value
         )
         remedy = tr("Add that column: the result depends on it.")
-        tell("typical-value", message, remedy, rows=rows.loc[value.index])
+        tell("typical-value", message, remedy, rows=as_emitted(rows.loc[value.index]))
 
 
 def _places(rows: pd.DataFrame, index: pd.Index) -> pd.DataFrame:

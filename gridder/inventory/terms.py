@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridder import shipped
-from gridder.language.spelling import squeeze
+from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct
 
 
@@ -20,14 +20,18 @@ def terms(name: str) -> pd.DataFrame:
     return table[table["list"] == name].set_index("name")
 
 
-def canonical(name: str, values: pd.Series) -> pd.Series:
-    """Return each value as the list ``name`` spells it; what the list lacks stays as typed."""
-    known = {
-        squeeze(word): term.Index
+def _words(name: str) -> dict[str, str]:
+    return {
+        word: str(term.Index)
         for term in terms(name).itertuples()
         for word in (term.Index, term.en, term.es, *term.spellings.split("|"))
         if word
     }
+
+
+def canonical(name: str, values: pd.Series) -> pd.Series:
+    """Return each value as the list ``name`` spells it; what the list lacks stays as typed."""
+    known = {squeeze(word): term for word, term in _words(name).items()}
 
     def spelt(text: str) -> str:
         if re.fullmatch(r"-?\d+[.,]\d+", text):  # a load of 0.50 is one of 0,5
@@ -35,3 +39,11 @@ def canonical(name: str, values: pd.Series) -> pd.Series:
         return text if "*" in text else known.get(squeeze(text), text)
 
     return map_distinct(values, spelt).astype("str")
+
+
+def leading_equipment(text: str) -> str:
+    """Return the equipment that a phrase begins with, in the singular or the plural, or ""."""
+    for word, term in _words("equipment").items():
+        if re.match(r"(?:e?s)?\b ?".join([*map(re.escape, fold(word).split()), ""]), fold(text)):
+            return term
+    return ""

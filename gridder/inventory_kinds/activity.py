@@ -10,6 +10,7 @@ from gridder.estimate import library, possible, remainders
 from gridder.estimate.activity_tables import of_any_vehicle, read_activity, with_changes
 from gridder.estimate.conversion import DISTANCES, DURATIONS, PROPERTIES
 from gridder.estimate.engine import estimate
+from gridder.estimate.fallback import with_equipment_known
 from gridder.estimate.fleet import read_fleet, split_by_fleet
 from gridder.inventory.columns import column
 from gridder.inventory.rows import combine
@@ -77,7 +78,8 @@ class Activity(Kind):
         self, activity: pd.DataFrame, offered: pd.DataFrame, findings: Findings
     ) -> pd.DataFrame:
         errors = len(findings.of("error"))
-        rows = estimate(activity.reset_index(drop=True), offered, self.ton, findings)
+        activity = with_equipment_known(activity.reset_index(drop=True), offered, findings)
+        rows = estimate(activity, offered, self.ton, findings)
         source, rows = rows.index.to_numpy(), rows.reset_index(drop=True)
         if len(findings.of("error")) > errors:  # what failed would be reported again as lacking
             return rows

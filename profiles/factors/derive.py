@@ -8,13 +8,14 @@ mapping, and is model-labelled; no value is changed.
 
 from __future__ import annotations
 
-import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from gridder.estimate.databases import epa_formula
 
 HERE = Path(__file__).parent
 Row = dict[str, object]
@@ -25,7 +26,8 @@ NAMES = {"NOx": "NOX", "NMVOC": "VOC", "PM2.5": "PM25", "SOx": "SO2"}
 GASES = ["NOx", "CO", "NMVOC", "NH3", "N2O"]
 SIZES = ("TSP", "PM10", "PM25")
 FUELS = pd.read_csv(HERE.parent / "mobile" / "typical_fuels.csv", index_col="fuel")
-KM_A_YEAR = 15000  # about that of Mexico City's cars in SEDEMA's memo
+KM_A_YEAR = 15000  # our judgement
+DOUBTS = {("Urban Buses Standard - Euro VI", "NMVOC"): "As published, but ten times that of Euro V"}
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -42,7 +44,9 @@ def emep(row: pd.Series, edition: int, **own: object) -> Row:
     gsd = round((high / low) ** (1 / 3.92), 2) if 0 < low < value < high else np.nan
     source = f"EMEP/EEA guidebook, {row['NFR']}, {row['Type'][:6].lower()} (export of {edition})"
     pollutant = NAMES.get(row["Pollutant"], row["Pollutant"])
-    return {"pollutant": pollutant, "factor": row["Value"], "gsd": gsd, "source": source} | own
+    doubt = DOUBTS.get((row["Abatement"], row["Pollutant"]), "")
+    found = {"pollutant": pollutant, "factor": row["Value"], "gsd": gsd}
+    return found | {"source": source, "doubt": doubt} | own
 
 
 def exhaust(rows: pd.DataFrame, unit: str, gases: bool = True) -> Iterator[Row]:
@@ -139,6 +143,7 @@ def wear_and_evaporation(table: pd.DataFrame, one: dict[str, str], said: Row) ->
         yield emep(
             row,
             2020,
+            source="EMEP/EEA guidebook, 1.A.3.b.v, tier 1: g a vehicle a day, over its daily km",
             process="evaporation",
             mode=mode,
             unit="g/km",
@@ -162,7 +167,8 @@ def off_road(table: pd.DataFrame) -> Iterator[Row]:
             names = {"HC": ["TOG"], "TSP": SIZES if by_cycle else ["TSP"]}.get(row["Pollutant"])
             yield from (found | {"pollutant": name} for name in names or [found["pollutant"]])
         if not by_cycle:
-            yield from (row | said for row in from_fuel("", carbon=False))
+            carbon = one["fuel"] in FUELS.index and "CO2" not in set(rows["Pollutant"])
+            yield from (row | said for row in from_fuel(one["fuel"], carbon))
 
 
 UNITS = {
@@ -188,12 +194,14 @@ def webfire(table: pd.DataFrame, name: str) -> Iterator[Row]:
         own = own[own["material"].str.contains(one["material"])]
         said = {name: one.get(name, "") for name in SELECTORS}
         assert len(own), one
-        sizes = own["pollutant_code"][own["pollutant_code"].str.match("PM")]
+        wanted = one["only"].split("|") if one["only"] else list(CODES)
+        sizes = set(own["pollutant_code"]) & {c for n in SIZES if n in wanted for c in CODES[n]}
         # Sizes must nest, so condensables count only if every size has them.
-        whole = {code.replace("FIL", "PRI") for code in sizes if "CON" not in code} <= set(sizes)
+        whole = {code.replace("FIL", "PRI") for code in sizes} <= sizes
+        whole &= not one.get("filterable")
         for pollutant, codes in CODES.items():
             rows = own[own["pollutant_code"] == codes[0 if whole else -1]]
-            if rows.empty or pollutant in one["without"].split("|"):
+            if rows.empty or pollutant not in wanted:
                 continue
             row = rows.loc[pd.to_numeric(rows["emission_factor"]).fillna(np.inf).idxmax()]
             filterable = row["pollutant_code"].endswith("FIL")
@@ -219,10 +227,9 @@ def webfire(table: pd.DataFrame, name: str) -> Iterator[Row]:
 def _value(row: pd.Series) -> Row:
     if not row["emission_factor_formula"]:
         return {"factor": row["emission_factor"]}
-    number, variable = re.fullmatch(r"(.+)\*(FS|CA)", row["emission_factor_formula"]).groups()
-    if variable == "FS":
-        return {"factor": f"{float(number):g}*S"}
-    return {"factor": f"{100 * float(number):g}", "formula": "ash_pct"}
+    factor, formula = epa_formula(row["emission_factor_formula"], row["material"])
+    assert factor, row
+    return {"factor": factor, "formula": formula}
 
 
 def fecoc(table: pd.DataFrame) -> Iterator[Row]:
@@ -248,6 +255,7 @@ def write(name: str, rows: Iterator[Row]) -> None:
     table["rating"] = table.reindex(columns=["rating"])["rating"].astype(object).fillna("U")
     order = ["category", *SELECTORS[:-1], "item", "standard", "mode", "process", "pollutant"]
     order += ["factor", "unit", "formula", "parameters", "gsd", "rating", "description", "source"]
+    order += ["doubt"]
     table.filter(order).to_csv(HERE / f"{name}.csv", index=False, lineterminator="\n")
 
 
@@ -256,6 +264,6 @@ if __name__ == "__main__":
     write("emep_vehicles", vehicles(read(folder / ROAD)))
     write("emep_off_road", off_road(read(folder / OTHER)))
     epa = read(folder / "webfire_2025.csv.gz")
-    write("ap42_solid_fuels", webfire(epa, "solid_fuels"))
+    write("ap42_current_boilers", webfire(epa, "boilers"))
     write("webfire_sources", webfire(epa, "sources"))
     write("fecoc_fuels", fecoc(read(folder / "fecoc_fuels.csv")))
