@@ -160,7 +160,7 @@ def _webfire(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def epa_formula(text: str, material: str) -> tuple[str, str]:
-    """Return one of EPA's formulas in sulfur or ash as a ``factor`` and a ``formula``, or blanks."""
+    """Return EPA's formula in sulfur or ash as a ``factor`` and a ``formula``, or else blanks."""
     text = re.sub(r"[FC](?=[SA])", "", text.upper().replace(" ", "").replace("EQ", "A"))
     if found := re.fullmatch(rf"({_NUMBER})\*?\(?A\)?", text):
         if re.search("coal|lignite|anthracite", material, re.I):

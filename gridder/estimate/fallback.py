@@ -103,7 +103,8 @@ def choose_with_fallback(
     misfuelled = ~falls & in_our_words["category"].isin(spellings("category").index).to_numpy()
     if misfuelled.any():
         misfuelled &= ~_reached(activity, factors)
-        _report_fuels(in_our_words[misfuelled], factors[spare], findings)
+        rows = activity.assign(kind=in_our_words["category"], fuel=in_our_words["fuel"])
+        _report_fuels(rows[misfuelled], factors[spare], findings)
     row, rule = np.hstack([pairs(activity, ~falls & ~misfuelled, ~spare, findings, True), fallen])
     order = np.lexsort((rule, row))
     return row[order], rule[order]
@@ -115,11 +116,15 @@ def _topmost(layers: list[Integers], factors: pd.DataFrame) -> Integers:
     process, names = pd.factorize(factors["process"].replace("hot", ""))
     direct = (factors["of"] == "").to_numpy()
     all_in = direct & (factors["process"] == "").to_numpy() & factors["set"].isna().to_numpy()
-    kept, whole, parts = [], np.empty(0, int), np.empty(0, int)
+    is_tog, is_voc = (direct & (factors["pollutant"] == n).to_numpy() for n in ("TOG", "VOC"))
+    kept, whole, parts, with_voc = [], np.empty(0, int), np.empty(0, int), np.empty(0, int)
     for row, rule in layers:
         what = row * (pollutant.max() + 1) + pollutant[rule]
         part = what * len(names) + process[rule]
         new = ~direct[rule] | ~(np.isin(what, whole) | np.isin(part, parts))
+        # One publisher's TOG need not hold another's VOC.
+        new &= ~(is_tog[rule] & np.isin(row, with_voc))
+        with_voc = np.append(with_voc, row[is_voc[rule]])
         kept.append(np.array([row[new], rule[new]]))
         whole, parts = np.append(whole, what[all_in[rule]]), np.append(parts, part[direct[rule]])
     return np.hstack(kept)
@@ -147,6 +152,6 @@ def _report_fuels(rows: pd.DataFrame, factors: pd.DataFrame, findings: Findings)
             category=rows["category"],
             fuel=rows["fuel"],
         ),
-        tr_each("Give it one of these fuels: {fuels}.", fuels=rows["category"].map(fuels)),
+        tr_each("Give it one of these fuels: {fuels}.", fuels=rows["kind"].map(fuels)),
         rows=rows,
     )

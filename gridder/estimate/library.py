@@ -65,7 +65,8 @@ def published() -> pd.DataFrame:
 def shipped_factors() -> pd.DataFrame:
     """Return the shipped factors, as ``read_factors`` gives a user's."""
     table = published().copy()
-    table[LIMITS] = table.reindex(columns=LIMITS).replace("", None).astype(float)
+    numbers = [*LIMITS, "gsd"]
+    table[numbers] = table.reindex(columns=numbers).replace("", None).astype(float)
     table[["per_sulfur", "constant"]] = [linear_in_sulfur(text) for text in table["factor"]]
     table["set_score"] = table["set"].map(_SET_ORDER).fillna(0)
     # An SCC or a key of the publisher's says all that the equipment, its fuel and its size do.

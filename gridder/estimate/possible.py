@@ -109,7 +109,7 @@ def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
 
 
 def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
-    """Tell by a fuel that gives a flame's gases, or else by an SCC: fuel also leaks and is spilt."""
+    """Tell by a fuel that gives a flame's gases, or else by an SCC. Fuel may only leak."""
     gives = {name: np.isin(source, source[rows["pollutant"] == name]) for name in _FLAME}
     by_fuel = (column(rows, "fuel") != "") & np.any(list(gives.values()), axis=0)
     is_boiler_or_engine = rows["category"].str.fullmatch(r"[12]0\d{6}")

@@ -40,7 +40,8 @@ def search(words: list[str], databases: Sequence[Path] = ()) -> pd.DataFrame:
     shown.insert(0, "for", said.str.removesuffix("; "))
     category = table["category"].replace(spellings("category").groupby(level=0).first())
     shown.insert(0, "category", category + table["codes"].str.replace("|", " "))
-    text = shown.iloc[:, 0].str.cat([shown.iloc[:, 1:], *_other_words(table)], sep=" ").map(fold)
+    others = pd.concat([shown.iloc[:, 1:], *_other_words(table)], axis=1)
+    text = shown["category"].str.cat(others, sep=" ").map(fold)
     glossary = shipped.read(shipped.PROFILES / "search_words.csv")
     for word in words:
         is_pollutant = table["pollutant"] == pollutant_name(word)

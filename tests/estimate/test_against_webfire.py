@@ -13,10 +13,12 @@ from gridder.estimate.library import published
 LB, GALLON = 0.45359237, 0.003785411784
 SIZES = {
     "mass": {"LB": LB, "lb": LB, "kg": 1, "KG": 1, "G": 1e-3, "g": 1e-3, "E3LB": 1e3 * LB,
-             "TON": 2000 * LB, "short ton": 2000 * LB, "E3TON": 2e6 * LB, "t": 1e3, "MEGAGRAM": 1e3},
+             "TON": 2000 * LB, "short ton": 2000 * LB, "E3TON": 2e6 * LB,
+             "t": 1e3, "MEGAGRAM": 1e3},
     "volume": {"m3": 1, "million m3": 1e6, "GAL": GALLON, "gal": GALLON, "L": 1e-3,
                "E3GAL": 1e3 * GALLON, "1000 gal": 1e3 * GALLON, "E6GAL": 1e6 * GALLON,
-               "E3BBL": 42e3 * GALLON, "1000 bbl": 42e3 * GALLON, "YD3": 0.9144**3, "yd3": 0.9144**3,
+               "E3BBL": 42e3 * GALLON, "1000 bbl": 42e3 * GALLON,
+               "YD3": 0.9144**3, "yd3": 0.9144**3,
                "E6FT3SD": 1e6 * 0.3048**3, "1000000 ft3": 1e6 * 0.3048**3},
     "heat": {"E6BTU": 1, "MMBtu": 1},
     "count": {"EACH": 1, "unit": 1, "E3EACH": 1e3, "1000 unit": 1e3},

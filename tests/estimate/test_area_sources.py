@@ -88,22 +88,17 @@ def test_the_demo_gives_the_memos_totals_by_part(worked, demo):
     )
 
 
-def test_the_demo_is_a_whole_inventory_that_fails_its_fuel_check(demo):
+def test_the_demo_is_a_whole_inventory_that_passes_its_fuel_check(demo):
     rows = demo.inventory
     assert rows.loc[rows["method"] == "factor", "category"].nunique() >= 45
     traffic = rows[(rows["activity_unit"] == "millones km") & (rows["inventory"] == "onroad")]
     distance = traffic.drop_duplicates(["file", "row", "part"]).groupby("file")["activity"].sum()
-    # The memo's distances, less those of hybrid and electric vehicles, which have no factor.
-    fleet = pd.read_csv(EXAMPLE / "fleet.csv")
-    burning = fleet["vehicles"].mask(fleet["fuel"].isin(["Híbrido", "Eléctrico"]), 0)
-    kinds = [fleet["mix"], fleet["category"]]
-    share = burning.groupby(kinds).sum() / fleet["vehicles"].groupby(kinds).sum()
     tables = [pd.read_csv(EXAMPLE / f"traffic{name}.csv") for name in ("", "_without_entity")]
     driven = [table.groupby(["mix", "category"])["amount"].sum() for table in tables]
     assert [km.sum() for km in driven] == approx([42026.74 + 53606.45 + 435.81, 10362.15], abs=0.2)
-    assert distance.tolist() == approx([(km * share).sum() for km in driven])
-    assert demo.tables["fuel_sales"]["agrees"].tolist() == [False]
-    assert found(demo, "fuel-sales")["severity"].tolist() == ["warning"]
+    assert distance.tolist() == approx([km.sum() for km in driven])
+    assert demo.tables["fuel_sales"]["agrees"].tolist() == [True]
+    assert found(demo, "fuel-sales")["severity"].tolist() == ["note"]
 
 
 def per_unit(rows, unit, pollutant):

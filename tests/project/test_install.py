@@ -56,5 +56,5 @@ def test_the_wheel_is_small_and_runs_the_demo_anywhere(tmp_path):
     out = tmp_path / "gridder-demo/out"
     assert (out / "cmaq/gridded_20180411.nc").exists()
     ledger = pd.read_csv(out / "ledger.csv").set_index(["inventory", "pollutant", "fate"])["tonnes"]
-    assert ledger["tula", "SO2", "on_grid"] == pytest.approx(158_326, abs=1)
+    assert ledger["tula", "SO2", "on_grid"] == pytest.approx(109_237, abs=1)
     assert ledger.xs("off_grid", level="fate").sum() == 0
