@@ -147,7 +147,10 @@ def test_the_vehicles_figures_stand_in_the_guidebooks_export(data):
     names = {"NOX": "NOx", "VOC": "NMVOC", "PM10": "PM2.5", "PM25": "PM2.5"}
     theirs = set(zip(export["Pollutant"].replace("TSP", "PM2.5"), export["Value"], strict=True))
     assert len(ours) > 800
-    assert set(zip(ours["pollutant"].replace(names), map(float, ours["factor"]), strict=True)) <= theirs
+    assert (
+        set(zip(ours["pollutant"].replace(names), map(float, ours["factor"]), strict=True))
+        <= theirs
+    )
     grams = ours["parameters"].str.extract(r"fuel_g_km = ([\d.]+)")[0].astype(float)
     assert {("Fuel consumption", value) for value in grams} <= theirs
     # The export gives fuel both in grams and in megajoules, and so its heating value.

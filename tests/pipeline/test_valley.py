@@ -31,7 +31,9 @@ def sides(data, demo):
 
 
 def side_by_side(ours, theirs):
-    ours, theirs = (side.T.assign(**{"**These categories**": side.sum()}).T for side in (ours, theirs))
+    ours, theirs = (
+        side.T.assign(**{"**These categories**": side.sum()}).T for side in (ours, theirs)
+    )
     cells = ours.map("{:,.0f}".format).replace("nan", "-") + " / " + theirs.map("{:,.0f}".format)
     cells = cells.mask((ours.fillna(0) < 0.5) & (theirs < 0.5), "")
     return [f"| {name} | {' | '.join(row)} |" for name, row in cells.iterrows() if row.any()]
@@ -45,7 +47,9 @@ def test_the_table_is_current(sides):
 
 def test_each_gap_over_a_factor_of_two_is_explained_or_called_unexplained(sides):
     ours, theirs = sides[0].fillna(0).stack(), sides[1].stack()
-    gaps = ours.index[((ours > 2 * theirs) | (theirs > 2 * ours)) & (ours.combine(theirs, max) >= 0.5)]
+    gaps = ours.index[
+        ((ours > 2 * theirs) | (theirs > 2 * ours)) & (ours.combine(theirs, max) >= 0.5)
+    ]
     section = PAGE.read_text("utf-8").split("## Gaps over a factor of two")[1]
     told = {
         (category, name)
