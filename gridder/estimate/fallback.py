@@ -78,6 +78,10 @@ def choose_with_fallback(
     preferred = (factors["tier"] == 1).to_numpy()
     in_our_words = _translated(activity, "category", "fuel", "standard")
     falls = _reached(in_our_words, factors[spare])
+    is_vehicle = in_our_words["category"].isin(spellings("category").index).to_numpy()
+    if not (falls | is_vehicle).any():
+        row, rule = choose_factors(activity, factors[~spare], findings)
+        return row, np.flatnonzero(~spare)[rule]
     if falls.any() and not (spare & preferred).any():
         whole = own | ~(spare | factors["pollutant"].isin(_GREENHOUSE).to_numpy())
         falls &= ~_reached(activity, factors[whole])
@@ -100,7 +104,7 @@ def choose_with_fallback(
     exhaust = ((factors["of"] == "") & factors["process"].isin(["", "hot"])).to_numpy()
     bare = falls & ~np.isin(np.arange(len(activity)), fallen[0][exhaust[fallen[1]]])
     _report_standards(activity[bare & (in_our_words["fuel"] != "electric").to_numpy()], findings)
-    misfuelled = ~falls & in_our_words["category"].isin(spellings("category").index).to_numpy()
+    misfuelled = ~falls & is_vehicle
     if misfuelled.any():
         misfuelled &= ~_reached(activity, factors)
         rows = activity.assign(kind=in_our_words["category"], fuel=in_our_words["fuel"])

@@ -100,12 +100,9 @@ def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
     flame = np.flatnonzero(_burn(rows, source) & (rows["tonnes"] > 0))
     burning, first = np.unique(source[flame], return_index=True)
     heads = rows.iloc[flame[first]].assign(source_number=burning)
-    return pd.concat(
-        heads[~np.isin(burning, source[exhaust & (rows["pollutant"] == name)])].assign(
-            pollutant=name
-        )
-        for name in CRITERIA
-    )
+    has = [np.isin(burning, source[exhaust & (rows["pollutant"] == name)]) for name in CRITERIA]
+    which, head = np.nonzero(~np.array(has))
+    return heads.iloc[head].assign(pollutant=pd.array(CRITERIA, "str")[which])
 
 
 def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
@@ -119,6 +116,8 @@ def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
 
 def report_missing(missing: pd.DataFrame, code: str, remedy: str, findings: Findings) -> None:
     """Warn once of each set of pollutants that ``missing_criteria`` found to be lacking."""
+    if missing.empty:
+        return
     wide = pd.crosstab(missing["source_number"].array, missing["pollutant"].array) > 0
     places = missing.drop_duplicates("source_number").set_index("source_number")
     places = places.filter(["inventory", "file", "row"])

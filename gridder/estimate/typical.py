@@ -62,7 +62,7 @@ def report_assumed(
         ("ash_pct", factors["formula"] == "ash_pct", findings.warning),
         ("km_per_year", factors["formula"] == "daily_evaporation", findings.note),
     ):
-        if f"default:{name}" not in factors:
+        if f"default:{name}" not in factors or not (ours & uses).to_numpy()[rule].any():
             continue
         value = pd.Series(
             factors[f"default:{name}"].where(ours & uses).to_numpy()[rule], rows.index
