@@ -16,6 +16,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import listing
 
 _EMEP = {"NFR", "TABLE", "POLLUTANT", "VALUE", "UNIT"}
+_EMEP_DETAILS = ("TECHNOLOGY", "FUEL", "ABATEMENT", "REGION")
 _WEBFIRE = {"SCC", "NEI_POLLUTANT_CODE", "FACTOR", "UNIT", "MEASURE"}
 _NUMBER = r"\d+\.?\d*(?:E[+-]?\d+)?"
 _SAME = {name: name for name in ("CO", "CO2", "CH4", "N2O", "NH3", "SO2", "NOX", "VOC", "BC")}
@@ -28,11 +29,19 @@ _WEBFIRE_NAMES = _SAME | {
        for code, name in (("PM", "TSP"), ("PM10", "PM10"), ("PM25", "PM25"))},
     "7439921": "PB", "7439976": "HG", "71432": "BENZENE", "50000": "FORMALDEHYDE",
 }  # fmt: skip
+# An AAP is an animal that is there all year. What a unit is of stays in the description.
+_EMEP_UNITS = {
+    r"^g km-1.*": "g/km",
+    r"^kg (AAP\W1 a\W1|a\W1 AAP\W1)( NH3| NO2)?$": "kg/head/yr",
+    r"^kg ha\W1$": "kg/ha",
+    r"^(\w+/\w+) [^/]*$": r"\1",
+}
 # EPA's measures, in words or in codes, in the order in which they are rewritten.
 _MEASURES = {
     r"^E3|^THOUSAND ": "1000 ", r"^E6BTU$|^MILLION BTUS?$": "MMBtu", r"^E6|^MILLION ": "1000000 ",
     r"\bTONS?$": "short ton", r"GAL(LONS?)?$": "gal", r"BBL$|BARRELS?$": "bbl",
     r"FT3(SD?)?$|(STANDARD )?CUBIC FEET$": "ft3", r"^MEGAGRAMS?$": "t", r"^(LB|POUNDS?)$": "lb",
+    r"EACH$": "unit",
 }  # fmt: skip
 
 
@@ -92,8 +101,7 @@ def _emep(table: pd.DataFrame) -> pd.DataFrame:
     table = table.reindex(columns=[*{*table, "TYPE", "CI_LOWER", "CI_UPPER"}], fill_value="")
     value, low, high = (_numbers(table[name]) for name in ("VALUE", "CI_LOWER", "CI_UPPER"))
     parent = table["UNIT"].str.extract(r"^% of (\S+?)\*?$")[0].str.upper().map(_EMEP_NAMES)
-    unit = table["UNIT"].str.replace(r"^g km-1.*", "g/km", regex=True)
-    unit = unit.str.replace(r"^(\w+/\w+) [^/]*$", r"\1", regex=True)
+    unit = table["UNIT"].replace(_EMEP_UNITS, regex=True)
     pollutant = table["POLLUTANT"].str.upper().map(_EMEP_NAMES)
     # The CO2 that tier 2 gives for a kilometre is only that of the lubricant.
     lubricant = table["NFR"].str.match(r"1\.A\.3\.b") & (pollutant == "CO2") & (unit == "g/km")
@@ -102,13 +110,13 @@ def _emep(table: pd.DataFrame) -> pd.DataFrame:
         {
             "category": table["NFR"],
             "item": table["TABLE"],
-            "technology": _joined(table, "TECHNOLOGY", "FUEL", "ABATEMENT", "REGION"),
+            "technology": _joined(table, *_EMEP_DETAILS),
             "pollutant": pollutant.where(is_factor & ~lubricant),
             "factor": _text(value.mask(parent.notna(), value / 100)),
             "unit": unit.mask(parent.notna(), ""),
             "of": parent.fillna(""),
             "gsd": ((high / low) ** (1 / 3.92)).where((low > 0) & (low < value) & (value < high)),
-            "description": _joined(table, "SECTOR", "TECHNOLOGY", "FUEL", "ABATEMENT", "REGION"),
+            "description": _joined(table, "SECTOR", *_EMEP_DETAILS, "UNIT"),
             "source": "EMEP/EEA guidebook, " + _joined(table, "NFR", "TABLE", "TYPE"),
         }
     )
@@ -147,16 +155,19 @@ def _webfire(table: pd.DataFrame) -> pd.DataFrame:
         }
     ).assign(whole=~filterable, size=value.mask(by_formula, np.inf))
     rows = rows[rows["pollutant"].notna() & (rows["factor"] != "")]
-    # The material is asked for only where the same measure is of different things, as ton of
-    # clinker and ton of cement are.
+    # The material is asked for only where the same measure is of different things, as a ton of
+    # clinker and a ton of cement are. Coal and its heat are one thing.
     kinds = rows["item"].str.replace(r" \(.*", "", regex=True)
-    rows["item"] = kinds.where(kinds.groupby(rows["category"]).transform("nunique") > 1, "")
+    by_unit = kinds.groupby([rows["category"], rows["unit"]])
+    differ = (by_unit.transform("nunique") > 1).groupby(rows["category"]).transform("any")
+    rows = rows.assign(item=kinds.where(differ, ""), usual=by_unit.transform("size"))
     keys = ["category", "item", "pollutant"]
-    rows = rows[rows["whole"] == rows.groupby(keys)["whole"].transform("max")]
+    for better in ("whole", "usual"):
+        rows = rows[rows[better] == rows.groupby(keys)[better].transform("max")]
     several = rows.groupby(keys)["factor"].transform("nunique") > 1
     rows["doubt"] = np.where(several, tr("WebFIRE has several, and the highest was taken"), "")
     rows = rows.sort_values("size").drop_duplicates(keys, keep="last")
-    return rows.drop(columns=["whole", "size"]).sort_index()
+    return rows.drop(columns=["whole", "usual", "size"]).sort_index()
 
 
 def epa_formula(text: str, material: str) -> tuple[str, str]:

@@ -40,6 +40,7 @@ def webfire(tmp_path):
         {"NEI_POLLUTANT_CODE": "PM25-PRI", "FACTOR": "3"},
         {"NEI_POLLUTANT_CODE": "CO", "FACTOR": "4"},
         {"NEI_POLLUTANT_CODE": "CO", "FACTOR": "6"},
+        {"NEI_POLLUTANT_CODE": "CO", "FACTOR": "9", "MEASURE": "Million Btus", "MATERIAL": "Heat"},
         {"NEI_POLLUTANT_CODE": "VOC", "FACTOR": "7", "MEASURE": "Million Cubic Feet"} | kiln,
     ]
     path = tmp_path / "webfirefactors.csv"
@@ -58,7 +59,7 @@ def test_webfire_gives_current_uncontrolled_factors(webfire):
     assert found(emissions, "factor-doubtful")["pollutant"].tolist() == ["CO"]
     rows = emissions.inventory
     assert rows.loc[rows["source"].str.contains("filterable"), "pollutant"].tolist() == ["PM10"]
-    assert "6 of the database's 10 rows" in "".join(found(emissions, "factor-database")["message"])
+    assert "6 of the database's 11 rows" in "".join(found(emissions, "factor-database")["message"])
 
 
 @pytest.mark.parametrize(
