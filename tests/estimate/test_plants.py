@@ -137,7 +137,10 @@ def test_the_four_leak_methods(tmp_path):
     page = (Path(__file__).parents[2] / "docs/plants.md").read_text("utf-8")
     (tmp_path / "leaks.csv").write_text(re.search(r"(?s)`leaks.csv`:\n\n```csv\n(.*?)```", page)[1])
     tables = {"stacks": STACKS, "equipment": [BOILER], "leaks": leaks}
-    assert "item 'valve, gas', mode 'average'" in faults(plant_case(tmp_path, **tables))
+    unestimated = found(gridder.process(plant_case(tmp_path, **tables)), "plant-not-estimated")
+    assert unestimated["message"].str.contains("item 'valve, gas', mode 'average'").any()
+    nothing_else = tables | {"leaks": leaks[:1]}
+    assert "item 'valve, gas', mode 'average'" in faults(plant_case(tmp_path, **nothing_else))
     rows = gridder.process(
         plant_case(tmp_path, {"factors": tmp_path / "leaks.csv"}, **tables)
     ).inventory
