@@ -19,6 +19,7 @@ from gridder.errors import InputError
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
 from gridder.geometry.regions import Regions
+from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.machine.cache import fingerprint
@@ -78,8 +79,22 @@ class Surrogates:
                     found = self.region_shares(part, members, (*seen, name))[0]
                 amounts += weight * ratio(found, found.sum())
         elif weights := self._weights(name):
-            return weights.amounts.totals[self.codes.get_indexer(members)]
+            at = self.codes.get_indexer(members)
+            amounts = weights.amounts.totals[at]
+            if self._settings.is_own(name) and amounts.any():
+                self._report_beyond(name, self.codes[at][(weights.covered[at] + amounts) == 0])
         return amounts
+
+    def _report_beyond(self, name: str, codes: pd.Index) -> None:
+        if len(codes):
+            message = tr(
+                "The surrogate {name!r} does not reach {labels}, so it gives them no share of a "
+                "total.",
+                name=name,
+                labels=listing(map(self._regions.label, codes), most=25),
+            )
+            remedy = tr("Use a layer that covers them, or share out by [regions] census.")
+            self._findings.warning("surrogate-partial", message, remedy)
 
     def _census(self, members: Sequence[str]) -> Floats | None:
         """Return the people counted in each member, if the case gives them for all."""
@@ -184,6 +199,9 @@ class Surrogates:
             )
         if share > _MAIN_PART:
             piled = self._rows_in(rows, are_slivers(weights.specks, name))
+            if share == 1 and name != POPULATION:
+                # A total that this surrogate shared out gave a sliver no more than its due.
+                piled = piled[column(piled, "share").isna()]
             self._findings.warning(
                 "surrogate-sliver",
                 tr(
@@ -219,14 +237,14 @@ class Surrogates:
             return self._nothing()
         expected = {part for part in blend if self._may_be_absent(part, name, blend[part])}
         parts = [
-            (self._direct if part in expected else self._spread)(part, rows, seen, share * weight)
+            (self._part if part in expected else self._spread)(part, rows, seen, share * weight)
             for part, weight in blend.items()
         ]
         mixed = _sum(parts, [np.full(len(self.codes), weight) for weight in blend.values()])
         for part, shares in zip(blend, parts, strict=True):
             lacking = self._rows_in(rows, (shares.totals == 0) & (mixed.totals > 0))
             message = tr(
-                "{part!r} is zero in {labels}, so the rest of the blend {name!r} took its share.",
+                "{labels}: {part!r} is absent, so the rest of the blend {name!r} took its share.",
                 part=part,
                 labels=self._labels(lacking),
                 name=name,
@@ -236,6 +254,13 @@ class Surrogates:
             else:
                 self._findings.warning("surrogate-fallback", message, rows=lacking)
         return mixed.normalised()
+
+    def _part(self, name: str, rows: pd.DataFrame, seen: tuple[str, ...], share: float) -> Shares:
+        """Spread a part of a shipped blend. A minor one counts as absent where it is a sliver."""
+        shares, weights = self._direct(name, rows, seen, share), self._measured.get(name)
+        if weights is None or share > _MAIN_PART:
+            return shares
+        return _sum([shares], [1.0 * ~are_slivers(weights.specks, name)])
 
     def _may_be_absent(self, part: str, blend: str, weight: float) -> bool:
         """Most regions lack some part of a shipped blend, so the rest just take its share."""
