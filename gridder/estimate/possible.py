@@ -106,9 +106,10 @@ def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
 
 
 def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
-    """Tell by a fuel that gives a flame's gases, or else by an SCC. Fuel may only leak."""
+    """Tell by a fuel with equipment, exhaust or a flame's gases, or by an SCC. Fuel may leak."""
     gives = {name: np.isin(source, source[rows["pollutant"] == name]) for name in _FLAME}
-    by_fuel = (column(rows, "fuel") != "") & np.any(list(gives.values()), axis=0)
+    fired = (column(rows, "equipment") != "") | (column(rows, "process") == "hot")
+    by_fuel = (column(rows, "fuel") != "") & (fired | np.any(list(gives.values()), axis=0))
     is_boiler_or_engine = rows["category"].str.fullmatch(r"[12]0\d{6}")
     is_kiln = rows["category"].str.fullmatch(r"3\d{7}") & gives["NOX"] & gives["CO"]
     return by_fuel | is_boiler_or_engine | is_kiln

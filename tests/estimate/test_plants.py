@@ -79,7 +79,7 @@ def test_controls_in_series_and_parallel_with_downtime_and_capture(tmp_path):
         device | {"control": "left", "efficiency_pct": 99, "flow_pct": 60, "uptime_pct": 50},
         device | {"control": "right", "efficiency_pct": 90, "flow_pct": 40},
         device
-        | {"control": "cyclone", "pollutant": "PM25", "efficiency_pct": 10, "capture_pct": 90},
+        | {"control": "cyclone", "pollutant": "PM25", "efficiency_pct": 75, "capture_pct": 90},
     ]
     free = totals(gridder.process(boiler(tmp_path)).inventory)
     rows = gridder.process(boiler(tmp_path, controls=controls)).inventory.set_index(
@@ -89,7 +89,7 @@ def test_controls_in_series_and_parallel_with_downtime_and_capture(tmp_path):
     assert rows.loc["PM10", "tonnes"].to_dict() == approx(
         {"stack": free["PM10"] * 0.9 * 0.2 * filters, "fugitive": free["PM10"] * 0.1}
     )
-    assert rows.at[("PM25", "stack"), "tonnes"] == approx(free["PM25"] * 0.9 * 0.9 * filters)
+    assert rows.at[("PM25", "stack"), "tonnes"] == approx(free["PM25"] * 0.9 * 0.25 * filters)
     assert rows.loc["NOX", "tonnes"].to_dict() == approx({"stack": free["NOX"]})
 
 
@@ -244,8 +244,9 @@ def test_faults(tmp_path, tables, expected):
         ),
         (
             {
-                "controls": [
-                    {"equipment": "E", "control": "C", "pollutant": "TSP", "efficiency_pct": 99}
+                "reported": [
+                    {"stack": "S", "pollutant": "PM10", "amount": 1, "unit": "t"},
+                    {"stack": "S", "pollutant": "PM25", "amount": 2, "unit": "t"},
                 ]
             },
             "plant-particles",

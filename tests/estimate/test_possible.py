@@ -121,6 +121,7 @@ def test_tier_3_takes_methane_from_hydrocarbons_and_co2_from_energy():
     rows = [bus | {"sulfur_pct": 0.001, "control_pct_VOC": cut} for cut in (0, 50)]
     emissions = activity_case(rows, curves)
     assert by_row(emissions, "VOC") == approx([0.4, 0.2])
+    assert "NOX, CO, PM10, PM25" in "".join(found(emissions, "no-criteria-pollutant")["message"])
     # 24 MJ a kilometre, at 48 MJ/kg, are 500 t of gas.
     first = totals(emissions.inventory.query("row == 1"))
     assert first == approx({"VOC": 0.4, "CH4": 4.6, "CO2": 500 * 2.75, "SO2": 0.01})
