@@ -244,9 +244,9 @@ def test_faults(tmp_path, tables, expected):
         ),
         (
             {
-                "reported": [
-                    {"stack": "S", "pollutant": "PM10", "amount": 1, "unit": "t"},
-                    {"stack": "S", "pollutant": "PM25", "amount": 2, "unit": "t"},
+                "tests": [
+                    so2(100)[0] | {"pollutant": "PM10"},
+                    so2(200)[0] | {"pollutant": "PM25"},
                 ]
             },
             "plant-particles",
