@@ -16,6 +16,7 @@ from gridder.accounts.findings import Findings
 from gridder.estimate.selection import ESSENTIAL, choose_factors
 from gridder.inventory.columns import column, select
 from gridder.inventory.matching import all_matches
+from gridder.inventory.terms import leading_equipment
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities.arrays import Integers, Mask, map_distinct
@@ -50,6 +51,23 @@ def _reached(activity: pd.DataFrame, factors: pd.DataFrame) -> Mask:
     return np.isin(kind_of_row, kind)
 
 
+def with_equipment_known(
+    activity: pd.DataFrame, factors: pd.DataFrame, findings: Findings
+) -> pd.DataFrame:
+    """Read "Calderas de carbón", as equipment or category, for a boiler, if nothing else serves."""
+    own = column(activity, "equipment").fillna("")
+    typed = own.mask(own == "", activity["category"]).astype("str")
+    known = map_distinct(typed, leading_equipment).astype("str")
+    lost = (known != "") & (known != own) & (column(activity, "fuel").fillna("") != "")
+    if not lost.any():
+        return activity
+    lost &= ~_reached(activity, factors)
+    message = tr_each("'{typed}' was taken for: {known}.", typed=typed[lost], known=known[lost])
+    remedy = tr("If it is not, name another in a column for the equipment.")
+    findings.note("equipment-inferred", message, remedy, rows=activity[lost])
+    return activity.assign(equipment=own.mask(lost, known))
+
+
 def choose_with_fallback(
     activity: pd.DataFrame, factors: pd.DataFrame, findings: Findings
 ) -> tuple[Integers, Integers]:
@@ -60,6 +78,10 @@ def choose_with_fallback(
     preferred = (factors["tier"] == 1).to_numpy()
     in_our_words = _translated(activity, "category", "fuel", "standard")
     falls = _reached(in_our_words, factors[spare])
+    is_vehicle = in_our_words["category"].isin(spellings("category").index).to_numpy()
+    if not (falls | is_vehicle).any():
+        row, rule = choose_factors(activity, factors[~spare], findings)
+        return row, np.flatnonzero(~spare)[rule]
     if falls.any() and not (spare & preferred).any():
         whole = own | ~(spare | factors["pollutant"].isin(_GREENHOUSE).to_numpy())
         falls &= ~_reached(activity, factors[whole])
@@ -82,7 +104,12 @@ def choose_with_fallback(
     exhaust = ((factors["of"] == "") & factors["process"].isin(["", "hot"])).to_numpy()
     bare = falls & ~np.isin(np.arange(len(activity)), fallen[0][exhaust[fallen[1]]])
     _report_standards(activity[bare & (in_our_words["fuel"] != "electric").to_numpy()], findings)
-    row, rule = np.hstack([pairs(activity, ~falls, ~spare, findings, True), fallen])
+    misfuelled = ~falls & is_vehicle
+    if misfuelled.any():
+        misfuelled &= ~_reached(activity, factors)
+        rows = activity.assign(kind=in_our_words["category"], fuel=in_our_words["fuel"])
+        _report_fuels(rows[misfuelled], factors[spare], findings)
+    row, rule = np.hstack([pairs(activity, ~falls & ~misfuelled, ~spare, findings, True), fallen])
     order = np.lexsort((rule, row))
     return row[order], rule[order]
 
@@ -93,11 +120,15 @@ def _topmost(layers: list[Integers], factors: pd.DataFrame) -> Integers:
     process, names = pd.factorize(factors["process"].replace("hot", ""))
     direct = (factors["of"] == "").to_numpy()
     all_in = direct & (factors["process"] == "").to_numpy() & factors["set"].isna().to_numpy()
-    kept, whole, parts = [], np.empty(0, int), np.empty(0, int)
+    is_tog, is_voc = (direct & (factors["pollutant"] == n).to_numpy() for n in ("TOG", "VOC"))
+    kept, whole, parts, with_voc = [], np.empty(0, int), np.empty(0, int), np.empty(0, int)
     for row, rule in layers:
         what = row * (pollutant.max() + 1) + pollutant[rule]
         part = what * len(names) + process[rule]
         new = ~direct[rule] | ~(np.isin(what, whole) | np.isin(part, parts))
+        # One publisher's TOG need not hold another's VOC.
+        new &= ~(is_tog[rule] & np.isin(row, with_voc))
+        with_voc = np.append(with_voc, row[is_voc[rule]])
         kept.append(np.array([row[new], rule[new]]))
         whole, parts = np.append(whole, what[all_in[rule]]), np.append(parts, part[direct[rule]])
     return np.hstack(kept)
@@ -112,5 +143,19 @@ def _report_standards(rows: pd.DataFrame, findings: Findings) -> None:
             "Leave it empty for the fleet's average, or use one of: {known}.",
             known=listing([*known.index.unique(), *known[known.str.match("EPA ..$|Tier")]], 30),
         ),
+        rows=rows,
+    )
+
+
+def _report_fuels(rows: pd.DataFrame, factors: pd.DataFrame, findings: Findings) -> None:
+    fuels = factors.groupby("category")["fuel"].unique().map(lambda names: listing(sorted(names)))
+    findings.error(
+        "no-factor",
+        tr_each(
+            "No factor is for the category '{category}' with the fuel '{fuel}'.",
+            category=rows["category"],
+            fuel=rows["fuel"],
+        ),
+        tr_each("Give it one of these fuels: {fuels}.", fuels=rows["kind"].map(fuels)),
         rows=rows,
     )
