@@ -212,6 +212,12 @@ def warn_of_excess(sources: pd.DataFrame, findings: Findings) -> None:
             whole=whole,
             parts=", ".join(name for name in parts_of(whole) if name in present),
         )
-        findings.warning(
-            "part-above-whole", message, tr("Check the amounts."), rows=found[~of_fine]
-        )
+        # Publishers take methane from the IPCC and organic gases from elsewhere. That is one fault
+        # of the factors, and not one of each table of activity.
+        voc_fits = (families.total(tonnes, ["VOC"]) <= amounts[whole])[source]
+        by_methane = (whole == "TOG") & voc_fits & (column(found, "factor_row") != "").to_numpy()
+        remedy = tr("The factors for CH4 and TOG do not fit together. Each was used as it stands.")
+        clashing = found.loc[by_methane, ["pollutant", "tonnes"]]
+        findings.warning("part-above-whole", message, remedy, rows=clashing)
+        others = found[~of_fine & ~by_methane]
+        findings.warning("part-above-whole", message, tr("Check the amounts."), rows=others)

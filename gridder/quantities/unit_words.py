@@ -146,8 +146,12 @@ def ambiguous_unit(text: str) -> InputError | None:
     if not (ambiguity := _ambiguity(text)):
         return None
     return InputError(
-        tr("{word!r} has more than one meaning.", word=ambiguity[0]),
-        tr("Write it as {choices}.", choices=tr(" or ").join(ambiguity[1].split("|"))),
+        tr("The unit {text!r} has more than one meaning.", text=text),
+        tr(
+            "Write {word} as {choices}.",
+            word=ambiguity[0],
+            choices=tr(" or ").join(ambiguity[1].split("|")),
+        ),
     )
 
 

@@ -88,7 +88,7 @@ def test_the_trades_words(source, target, expected):
     "unit", ["Mm3", "Mm³/año", "mm3", "MT", "mt/yr", "Mbbl", "Mpc", "MBtu", "km3"]
 )
 def test_a_word_of_two_meanings_is_refused_with_both(unit):
-    with pytest.raises(InputError, match=r"more than one meaning\. Write it as .+ or "):
+    with pytest.raises(InputError, match=r"more than one meaning\. Write .+ as .+ or "):
         units.parse(unit, "metric")
 
 
