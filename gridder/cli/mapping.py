@@ -167,7 +167,7 @@ def map(
         formats=[picture.value for picture in format or (Picture.PNG, Picture.SVG)],
         title=title,
         source=source,
-        by_state=by and by is Level.STATE,
+        by_state=None if by is None else by is Level.STATE,
     )
     with display.warnings_shown() as findings, display.progress_bar() as progress:
         balance = map_table(request, options, findings, progress)
