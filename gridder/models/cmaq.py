@@ -73,7 +73,8 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
             streams.append((kind, label))
         if (fires := chosen & is_fire).any():
             for day in days:
-                files += _fire_files(layout, allocation, mechanism, fires, label, day)
+                is_checked = day == period.calendar[period.start]
+                files += _fire_files(layout, allocation, mechanism, fires, label, day, is_checked)
             streams.append(("fires", label))
     script = _run_script(streams, grid, period.representative)
     texts = {"GRIDDESC": ioapi.griddesc(grid), "run_script.csh": script}
@@ -103,14 +104,16 @@ def _fire_files(
     chosen: pd.Series,
     label: str,
     day: date,
+    is_checked: bool,
 ) -> list[OutputFile]:
     fires = FireDay(day, *burning(allocation, mechanism, chosen, day_hours(day)))
     count, name = len(fires.fires), f"fires{label}_{day:%Y%m%d}.nc"
     groups = partial(write_fire_groups, layout, allocation.regions.country, fires)
     size = 4 * STEPS * (len(fires.stream.species) + 1) * count
+    holds = fires.stream if is_checked else None
     return [
         OutputFile(f"cmaq/stack_groups_{name}", groups, 68 * count, daily=True),
-        OutputFile(f"cmaq/{name}", partial(write_fires, layout, fires), size, daily=True),
+        OutputFile(f"cmaq/{name}", partial(write_fires, layout, fires), size, True, holds),
     ]
 
 
