@@ -9,7 +9,7 @@ import numpy as np
 from timing import data_folder, verdict
 
 from gridder.geometry.coverage import cover
-from gridder.readers.grids.descriptions import fit_grid
+from gridder.readers.grids import fit_grid
 from gridder.settings.space import GridSettings
 
 

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,7 +25,7 @@ from gridder.inventory.attachments import Attachments
 from gridder.inventory.columns import column
 from gridder.inventory.rows import STACK_PARAMETERS, has_field
 from gridder.language.messages import tr
-from gridder.quantities.arrays import Floats, Integers, distinct_rows, sum_by
+from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows, sum_by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +127,19 @@ class Timed(Placed):
             shares[own] = weights @ by_cell if cell is None else by_cell[cell]
         return shares
 
+    def shares_in(self, cells: Mask, hours: pd.DatetimeIndex | None = None) -> Floats:
+        """Return the fraction of each source's tonnes in these cells, in the year or some hours."""
+        spread, place = self.placement.shares.cells, self.placement.place
+        shares = (spread @ cells.astype(float))[place]
+        if hours is None:
+            return shares
+        shares *= self.timing.period_shares(hours)
+        for name, attached in self.attachments.fields.items():
+            by_cell, own = np.zeros(self.grid.size), (self.sources["field"] == name).to_numpy()
+            by_cell[attached.hourly.cells] = attached.period_shares(hours)
+            shares[own] = spread[place[own]] @ (by_cell * cells)
+        return shares
+
 
 @dataclass(frozen=True, kw_only=True)
 class Speciated(Placed):
@@ -167,8 +181,13 @@ class Hourly(Timed, Speciated):
             ]
         )
 
-    def stack_stream(self, mechanism: Mechanism, chosen: pd.Series) -> tuple[pd.DataFrame, Stream]:
-        """Return the chosen stacks on the grid, each with its ``cell``, and their stream."""
+    def stack_stream(
+        self, mechanism: Mechanism, chosen: pd.Series, apart_by: Sequence[str] = ()
+    ) -> tuple[pd.DataFrame, Stream]:
+        """Return the chosen stacks on the grid, each with its ``cell``, and their stream.
+
+        The rows of one stack that differ in the columns ``apart_by`` are stacks of their own.
+        """
         chosen = chosen & self.at_stacks & (self.placement.on_grid > 0)
         columns = [
             "inventory",
@@ -178,6 +197,7 @@ class Hourly(Timed, Speciated):
             "longitude",
             "latitude",
             *STACK_PARAMETERS,
+            *apart_by,
         ]
         stack = np.zeros(len(chosen), np.int64)
         stack[chosen], first = distinct_rows(self.sources[chosen], columns)

@@ -176,6 +176,21 @@ class FieldStream:
         return self._field.fractions(hours) @ self._amounts[species] / SECONDS_PER_HOUR
 
 
+class Divided:
+    """A stream at stacks, shared among points: ``shares`` is points by stacks."""
+
+    def __init__(self, stream: Stream, shares: sparse.csr_array) -> None:
+        self.species, self.shape, self._stream = stream.species, shares.shape[:1], stream
+        self.locations = np.arange(shares.shape[0])
+        self._shares = shares[:, stream.locations].astype(np.float32)
+
+    def rates(self, species: str, hours: pd.DatetimeIndex) -> Rates:
+        return (self._shares @ self._stream.rates(species, hours).T).T
+
+    def totals(self, species: str, hours: pd.DatetimeIndex) -> Floats:
+        return self._stream.totals(species, hours)
+
+
 class Sum:
     """Streams of one shape, added together. ``also`` names species to give even if all zero."""
 

@@ -71,15 +71,31 @@ class Lattice:
 
 
 @dataclass(frozen=True)
+class Frame:
+    """A grid as the header of one ``model``'s files has it: a projection, and the corner in it.
+
+    The cells are the grid's own, so a position in the frame is one on the grid, shifted.
+    """
+
+    model: str
+    projection: Projection
+    west: float
+    south: float
+    of_nest: bool = False
+
+
+@dataclass(frozen=True)
 class Grid(Lattice):
     """A model grid. ``west`` and ``south`` are its outer corner, in the units of ``crs``."""
 
     crs: CRS
     name: str = "GRID"
-    # The description that the grid was read from, so that model files repeat it digit for digit.
+    # The same as ``crs`` in the models' terms, so that their files repeat it digit for digit.
     projection: Projection | None = field(default=None, repr=False, compare=False)
     # The global attributes of a WRF domain, for grids that came from one.
     wrf: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    # The header that the grid was read from, which need not say where its cells truly are.
+    frame: Frame | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not (

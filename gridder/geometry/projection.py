@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
@@ -64,13 +64,8 @@ class Projection:
                 tr("Use a lat-lon (1), Lambert (2), UTM (5), polar (6) or Mercator (7) grid."),
             )
         found = cls(Kind(code), *parameters)
-        centre = {
-            Kind.LATLON: (found.xcent, found.ycent),
-            Kind.LAMBERT: (found.gamma, found.ycent),
-            Kind.UTM: (0.0, 0.0),
-            Kind.POLAR: (found.gamma, 90.0 * found.alpha),
-            Kind.MERCATOR: (found.gamma, 0.0),
-        }[found.kind]
+        centred = found.centred()
+        centre = centred.xcent, centred.ycent
         if not np.allclose((found.xcent, found.ycent), centre, rtol=0, atol=1e-5):
             raise InputError(
                 tr(
@@ -85,6 +80,17 @@ class Projection:
                 tr("Say which you mean by giving [grid] crs, origin, cell, columns and rows."),
             )
         return found
+
+    def centred(self) -> Projection:
+        """Return the projection with x = y = 0 where SMOKE and PROJ put it."""
+        xcent, ycent = {
+            Kind.LATLON: (self.xcent, self.ycent),
+            Kind.LAMBERT: (self.gamma, self.ycent),
+            Kind.UTM: (0.0, 0.0),
+            Kind.POLAR: (self.gamma, 90.0 * self.alpha),
+            Kind.MERCATOR: (self.gamma, 0.0),
+        }[self.kind]
+        return replace(self, xcent=xcent, ycent=ycent)
 
     @classmethod
     def lambert(cls, first: float, second: float, meridian: float, origin: float) -> Projection:
@@ -141,6 +147,10 @@ class Projection:
             return LONLAT
         if self.kind is Kind.UTM:
             zone = round(self.alpha)
+            if not 0 < abs(zone) <= 60:
+                raise InputError(
+                    tr("There is no UTM zone {zone}.", zone=zone), tr("Check the grid's header.")
+                )
             return read_crs(f"EPSG:{32600 + zone if zone > 0 else 32700 - zone}")
         terms = {
             Kind.LAMBERT: f"lcc +lat_1={self.alpha} +lat_2={self.beta} +lat_0={self.ycent}",

@@ -1,219 +1,127 @@
-"""CAMx 7's gridded and point emission files, in NetCDF or the legacy binary format."""
+"""CAMx 7's emissions: a gridded file for each grid, and one point file that serves them all."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.species.mechanisms import written_mechanisms
+from gridder.allocate.domains import Domain
+from gridder.allocate.height.vertical import layered_stream
+from gridder.allocate.species.mechanisms import Mechanism, written_mechanisms
 from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream
 from gridder.case import Case
 from gridder.errors import InputError
-from gridder.geometry.grid import Grid
-from gridder.geometry.projection import Kind
+from gridder.geometry.frames import camx_frame
+from gridder.geometry.nesting import Block
 from gridder.language.messages import tr
 from gridder.machine.output_file import OutputFile
-from gridder.models import camx_binary, ioapi
-from gridder.models.expected_species import converted, mechanism_for
-from gridder.models.netcdf_writer import Variable, write_netcdf
-from gridder.quantities.units import SECONDS_PER_HOUR
-
-NAME_LENGTH = 8
-UNITS = {"gas": "mol hr-1", "particle": "g hr-1"}
-CPROJ = {Kind.LATLON: 0, Kind.UTM: 1, Kind.LAMBERT: 2, Kind.POLAR: 4, Kind.MERCATOR: 5}
-_MOST_CELLS_A_SIDE = 200  # in a stock build
+from gridder.models import camx_grids, ioapi
+from gridder.models.camx_files import NAME_LENGTH, Layout, write_day
+from gridder.models.camx_points import point_heights, point_stream
+from gridder.models.expected_species import mechanism_for
+from gridder.models.intake import Intake, file_hours
 
 
-@dataclass(frozen=True)
-class Layout:
-    """What all of a case's files share. ``time_zone`` counts hours west of UTC."""
-
-    grid: Grid
-    description: str
-    time_zone: int
-    binary: bool
-    compress: bool
-
-
-def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]:
-    """Return each day's gridded file, its point file if there are stacks, and namelist lines."""
-    period = case.hourly_period
-    settings, (grid, projection) = case.output.camx, allocation.grid.for_models()
+def plan_domains(domains: Sequence[Domain[Hourly]], case: Case) -> list[list[OutputFile]]:
+    """Return each grid's daily files. The master's include the points and the namelist lines."""
+    (master, *nests), settings = domains, case.output.camx
+    allocation, findings = master.allocation, master.findings
+    _require_layers(case)
     name = written_mechanisms(case.output)["camx"]
     mechanism = mechanism_for("camx", name, allocation, findings)
-    gridded = allocation.stream(mechanism, ~allocation.at_stacks)
-    stacks, at_stacks = allocation.stack_stream(mechanism, allocation.at_stacks)
-    ioapi.require_names(gridded.species, NAME_LENGTH)
-    if gridded.species.get("PNA") == "particle":
+    grid = allocation.grid.for_models()[0]
+    camx_grids.check_master(allocation, settings.binary, findings)
+    camx_grids.note_size([domain.allocation.grid for domain in domains], findings)
+    blocks = camx_grids.nest_blocks(grid, nests)
+    description = f"Emissions of {case.name}, {mechanism.name}"
+    layout = Layout(
+        grid,
+        camx_frame(grid),
+        description,
+        settings.time_zone,
+        settings.binary,
+        case.output.compress,
+    )
+    heights = point_heights(allocation, case, findings)
+    gridded = _gridded(master, mechanism, heights.isna(), case)
+    files = _daily_files("gridded", layout, gridded, None, case)
+    points, at_points = point_stream(allocation, mechanism, heights, case)
+    if len(points):
+        files += _daily_files("points", layout, at_points, points, case)
+    lines = camx_grids.namelist(layout, blocks, bool(len(points)), case)
+    by_domain = [[*files, OutputFile.of_text("camx/namelist.txt", lines)]]
+    for nest in nests:
+        on_grid = point_heights(nest.allocation, case, nest.findings).isna()
+        stream = _gridded(nest, nest.allocation.mechanism(name), on_grid, case)
+        own = _nest_layout(layout, blocks[nest.name])
+        by_domain.append(_daily_files(f"gridded_{nest.name}", own, stream, None, case))
+    return by_domain
+
+
+def intake(domain: Domain[Hourly], case: Case, is_nest: bool) -> Intake:
+    """CAMx skips the master grid's outer ring, and finds a nest's points in the master's file."""
+    hours = file_hours(case, "camx")
+    if not is_nest:
+        return Intake(hours, camx_grids.outer_ring(domain.allocation.grid))
+    at_points = point_heights(domain.allocation, case, Findings()).notna()
+    return Intake(hours, in_outer_files=at_points.to_numpy())
+
+
+def _require_layers(case: Case) -> None:
+    settings = case.output.camx
+    if settings.layered and case.layers is None:
+        raise InputError(
+            tr("The case asks for layered files for CAMx, and has no [layers]."),
+            tr("Add one with the top of every layer of the model."),
+        )
+    if settings.layered and settings.binary:
+        raise InputError(
+            tr("CAMx's binary gridded files have only one layer."),
+            tr("Remove binary or layered under [output.camx]."),
+        )
+
+
+def _gridded(domain: Domain[Hourly], mechanism: Mechanism, chosen: pd.Series, case: Case) -> Stream:
+    allocation = domain.allocation
+    if case.output.camx.layered and case.layers:
+        hours = file_hours(case, "camx")
+        stream = layered_stream(
+            allocation, mechanism, case.layers, case.vertical, hours, domain.findings, chosen
+        )
+    else:
+        stream = allocation.stream(mechanism, chosen)
+    ioapi.require_names(stream.species, NAME_LENGTH)
+    if stream.species.get("PNA") == "particle":
         raise InputError(
             tr("CAMx would read the sodium in PNA as a gas, peroxynitric acid."), tr("Call it NA.")
         )
-    _check_grid(grid, projection.kind, settings.binary, findings)
-    description = f"Emissions of {case.name}, {mechanism.name}"
-    layout = Layout(grid, description, settings.time_zone, settings.binary, case.output.compress)
-    kinds = {"gridded": (gridded, None)} | ({"points": (at_stacks, stacks)} if len(stacks) else {})
-    suffix = "bin" if settings.binary else "nc"
-    files = [
+    return stream
+
+
+def _nest_layout(master: Layout, block: Block) -> Layout:
+    """Describe a nest as CAMx does: in the master's frame, here without its buffer cells."""
+    grid, frame = block.grid_in(master.grid), master.frame
+    west, south = grid.west - master.grid.west, grid.south - master.grid.south
+    moved = replace(frame, west=frame.west + west, south=frame.south + south)
+    return replace(master, grid=grid, frame=moved)
+
+
+def _daily_files(
+    stem: str, layout: Layout, stream: Stream, points: pd.DataFrame | None, case: Case
+) -> list[OutputFile]:
+    return [
         OutputFile(
-            f"camx/{kind}_{day:%Y%m%d}.{suffix}",
-            partial(write_day, layout, stream, its_stacks, day),
+            f"camx/{stem}_{day:%Y%m%d}.{layout.suffix}",
+            partial(write_day, layout, stream, points, day),
             4 * 24 * len(stream.species) * int(np.prod(stream.shape)),
             daily=True,
             holds=stream,
         )
-        for day in period.days_to_write
-        for kind, (stream, its_stacks) in kinds.items()
+        for day in case.hourly_period.days_to_write
     ]
-    return [
-        *files,
-        OutputFile.of_text(
-            "camx/namelist.txt", _namelist(layout, list(kinds), suffix, period.representative)
-        ),
-    ]
-
-
-def _check_grid(grid: Grid, kind: Kind, binary: bool, findings: Findings) -> None:
-    if kind is Kind.LATLON and not binary:
-        message = tr("CAMx 7.20 rejects a NetCDF file on a lat-lon grid.")
-        raise InputError(message, tr("Set binary = true under [output.camx]."))
-    if kind is Kind.UTM:
-        message = tr("CAMx takes UTM on the Clarke 1866 ellipsoid, and this grid is on WGS 84.")
-        findings.note(
-            "camx-utm", message, tr("Positions may differ by some 200 m from the meteorology's.")
-        )
-    if max(grid.shape) > _MOST_CELLS_A_SIDE:
-        message = tr(
-            "A stock build of CAMx holds {most_cells_a_side} cells a side.",
-            most_cells_a_side=_MOST_CELLS_A_SIDE,
-        )
-        findings.note("camx-size", message, tr("Raise MXCELLS in camx.prm."))
-
-
-def grid_attributes(grid: Grid) -> dict[str, Any]:
-    """Return the attributes in which CAMx departs from the I/O API."""
-    projection = grid.for_models()[1]
-    scale = np.float32(1 if projection.kind is Kind.LATLON else 1000)
-    # CAMx compares these with its namelist's kilometres times 1000, in float32, to 1 cm.
-    frame = np.array([grid.west, grid.south, grid.dx, grid.dy]) / scale
-    attributes = dict(
-        zip(
-            ("XORIG", "YORIG", "XCELL", "YCELL"),
-            (frame.astype(np.float32) * scale).astype(float),
-            strict=True,
-        )
-    )
-    polar, utm = projection.kind is Kind.POLAR, projection.kind is Kind.UTM
-    return attributes | {
-        "P_ALP": np.float64(projection.beta if polar else projection.alpha),
-        "CPROJ": np.int32(CPROJ[projection.kind]),
-        "IUTM": np.int32(projection.alpha if utm else 0),
-        "ISTAG": np.int32(0),
-    }
-
-
-def write_day(
-    layout: Layout, stream: Stream, stacks: pd.DataFrame | None, day: date, path: Path
-) -> None:
-    """Write one day of the run's own time zone, on the grid or, given ``stacks``, at them."""
-    clock = pd.date_range(day, periods=24, freq="h")
-    hours = (clock + pd.Timedelta(hours=layout.time_zone)).tz_localize("UTC")
-    header = ioapi.header(
-        layout.grid, clock[0], stream.species, layout.description
-    ) | grid_attributes(layout.grid)
-    name = "EMISSIONS" if stacks is None else "PTSOURCE"
-    header |= {
-        "CAMx_NAME": name,
-        "NOTE": header["FILEDESC"][:60],
-        "ITZON": np.int32(layout.time_zone),
-        "NSTEPS": np.int32(24),
-    }
-    parameters = {} if stacks is None else _stack_parameters(stacks, layout.grid)
-    amounts = {
-        species: converted(stream, species, hours, SECONDS_PER_HOUR) for species in stream.species
-    }
-    if layout.binary:
-        camx_binary.write(
-            path, header, clock, [values for values, _ in parameters.values()], amounts
-        )
-        return
-    count = len(stream.species)
-    variables = [
-        ioapi.flag_variable("TFLAG", clock, count),
-        ioapi.flag_variable("ETFLAG", clock + pd.Timedelta(hours=1), count),
-    ]
-    shape, along = stream.shape, ioapi.FIELD
-    if stacks is not None:
-        shape, along = (1, 1, len(stacks)), ("TSTEP", "COL")
-        header |= {"NROWS": np.int32(1), "NCOLS": np.int32(len(stacks))}
-        variables += [
-            Variable(key, ("COL",), values, {"units": unit})
-            for key, (values, unit) in parameters.items()
-        ]
-        variables += [
-            Variable(key, ("COL",), np.zeros(len(stacks)), {}, np.int32)
-            for key in ("pigflag", "saoverride")
-        ]
-    variables += [
-        Variable(
-            species,
-            along,
-            amounts[species],
-            ioapi.labels(species, UNITS[phase], f"Model species {species}")
-            | {"units": UNITS[phase]},
-        )
-        for species, phase in stream.species.items()
-    ]
-    write_netcdf(path, ioapi.dimensions(24, count, shape), variables, header, layout.compress)
-
-
-def _stack_parameters(stacks: pd.DataFrame, grid: Grid) -> dict[str, tuple[Any, str]]:
-    x, y = ioapi.stack_positions(stacks, grid)
-    position = "degrees" if grid.crs.is_geographic else "m"
-    return {
-        "xcoord": (x, position),
-        "ycoord": (y, position),
-        "stkheight": (stacks["height_m"].to_numpy(), "m"),
-        "stkdiam": (stacks["diameter_m"].to_numpy(), "m"),
-        "stktemp": (stacks["temperature_k"].to_numpy(), "K"),
-        "stkspeed": (stacks["velocity_m_s"].to_numpy() * SECONDS_PER_HOUR, "m hr-1"),
-    }
-
-
-def _namelist(layout: Layout, kinds: list[str], suffix: str, any_date: bool) -> str:
-    grid, projection = layout.grid.for_models()
-    scale = 1 if projection.kind is Kind.LATLON else 1000
-    attributes = grid_attributes(grid)
-    settings = {
-        "Time_Zone": layout.time_zone,
-        "Map_Projection": f"'{projection.kind.name}'",
-        "UTM_Zone": attributes["IUTM"],
-        "Longitude_Pole": projection.xcent,
-        "Latitude_Pole": projection.ycent,
-        "True_Latitude1": 0.0 if attributes["IUTM"] else attributes["P_ALP"],
-        "True_Latitude2": projection.beta,
-        "Master_SW_XCoord": grid.west / scale,
-        "Master_SW_YCoord": grid.south / scale,
-        "Master_Cell_XSize": grid.dx / scale,
-        "Master_Cell_YSize": grid.dy / scale,
-        "Master_Grid_Columns": grid.columns,
-        "Master_Grid_Rows": grid.rows,
-        "Ems_Input_Frequency": 60.0,
-        "Ignore_Emission_Dates": f".{any_date}.".lower(),
-        "Gridded_Emissions": ".true.",
-        "Emiss_Grid(1,1)": f"'gridded_YYYYMMDD.{suffix}'",
-        "Point_Emissions": f".{'points' in kinds}.".lower(),
-        **({"Point_Sources(1)": f"'points_YYYYMMDD.{suffix}'"} if "points" in kinds else {}),
-    }
-    return (
-        "! Lines for CAMx.in. With iodine chemistry, set Inline_Ix_Emissions to TRUE or BYPASS:\n"
-        "! these files hold no I2 or HOI.\n"
-        + "".join(f" {key} = {value},\n" for key, value in settings.items())
-    )

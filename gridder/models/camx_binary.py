@@ -20,11 +20,13 @@ def write(
     clock: pd.DatetimeIndex,
     stacks: Sequence[Floats],
     amounts: Mapping[str, Iterable[Piece]],
+    plumes: Floats | None = None,
 ) -> None:
     """Write a gridded file, or with the six columns of ``stacks`` a point file.
 
     ``header`` has the attributes of the NetCDF file. The records go hour by hour and the amounts
-    come species by species, so each is written at the place that it must have.
+    come species by species, so each is written at the place that it must have. ``plumes`` has
+    each point's bottom and top, or zeros where CAMx is to work them out.
     """
     count = len(stacks[0]) if stacks else 0
     opening = _opening(header, clock, list(amounts))
@@ -32,10 +34,11 @@ def write(
         opening += _record(struct.pack(">2i", 1, count)) + _record(
             np.column_stack(stacks).astype(">f4").tobytes()
         )
-    no_overrides = (
-        _record(struct.pack(">2i", 1, count)) + _record(bytes(20 * count)) if stacks else b""
-    )
-    starts = [_record(_interval(hour, hour)) + no_overrides for hour in clock]
+    overrides = np.zeros((count, 5), ">f4")
+    if plumes is not None:
+        overrides[:, 3:] -= plumes  # CAMx knows them by their sign, in place of flow and height
+    each_hour = _record(struct.pack(">2i", 1, count)) + _record(overrides.tobytes())
+    starts = [_record(_interval(hour, hour)) + (each_hour if stacks else b"") for hour in clock]
     field_bytes = len(_record(bytes(44))) + 4 * (
         count or int(header["NCOLS"]) * int(header["NROWS"])
     )

@@ -13,6 +13,7 @@ import pandas as pd
 
 from gridder.allocate.stream import Stream, checked_rates
 from gridder.geometry.country import Country
+from gridder.geometry.frames import cmaq_frame
 from gridder.geometry.grid import Grid
 from gridder.models import ioapi
 from gridder.models.netcdf_writer import Variable, write_netcdf
@@ -35,7 +36,7 @@ class Layout:
         self, path: Path, hours: pd.DatetimeIndex, shape: tuple[int, ...], fields: list[Variable]
     ) -> None:
         """Write fields of layers by rows by columns. Stacks run along the rows."""
-        header = ioapi.header(
+        header = ioapi.cmaq_header(
             self.grid, hours[0], [field.name for field in fields], self.description
         )
         header |= dict(zip(("NLAYS", "NROWS", "NCOLS"), np.array(shape, np.int32), strict=True))
@@ -85,7 +86,7 @@ def write_stack_groups(
     """Write the stacks, in the order of the point files' rows, and ``more`` variables of theirs."""
     grid, count = layout.grid, len(stacks)
     row, column = np.divmod(stacks["cell"].to_numpy(), grid.columns)
-    x, y = ioapi.stack_positions(stacks, grid)
+    x, y = ioapi.stack_positions(stacks, grid, cmaq_frame(grid))
     # SMOKE's custom; CMAQ does not read the code.
     in_smoke = country.about.smoke if country else None
     digit = in_smoke.digit if in_smoke and in_smoke.customary else 0

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridder.errors import Fault, InputError
-from gridder.geometry.grid import Grid
+from gridder.geometry.frames import cmaq_frame, plain_frame
+from gridder.geometry.grid import Frame, Grid
 from gridder.language.messages import tr
 from gridder.models.netcdf_writer import Variable
 from gridder.quantities.arrays import Floats
+from gridder.readers.grids import TRUE_PLACE
 from gridder.shipped import __version__
 
 NAME_LENGTH = 16
@@ -56,12 +59,14 @@ def grid_name(grid: Grid) -> str:
     return re.sub(r"[^\w.-]", "_", grid.name, flags=re.ASCII)[:NAME_LENGTH]
 
 
-def stack_positions(stacks: pd.DataFrame, grid: Grid) -> tuple[Floats, Floats]:
-    """Return x and y, kept far enough inside each stack's cell that float32 cannot move it out."""
+def stack_positions(stacks: pd.DataFrame, grid: Grid, frame: Frame) -> tuple[Floats, Floats]:
+    """Return x and y in a model's frame, too far inside the cell for float32 to move them out."""
     x, y = grid.project(stacks["longitude"], stacks["latitude"])
     west, south, east, north = grid.cell_bounds(stacks["cell"].to_numpy())
-    margin = 2 * np.spacing(np.float32(np.abs(grid.bounds).max()))
-    return np.clip(x, west + margin, east - margin), np.clip(y, south + margin, north - margin)
+    shift = np.array([frame.west - grid.west, frame.south - grid.south])
+    margin = 2 * np.spacing(np.float32(np.abs(grid.bounds + np.tile(shift, 2)).max()))
+    x, y = np.clip(x, west + margin, east - margin), np.clip(y, south + margin, north - margin)
+    return x + shift[0], y + shift[1]
 
 
 def time_flags(hours: pd.DatetimeIndex, variables: int) -> Any:
@@ -71,11 +76,10 @@ def time_flags(hours: pd.DatetimeIndex, variables: int) -> Any:
 
 
 def header(
-    grid: Grid, start: pd.Timestamp, names: Iterable[str], description: str
+    grid: Grid, frame: Frame, start: pd.Timestamp, names: Iterable[str], description: str
 ) -> dict[str, Any]:
     """Return the global attributes of a one-layer hourly file, in the library's own order."""
-    grid, projection = grid.for_models()
-    names = list(names)
+    projection, names = frame.projection, list(names)
     date, time = time_flags(pd.DatetimeIndex([start]), 1)[0, 0]
     program = padded(f"gridder {__version__}", LINE_LENGTH)
     whole = {
@@ -101,8 +105,8 @@ def header(
         "P_GAM": projection.gamma,
         "XCENT": projection.xcent,
         "YCENT": projection.ycent,
-        "XORIG": grid.west,
-        "YORIG": grid.south,
+        "XORIG": frame.west,
+        "YORIG": frame.south,
         "XCELL": grid.dx,
         "YCELL": grid.dy,
     }
@@ -120,6 +124,18 @@ def header(
         "FILEDESC": padded(description, LINE_LENGTH),
         "HISTORY": "",
     }
+
+
+def cmaq_header(
+    grid: Grid, start: pd.Timestamp, names: Iterable[str], description: str
+) -> dict[str, Any]:
+    """Return the header that CMAQ expects, and where the cells are if that does not say."""
+    frame, true = cmaq_frame(grid), plain_frame(grid)
+    attributes = header(grid, frame, start, names, description)
+    if replace(frame, model=true.model) == true:
+        return attributes
+    place = np.array([true.projection.alpha, true.west, true.south])
+    return attributes | dict(zip(TRUE_PLACE, place, strict=True))
 
 
 def labels(name: str, unit: str, description: str) -> dict[str, str]:
@@ -152,9 +168,10 @@ def dimensions(steps: int, variables: int, shape: tuple[int, ...]) -> dict[str, 
     }
 
 
-def griddesc(grid: Grid) -> str:
-    """Return the text of a GRIDDESC file for one grid."""
-    grid, projection = grid.for_models()
+def griddesc(grid: Grid, frame: Frame | None = None) -> str:
+    """Return the text of a GRIDDESC file for one grid, by default where it truly is."""
+    frame = frame or plain_frame(grid)
+    projection = frame.projection
     angles = (
         projection.alpha,
         projection.beta,
@@ -164,7 +181,7 @@ def griddesc(grid: Grid) -> str:
     )
     system, name = projection.kind.name, grid_name(grid)
     corner_and_cell = " ".join(
-        repr(float(value)) for value in (grid.west, grid.south, grid.dx, grid.dy)
+        repr(float(value)) for value in (frame.west, frame.south, grid.dx, grid.dy)
     )
     return (
         f"' '\n'{system}'\n{projection.kind.value} "

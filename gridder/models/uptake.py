@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,12 @@ from gridder.accounts.ledger import require_equal
 from gridder.allocate.species.mechanisms import Mechanism
 from gridder.allocate.species.splitting import part_splits
 from gridder.allocate.stages import Hourly
-from gridder.allocate.stream import TOLERANCE, Stream
+from gridder.allocate.stream import TOLERANCE
 from gridder.inventory.families import Families
 from gridder.inventory.pollutants import family_of, parts_of, wholes_of
 from gridder.language.messages import tr
+from gridder.machine.output_file import OutputFile
+from gridder.models.intake import Intake
 from gridder.quantities.arrays import Floats, ratio, sum_by
 from gridder.quantities.units import SECONDS_PER_HOUR
 
@@ -54,43 +56,55 @@ def _carried(allocation: Hourly) -> Floats:
 
 
 def account(
-    allocation: Hourly,
-    held: Floats,
-    mechanism: Mechanism,
-    hours: pd.DatetimeIndex,
-    reads_all: bool = False,
-    skipped: Mapping[str, Floats] | None = None,
+    allocation: Hourly, held: Floats, mechanism: Mechanism, intake: Intake, reads_all: bool = False
 ) -> pd.DataFrame:
-    """Return ``pollutant, fate, tonnes, period_tonnes``, checked against the ledger.
-
-    ``skipped`` gives further fates: the share of each row on the grid that the model passes over.
-    """
-    sources, skipped = allocation.sources, skipped or {}
+    """Return ``pollutant, fate, tonnes, period_tonnes``, checked against the ledger."""
+    sources = allocation.sources
     tonnes, carried = sources["tonnes"].to_numpy(), _carried(allocation)
     read = carried if reads_all else carried * _share_read(allocation, mechanism)
-    kept = 1 - np.sum([np.zeros(len(tonnes)), *skipped.values()], axis=0)
     ignored = (carried - read) + (tonnes - carried - held)
     ignored[ignored < 1e-12 * tonnes] = 0.0
-    fates = dict(zip(FATES, (read * kept, held * kept, ignored * kept), strict=True))
-    fates |= {fate: tonnes * share for fate, share in skipped.items()}
+    taken, skipped = _shares_taken(allocation, intake)
+    fates = dict(zip(FATES, (read * taken, held * taken, ignored * taken), strict=True))
+    fates |= {fate: tonnes * shares for fate, shares in skipped.items()}
     code, names = pd.factorize(sources["pollutant"])
-    on_grid, in_period = allocation.placement.on_grid, allocation.period_shares(hours)
     table = pd.concat(
         pd.DataFrame(
             {
                 "pollutant": names,
                 "fate": fate,
-                "tonnes": sum_by(code, amount * on_grid),
-                "period_tonnes": sum_by(code, amount * on_grid * in_period),
+                "tonnes": sum_by(code, in_year),
+                "period_tonnes": sum_by(code, in_period),
             }
         )
-        for fate, amount in fates.items()
+        for fate, (in_year, in_period) in fates.items()
     )
     ledger = allocation.ledger[allocation.ledger["fate"] == "on_grid"]
     require_equal(
         *(side.groupby("pollutant")["tonnes"].sum() for side in (ledger, table)), tr("The uptake")
     )
     return table.sort_index(kind="stable").reset_index(drop=True)
+
+
+def _shares_taken(allocation: Hourly, intake: Intake) -> tuple[Floats, dict[str, Floats]]:
+    """Return the share of each row that the model takes, and each share that it skips, if any.
+
+    Each has two rows: of the year, and of the period.
+    """
+    cells, skipped = np.ones(allocation.grid.size, bool), {}
+    if intake.skipped_cells is not None:
+        cells = ~intake.skipped_cells
+        skipped["skipped_cells"] = np.array(
+            [allocation.shares_in(~cells), allocation.shares_in(~cells, intake.hours)]
+        )
+    taken = np.array([allocation.shares_in(cells), allocation.shares_in(cells, intake.hours)])
+    if intake.skipped_hours is not None:
+        lost = np.zeros_like(taken)
+        for share, hours in intake.skipped_hours.groupby(intake.skipped_hours):
+            lost[1] += share * allocation.shares_in(cells, hours.index)
+        lost[np.abs(lost) < 1e-12 * taken] = 0.0
+        taken, skipped["skipped_hours"] = taken - lost, lost
+    return taken, {fate: shares for fate, shares in skipped.items() if shares.any()}
 
 
 def _share_read(allocation: Hourly, mechanism: Mechanism) -> Floats:
@@ -110,11 +124,16 @@ def _share_read(allocation: Hourly, mechanism: Mechanism) -> Floats:
 
 
 def require_written(
-    allocation: Hourly, mechanism: Mechanism, streams: Collection[Stream], hours: pd.DatetimeIndex
+    allocation: Hourly, mechanism: Mechanism, files: Iterable[OutputFile], intake: Intake
 ) -> None:
     """Check that a model's files hold, between them, the species that the account counts."""
-    speciation = allocation.speciation
+    speciation, hours = allocation.speciation, intake.hours[:24]
+    streams = {id(file.holds): file.holds for file in files if file.holds}.values()
+    if not streams:
+        return
     per_tonne, used = speciation.per_tonne(mechanism), speciation.choice >= 0
+    if intake.in_outer_files is not None:
+        used &= ~intake.in_outer_files
     tonnes = speciation.tonnes * allocation.placement.on_grid * allocation.period_shares(hours)
     counted = sum_by(speciation.choice[used], tonnes[used], len(per_tonne)) @ per_tonne
     written = pd.DataFrame(

@@ -16,18 +16,29 @@ HOURLY_FORMATS = frozenset({"cmaq", "camx", "wrfchem", "hourly"})
 
 
 class CmaqSettings(Section):
-    """``layered`` puts stacks into three-dimensional gridded files, in place of point files."""
+    """``layered`` puts stacks into three-dimensional gridded files, in place of point files.
+
+    ``biomass_stream`` keeps smoke apart, and ``biomass_categories`` adds to what counts as smoke.
+    ``mask`` lists the regions to write a mask of: states, municipalities, codes or groups.
+    """
 
     layered: bool = False
     by_sector: bool = False
     zero_fill: bool | None = None
+    biomass_stream: bool = False
+    biomass_categories: OneOrMore[Name] = Field(default_factory=list)
+    mask: OneOrMore[Name] = Field(default_factory=list)
 
 
 class CamxSettings(Section):
-    """``time_zone`` is the run's ``Time_Zone``: hours west of UTC."""
+    """``time_zone`` is the run's ``Time_Zone``: hours west of UTC.
+
+    ``layered`` writes three-dimensional gridded files, for sources with a vertical profile.
+    """
 
     mechanism: Choice[Name] | None = None
     binary: bool = False
+    layered: bool = False
     time_zone: Annotated[int, Field(ge=-14, le=12)] = 0
 
 
@@ -63,6 +74,7 @@ class OutputSettings(Section):
     """Where the results go, and in which formats.
 
     With ``reported_species``, a part such as black carbon sets its own species in a model's files.
+    With ``sulfuric_acid``, the SO2 of coal and oil brings SULF with it.
     """
 
     folder: FilePath = Field(default="out", validate_default=True)
@@ -70,6 +82,7 @@ class OutputSettings(Section):
     language: Choice[Literal["es", "en"]] = "es"
     mechanism: Choice[Name] = "cb6r5_ae7"
     reported_species: bool = False
+    sulfuric_acid: bool = False
     maps: OneOrMore[Name] = Field(default_factory=list)
     confidential: bool = False
     compress: bool = False

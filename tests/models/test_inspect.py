@@ -171,7 +171,7 @@ BREAKAGES = [
     (CAMX, header(CPROJ=0), "lat-lon"),
     (CAMX, header(CPROJ=4, P_ALP=1.0), "true latitude"),
     (CAMX, lambda f: f.put("NO", 0, -1), "negative"),
-    (CAMX, lambda f: f.rename("NA", "PNA"), "PNA is a gas"),
+    (CAMX, lambda f: f.rename("PEC", "PNA"), "PNA is a gas"),
     (CAMX, lambda f: f.rename("XYL", "NINE_LONG"), "over 8 characters"),
     (CAMX, unit("NO", "moles/s"), "for each interval"),
     (

@@ -230,7 +230,7 @@ def test_pitfall_15_a_name_too_long_is_refused_before_anything_is_written(tmp_pa
     ("output", "grid", "expected"),
     [
         ({"formats": "cmaq", "mechanism": "cb7_cf"}, None, "is a mechanism of CAMx"),
-        ({"formats": "cmaq", "mechanism": "cracmm2"}, None, "Add a [[library]]"),
+        ({"formats": "cmaq", "mechanism": "cracmm1"}, None, "Add a [[library]]"),
         ({"formats": "wrfchem"}, {"cell": 9000}, "No WRF domain is in UTM"),
         ({"formats": "camx"}, {"cell": 1, "crs": 4326}, "binary = true"),
     ],

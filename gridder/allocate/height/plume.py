@@ -23,6 +23,9 @@ def plume_rise(stacks: pd.DataFrame, weather: Weather) -> Floats:
     Briggs's formulas as in the ISC3 model (US EPA, EPA-454/B-95-003b, section 1.1.4), without
     downwash: the larger of the buoyant and the momentum rise. The air is stable where the ground
     cools it or the stack stands above the mixed layer.
+
+    A plume that starts in the mixed layer stops where the stable air above holds it, by the
+    equilibrium rise of AERMOD's penetration. The top of a weak one then just touches the lid.
     """
     height, diameter, exit_temperature, velocity = (
         stacks[name].to_numpy()
@@ -39,4 +42,6 @@ def plume_rise(stacks: pd.DataFrame, weather: Weather) -> Floats:
     stability = GRAVITY / air * _STABLE_GRADIENT
     stable_buoyant = 2.6 * np.cbrt(buoyancy / (wind * stability))
     stable_jet = np.minimum(1.5 * np.cbrt(momentum / (wind * np.sqrt(stability))), jet)
-    return np.where(stable, np.maximum(stable_buoyant, stable_jet), np.maximum(buoyant, jet))
+    in_stable_air = np.maximum(stable_buoyant, stable_jet)
+    under_lid = np.cbrt(in_stable_air**3 + (2 / 3 * (weather.mixing_height - height)) ** 3)
+    return np.where(stable, in_stable_air, np.minimum(np.maximum(buoyant, jet), under_lid))

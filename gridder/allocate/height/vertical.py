@@ -43,18 +43,24 @@ def shipped_profiles() -> dict[str, VerticalSettings]:
     return {name: VerticalSettings(**table) for name, table in tables.items()}
 
 
-def choose_heights(allocation: Placed, case: Case, findings: Findings) -> pd.Series:
-    """Return each source's vertical profile: the case's, else a stack's plume, else a default."""
-    sources, known = allocation.sources, [*case.vertical, SURFACE, *shipped_profiles()]
+def assigned_heights(allocation: Placed, case: Case, findings: Findings) -> pd.Series:
+    """Return the vertical profile that a rule of the case gives each source; blank if none."""
+    known = [*case.vertical, SURFACE, *shipped_profiles()]
     rules = Assignments(case, allocation.regions, findings).own_rules("vertical")
     chosen = apply_rules(
         require_known(rules, "vertical", known, case.label, findings),
         pd.DataFrame(),
         "vertical",
-        sources,
+        allocation.sources,
         findings,
     )
-    chosen = chosen.where(chosen.isin(known), "").mask((chosen == "") & allocation.at_stacks, PLUME)
+    return chosen.where(chosen.isin(known), "")
+
+
+def choose_heights(allocation: Placed, case: Case, findings: Findings) -> pd.Series:
+    """Return each source's vertical profile: the case's, else a stack's plume, else a default."""
+    sources, chosen = allocation.sources, assigned_heights(allocation, case, findings)
+    chosen = chosen.mask((chosen == "") & allocation.at_stacks, PLUME)
     rest = sources[(chosen == "") & ~has_coordinates(sources)]
     default = defaults_by_category(rest, findings)["vertical"]
     message = tr_each(

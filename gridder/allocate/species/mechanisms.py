@@ -22,6 +22,7 @@ FOLDER = shipped.PROFILES / "speciation"
 # The pollutant that a profile is written for, where it is not the inventory's own.
 BASIS = {"VOC": "TOG", "PM10": "PMC"}
 SPLIT_COLUMNS = ["profile", "basis", "species", "per_gram", "mass_fraction"]
+_SULF_GRAMS = 98.0  # in a mole
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,8 @@ class Mechanism:
     Attributes
     ----------
     species
-        Indexed by name: ``phase`` (gas or particle) and ``role`` (expected, optional, tracer or
-        ignored). A species that is not listed is one that the model ignores.
+        Indexed by name: ``phase`` (gas or particle) and ``role`` (expected, optional, tracer,
+        recovered by a rule of ours, or ignored). One that is not listed is ignored.
     splits
         Of ``SPLIT_COLUMNS``. The basis is the pollutant that a profile splits (TOG, PM25, NOX ...)
         and ``per_gram`` the moles of a gas, or grams of a particle, in a gram of it.
@@ -90,7 +91,12 @@ def written_mechanisms(output: OutputSettings) -> dict[str, str]:
 def shipped_profiles() -> pd.DataFrame:
     """Return the shipped profiles: ``profile``, ``name``, ``basis``, ``tog_per_voc``."""
     table = shipped.read(FOLDER / "profiles.csv", "tog_per_voc")
-    return table.rename(columns={"pollutant": "basis"})
+    with_acid = _sulfur_profiles().drop(columns="sulf").assign(pollutant="SO2")
+    return pd.concat([table, with_acid], ignore_index=True).rename(columns={"pollutant": "basis"})
+
+
+def _sulfur_profiles() -> pd.DataFrame:
+    return shipped.read(FOLDER / "sulfur.csv", "sulf")
 
 
 @cache
@@ -102,7 +108,8 @@ def shipped_mechanisms() -> pd.DataFrame:
 @cache
 def shipped_species() -> pd.DataFrame:
     """Return the species of every mechanism that gridder knows."""
-    return shipped.read(FOLDER / "species.csv")
+    recovered = shipped.read(FOLDER / "recovered.csv").assign(phase="gas", role="recovered")
+    return pd.concat([shipped.read(FOLDER / "species.csv"), recovered], ignore_index=True)
 
 
 @cache
@@ -115,8 +122,19 @@ def shipped_splits(name: str) -> pd.DataFrame:
     ]
     if name in shipped_mechanisms().index and (FOLDER / f"{name}.csv").exists():
         tables.append(shipped.read(FOLDER / f"{name}.csv", "split", "divisor", "mass_fraction"))
+    tables.append(_with_acid(tables[0], shipped_mechanisms().at[like, "model"] != "wrfchem"))
     rows = pd.concat(tables).merge(shipped_profiles())
     return rows.assign(per_gram=rows["split"] / rows["divisor"])[SPLIT_COLUMNS]
+
+
+def _with_acid(inorganic: pd.DataFrame, has_acid: bool) -> pd.DataFrame:
+    """Return the splits of SO2 by fuel. As in EPA's profiles, the acid is on top of all the SO2."""
+    profiles = _sulfur_profiles()
+    so2 = inorganic[inorganic["profile"] == "so2"].drop(columns="profile")
+    acid = profiles[["profile"]].assign(
+        species="SULF", split=profiles["sulf"], mass_fraction=profiles["sulf"], divisor=_SULF_GRAMS
+    )
+    return pd.concat([profiles[["profile"]].merge(so2, how="cross"), *[acid] * has_acid])
 
 
 def renamed(splits: pd.DataFrame, mechanism: str) -> pd.DataFrame:

@@ -18,7 +18,14 @@ _NETCDF = {"cmaq": cmaq.inspect, "camx": camx.inspect, "wrfchem": wrfchem.inspec
 
 def inspect_file(path: Path, model: str | None = None) -> Contents:
     """Return what a file holds and what is wrong with it; its content can tell the model."""
-    path = require_file(path)
+    contents = _read(require_file(path), model)
+    if contents.stacks is not None and (grid := contents.grid) and grid.frame:
+        contents.stacks["x"] = contents.stacks["x"].astype(float) + grid.west - grid.frame.west
+        contents.stacks["y"] = contents.stacks["y"].astype(float) + grid.south - grid.frame.south
+    return contents
+
+
+def _read(path: Path, model: str | None) -> Contents:
     try:
         with path.open("rb") as file:
             if file.read(4) not in NETCDF_MARKS:

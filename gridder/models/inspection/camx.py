@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from gridder.allocate.species.mechanisms import Phase
-from gridder.errors import InputError
-from gridder.geometry.grid import Grid
-from gridder.geometry.projection import Kind, Projection
+from gridder.geometry.projection import Kind
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.models.camx import CPROJ, NAME_LENGTH
+from gridder.models.camx_files import NAME_LENGTH
 from gridder.models.inspection.inspected import Contents, species_lists
+from gridder.readers.grids import CPROJ, from_camx_header
 from gridder.readers.weather import ioapi_times
 
 _TIME = ("SDATE", "STIME", "TSTEP", "NVARS")
@@ -177,41 +176,21 @@ def check_intervals(starts: pd.DatetimeIndex, ends: pd.DatetimeIndex, contents: 
 def read_grid(header: Mapping[str, Any], shape: tuple[int, ...], contents: Contents) -> None:
     """Read the grid from CAMx's attributes, which are not quite the I/O API's."""
     contents.zone = f"UTC{-int(header['ITZON']):+d}".removesuffix("+0")
-    first, second, meridian, origin = (
-        float(header[name]) for name in ("P_ALP", "P_BET", "XCENT", "YCENT")
-    )
-    projection = {
-        CPROJ[Kind.LATLON]: Projection(Kind.LATLON),
-        CPROJ[Kind.UTM]: Projection(Kind.UTM, float(header["IUTM"])),
-        CPROJ[Kind.LAMBERT]: Projection.lambert(first, second, meridian, origin),
-        CPROJ[Kind.POLAR]: Projection.polar(first, meridian),
-        CPROJ[Kind.MERCATOR]: Projection.mercator(first, meridian),
-    }.get(int(header["CPROJ"]))
-    contents.doubt(
-        projection is None,
-        tr("gridder cannot place a grid with CPROJ = {cproj}.", cproj=header["CPROJ"]),
-    )
-    polar = projection and projection.kind is Kind.POLAR
+    code = int(header["CPROJ"])
+    if code not in CPROJ.values():
+        contents.doubt(True, tr("gridder cannot place a grid with CPROJ = {cproj}.", cproj=code))
+        return
     contents.fault(
-        polar and abs(first) == 1, tr("P_ALP must be the true latitude, not the I/O API's 1 or -1.")
+        code == CPROJ[Kind.POLAR] and abs(header["P_ALP"]) == 1,
+        tr("P_ALP must be the true latitude, not the I/O API's 1 or -1."),
     )
-    if projection:
+    message = tr(
+        "XCELL is {dx:g}: the file must be in metres, though the namelist is in km.",
+        dx=header["XCELL"],
+    )
+    if not contents.fault(code != CPROJ[Kind.LATLON] and header["XCELL"] < 100, message):
         with contents.findings.collecting():
-            west, south, dx, dy = (float(header[name]) for name in _FRAME)
-            if projection.kind is not Kind.LATLON and dx < 100:
-                raise InputError(
-                    tr(
-                        "XCELL is {dx:g}: the file must be in metres, though the namelist is in "
-                        "km.",
-                        dx=dx,
-                    )
-                )
-            if projection.kind is Kind.MERCATOR or polar:
-                # CAMx puts x = y = 0 at XCENT, YCENT, wherever that is.
-                south += float(Grid(0, 0, 1, 1, 1, 1, projection.crs).project(meridian, origin)[1])
-            contents.grid = Grid(
-                west, south, dx, dy, shape[1], shape[0], projection.crs, projection=projection
-            )
+            contents.grid = from_camx_header({**header, "NROWS": shape[0], "NCOLS": shape[1]})
 
 
 def _check_frame(header: Mapping[str, Any], contents: Contents) -> None:

@@ -1,36 +1,51 @@
-"""Grids from GRIDDESC, from any I/O API file, from a case's own numbers, or fitted to sources."""
+"""Grids from GRIDDESC, from a model's NetCDF file, or from a case's own numbers."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import shapely
+from pydantic import PrivateAttr
 
 from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.geometry.grid import Grid
-from gridder.geometry.projection import LONLAT, Projection, read_crs, reproject
+from gridder.geometry.grid import Frame, Grid
+from gridder.geometry.projection import Projection
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing, suggest
 from gridder.machine.netcdf_access import NETCDF_MARKS, open_netcdf
-from gridder.quantities.arrays import Shapes
-from gridder.readers.grids.wrf import namelist_grid, wrf_file_grid
+from gridder.readers.grids.model_files import model_file_grid, with_true_latitude
+from gridder.readers.grids.wrf import count_domains, namelist_grid, wrf_file_grid
 from gridder.readers.opening import read_text, require_file
 from gridder.settings.space import GridSettings
 
+_GEOGRID = re.compile(r"(?im)^\s*&geogrid")
+
+
+class _Given(GridSettings):
+    _grid: Grid = PrivateAttr()
+
+
+def given_grid(grid: Grid) -> GridSettings:
+    """Return the section of a case whose grid has been read already."""
+    settings = _Given(name=grid.name)
+    settings._grid = grid
+    return settings
+
 
 def read_grid(settings: GridSettings, findings: Findings) -> Grid | None:
-    """Return the grid that a case describes, or None if it is to be fitted to the inventory."""
+    """Return the case's outer grid, or None if it is to be fitted to the inventory."""
+    if isinstance(settings, _Given):
+        return settings._grid
     if settings.cell is None:
         path = require_file(settings.file or shipped.BOUNDARIES / "GRIDDESC")
-        return read_grid_file(path, settings.name, settings.domain, findings)
+        domain = settings.domain or (1 if domains_in(path) > 1 else None)
+        return read_grid_file(path, settings.name, domain, findings)
     if not (settings.origin and settings.crs and settings.columns and settings.rows):
         return None
     dx, dy = settings.cell[0], settings.cell[-1]
@@ -38,52 +53,43 @@ def read_grid(settings: GridSettings, findings: Findings) -> Grid | None:
     return Grid(*settings.origin, dx, dy, *size, settings.crs, settings.name or "GRID")
 
 
+def domains_in(path: Path) -> int:
+    """Return how many domains a namelist.wps has. Any other file stands for one grid."""
+    path = require_file(path)
+    with _naming(path):
+        text = "" if _is_netcdf(path) else read_text(path, Findings())
+        return count_domains(text) if _GEOGRID.search(text) else 1
+
+
 def read_grid_file(path: Path, name: str | None, domain: int | None, findings: Findings) -> Grid:
-    """Read a GRIDDESC, namelist.wps, geo_em, wrfinput or I/O API file, told apart by content."""
-    try:
-        with path.open("rb") as file:
-            is_netcdf = file.read(4) in NETCDF_MARKS
-        if is_netcdf:
-            return _from_netcdf(path, domain)
+    """Read a GRIDDESC, a namelist.wps, or a file of WRF, MCIP or CAMx, told apart by content."""
+    with _naming(path):
+        if _is_netcdf(path):
+            with open_netcdf(path) as dataset:
+                if "MAP_PROJ" in dataset.ncattrs():
+                    return wrf_file_grid(dataset, domain)
+                return model_file_grid(dataset, path, findings)
         text = read_text(path, findings)
-        if re.search(r"(?im)^\s*&geogrid", text):
+        if _GEOGRID.search(text):
             return namelist_grid(text, domain)
-        return _from_griddesc(text, name)
+        return with_true_latitude(_from_griddesc(text, name), path, findings)
+
+
+def _is_netcdf(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in NETCDF_MARKS
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError(faults=[replace(f, file=path.name) for f in error.faults]) from None
     except OSError as error:
         raise InputError(
             tr("The file cannot be read ({error}).", error=error), file=path.name
         ) from None
-
-
-def _from_netcdf(path: Path, domain: int | None) -> Grid:
-    with open_netcdf(path) as dataset:
-        attributes = dataset.__dict__
-        if "MAP_PROJ" in attributes:
-            return wrf_file_grid(dataset, domain)
-        return from_ioapi_header(attributes)
-
-
-def from_ioapi_header(attributes: Mapping[str, Any]) -> Grid:
-    """Return the grid that the global attributes of an I/O API file describe."""
-    names = ("P_ALP", "P_BET", "P_GAM", "XCENT", "YCENT", "XORIG", "YORIG", "XCELL", "YCELL")
-    if missing := [name for name in ("GDTYP", *names, "NCOLS", "NROWS") if name not in attributes]:
-        message = tr(
-            "This is neither an I/O API file nor a WRF file: it lacks {missing}.",
-            missing=listing(missing),
-        )
-        raise InputError(message, tr("Use GRIDDESC, an MCIP file, geo_em or wrfinput."))
-    if attributes.get("FTYPE") == 2:
-        raise InputError(
-            tr("This is a boundary file."), tr("Use a gridded one, such as GRIDCRO2D.")
-        )
-    numbers = [float(attributes[name]) for name in names]
-    projection = Projection.from_ioapi(int(attributes["GDTYP"]), *numbers[:5])
-    size = int(attributes["NCOLS"]), int(attributes["NROWS"])
-    name = str(attributes.get("GDNAM", "")).strip() or "GRID"
-    west, south, dx, dy = numbers[5:]
-    return Grid(west, south, dx, dy, *size, projection.crs, name, projection)
 
 
 def _from_griddesc(text: str, name: str | None) -> Grid:
@@ -111,7 +117,8 @@ def _from_griddesc(text: str, name: str | None) -> Grid:
     code, *parameters = _numbers(*systems[system], count=6)
     west, south, dx, dy, columns, rows = _numbers(line, values, count=6)
     projection = Projection.from_ioapi(int(code), *parameters)
-    return Grid(west, south, dx, dy, int(columns), int(rows), projection.crs, chosen[0], projection)
+    grid = Grid(west, south, dx, dy, int(columns), int(rows), projection.crs, chosen[0], projection)
+    return replace(grid, frame=Frame("cmaq", projection, west, south))
 
 
 def griddesc_names(text: str) -> list[str]:
@@ -154,31 +161,3 @@ def _numbers(line: int, tokens: list[str], count: int) -> list[float]:
             row=line,
         )
     return numbers
-
-
-def fit_grid(settings: GridSettings, shapes: Shapes) -> Grid:
-    """Return the smallest grid of whole cells that holds shapes given in degrees.
-
-    Unless the case names a CRS, it is the UTM zone of their middle: always the northern one,
-    which the models take south of the equator too.
-    """
-    cell = settings.cell or []
-    shapes = shapes[~shapely.is_empty(shapes)]
-    if not len(shapes):
-        raise InputError(
-            tr("There is nothing to fit a grid to."), tr("Give the grid's position in full.")
-        )
-    west, _, east, _ = shapely.total_bounds(shapes)
-    crs = settings.crs or read_crs(32601 + int((west + east) / 2 + 180) // 6 % 60)
-    bounds = shapely.total_bounds(reproject(shapes, LONLAT, crs))
-    if not np.isfinite(bounds).all() or (not settings.crs and east - west > 60):
-        message = tr(
-            "The sources, from longitude {west:g} to {east:g}, do not fit one UTM zone.",
-            west=west,
-            east=east,
-        )
-        raise InputError(message, tr("Check their coordinates, or give the grid's crs."))
-    dx, dy = cell[0], cell[-1]
-    first_column, first_row = math.floor(bounds[0] / dx), math.floor(bounds[1] / dy)
-    size = math.floor(bounds[2] / dx) - first_column + 1, math.floor(bounds[3] / dy) - first_row + 1
-    return Grid(first_column * dx, first_row * dy, dx, dy, *size, crs, settings.name or "GRID")
