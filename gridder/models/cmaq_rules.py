@@ -12,10 +12,14 @@ from gridder.models.cmaq_streams import Feed
 
 FILE = "desid_rules.awk"
 SCRIPT_LINES = [
-    "# gridder's rules are added to a copy of the control file, which must be named above.",
-    f"awk -f $EMISpath/{FILE} $DESID_CHEM_CTRL_NML $DESID_CHEM_CTRL_NML > $OUTDIR/DESID.new",
-    "setenv DESID_CHEM_CTRL_NML $OUTDIR/CMAQ_Control_DESID_gridder.nml",
-    "mv -f $OUTDIR/DESID.new $DESID_CHEM_CTRL_NML",
+    "# gridder's rules are added to a copy of the mechanism's control file.",
+    "if ( $?DESID_CHEM_CTRL_NML && $?OUTDIR ) then",
+    f"  awk -f $EMISpath/{FILE} $DESID_CHEM_CTRL_NML $DESID_CHEM_CTRL_NML > $OUTDIR/DESID.new",
+    "  setenv DESID_CHEM_CTRL_NML $OUTDIR/CMAQ_Control_DESID_gridder.nml",
+    "  mv -f $OUTDIR/DESID.new $DESID_CHEM_CTRL_NML",
+    "else",
+    '  echo "WARNING: set OUTDIR and DESID_CHEM_CTRL_NML first. The rules of gridder are left out."',
+    "endif",
 ]
 # The rules that EPA gives stream by stream: no pcSOA for smoke, and CRACMM's organic particles.
 _BY_LABEL = {"POC", "PNCOM", "PMOCN2", "PMNCOMN2"}

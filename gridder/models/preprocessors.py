@@ -8,9 +8,9 @@ from gridder.geometry.grid import Grid
 from gridder.geometry.projection import Kind
 from gridder.machine.output_file import OutputFile
 
-_BOUNDARY_ZONE = 5  # WRF's outer cells, which follow its boundary conditions
+BOUNDARY_ZONE = 5  # WRF's outer cells, which follow its boundary conditions
 # How many cells larger than the model's grid the WRF domain is, on every side.
-_TRIMMED = {"cmaq": _BOUNDARY_ZONE + 1, "camx": _BOUNDARY_ZONE, "wrfchem": 0}
+_TRIMMED = {"cmaq": BOUNDARY_ZONE + 1, "camx": BOUNDARY_ZONE, "wrfchem": 0}
 
 
 def preprocessor_files(grid: Grid, case: Case) -> list[OutputFile]:
@@ -47,7 +47,7 @@ def _geogrid(grid: Grid, trimmed: int) -> str:
 def _mcip(grid: Grid) -> str:
     projection = grid.for_models()[1]
     origin = f" and WRF_LC_REF_LAT = {projection.ycent}" * (projection.kind is Kind.LAMBERT)
-    return f"! Run MCIP with BTRIM = {_BOUNDARY_ZONE}{origin}.\n"
+    return f"! Run MCIP with BTRIM = {BOUNDARY_ZONE}{origin}.\n"
 
 
 def _wrfcamx(grid: Grid) -> str:

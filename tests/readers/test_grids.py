@@ -141,4 +141,4 @@ def test_a_cropped_wrf_file_and_a_missing_domain_are_refused(data):
     with pytest.raises(InputError, match="from its own coordinates"):
         read(file=data / "geo/grids/mexico_lambert/wrfchemin.nc")
     with pytest.raises(InputError, match="3 domains"):
-        read(file=data / "geo/grids/mexico_mercator/namelist.wps")
+        read(file=data / "geo/grids/mexico_mercator/namelist.wps", domain=4)

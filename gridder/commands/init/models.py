@@ -1,0 +1,84 @@
+"""What a first case proposes for a model: a grid that its preprocessor can make, and options."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from gridder.accounts.findings import Findings
+from gridder.commands.init.survey import CaseLine
+from gridder.errors import InputError
+from gridder.geometry.grid import Grid
+from gridder.geometry.projection import Kind
+from gridder.language.messages import tr
+from gridder.language.spelling import listing
+from gridder.models.expected_species import MODELS
+from gridder.models.preprocessors import BOUNDARY_ZONE
+from gridder.readers.grids import griddesc_names, read_grid_file
+from gridder.readers.opening import read_text
+
+_WRFS_OWN = {Kind.LAMBERT, Kind.POLAR, Kind.MERCATOR}
+# WRFCAMx can also interpolate, but CAMx takes a lat-lon grid only in its binary format.
+_PROJECTIONS = {"cmaq": _WRFS_OWN, "wrfchem": _WRFS_OWN, "camx": _WRFS_OWN | {Kind.UTM}}
+
+
+def fitted_grid(formats: Collection[str]) -> list[CaseLine]:
+    """Return the keys of a grid that is fitted to the inventory."""
+    comment = tr("metres; alone, it fits a grid to the inventory. Or name a model's file")
+    if not set(formats) & set(MODELS):
+        return [CaseLine("cell", 9000, comment)]
+    return [
+        CaseLine("cell", 9000, tr("metres. Once you have meteorology, name its file instead")),
+        CaseLine("projection", "wrf", tr("one that WRF can make; the run writes its namelist.wps")),
+        CaseLine("margin", BOUNDARY_ZONE, tr("spare cells, to keep sources off the boundary")),
+    ]
+
+
+def suited_grid(path: Path, lines: list[CaseLine], formats: Collection[str]) -> list[CaseLine]:
+    """Return a grid file's keys, ``file`` first, with the choice that suits the models, if any."""
+    models = [model for model in MODELS if model in formats]
+    if not models:
+        return lines
+    file, *rest = lines
+    keys = {line.key: line for line in rest}
+    names: list[str | None] = (
+        [*griddesc_names(read_text(path, Findings()))] if "name" in keys else [None]
+    )
+    grids = {}
+    for name in names:
+        with suppress(InputError):  # `gridder check` will say why
+            grids[name] = read_grid_file(path, name, 1 if "domain" in keys else None, Findings())
+    unsuited = {name: _unsuited(grid, models) for name, grid in grids.items()}
+    best = min(unsuited, key=lambda name: len(unsuited[name]), default=None)
+    if best:
+        keys["name"] = replace(keys["name"], value=best)
+    if "domain" in keys and models == ["wrfchem"]:
+        comment = tr("without it, every domain is written")
+        keys["domain"] = CaseLine("domain", None, comment, example=1)
+    if unsuited.get(best):
+        comment = tr(
+            "CHECK: the meteorology of {models} cannot have this grid; name one of its own files",
+            models=listing(MODELS[model] for model in unsuited[best]),
+        )
+        file = replace(file, comment=comment)
+    return [file, *keys.values()]
+
+
+def _unsuited(grid: Grid, models: list[str]) -> list[str]:
+    kind = grid.for_models()[1].kind
+    # MCIP always trims WRF's domain.
+    return [one for one in models if kind not in _PROJECTIONS[one] or (one == "cmaq" and grid.wrf)]
+
+
+def output_keys(formats: Collection[str]) -> list[CaseLine]:
+    """Return the keys of ``[output]`` that a new case should have for these formats."""
+    acid = CaseLine("sulfuric_acid", True, tr("add it to the SO2 of coal and oil, as EPA does"))
+    return [acid] if {"cmaq", "camx"} & set(formats) else []
+
+
+def model_sections(formats: Collection[str]) -> dict[str, list[CaseLine]]:
+    """Return each model's own table."""
+    smoke = CaseLine("biomass_stream", True, tr("so that CMAQ does not take smoke for fossil fuel"))
+    return {"[output.cmaq]": [smoke]} if "cmaq" in formats else {}
