@@ -14,6 +14,7 @@ from gridder.allocate.species.mechanisms import Mechanism
 from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Divided, Stream
 from gridder.case import Case
+from gridder.inventory.columns import column
 from gridder.inventory.rows import has_coordinates
 from gridder.language.messages import tr
 from gridder.models.camx_files import PLUME
@@ -29,6 +30,12 @@ _NOMINAL_STACK = {"height_m": 1.0, "diameter_m": 1.0, "temperature_k": 293.0, "v
 def point_heights(allocation: Hourly, case: Case, findings: Findings) -> pd.Series:
     """Return the profile of each source of the point file, blank for a stack; NaN for the rest."""
     sources, assigned = allocation.sources, assigned_heights(allocation, case, findings)
+    findings.warning(
+        "fires-at-surface",
+        tr("CAMx does not lift a fire by its heat, so these are at the surface."),
+        tr("Give them a vertical profile in an [[assign]]."),
+        rows=sources[(column(sources, "release") == "fire") & (assigned == "")],
+    )
     if case.output.camx.layered:
         return assigned.where(allocation.at_stacks & (assigned == ""))
     aloft, located = ~assigned.isin(["", SURFACE]), has_coordinates(sources)

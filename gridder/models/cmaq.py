@@ -42,7 +42,7 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
     layout = Layout(grid, description, case.output.compress, _layers(case))
     is_fire = are_fires(allocation) & (not settings.layered)
     is_smoke = burn_biomass(allocation, settings.biomass_categories) & ~is_fire
-    cmaq_cautions.warn_of_grid(grid, case.grid.file is None and case.grid.cell is None, findings)
+    cmaq_cautions.warn_of_grid(grid, findings)
     cmaq_cautions.warn_of_missing_tracer(allocation, mechanism, findings)
     if not settings.biomass_stream:
         cmaq_cautions.warn_of_smoke(allocation, mechanism, is_smoke, findings)

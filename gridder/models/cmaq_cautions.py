@@ -12,10 +12,10 @@ from gridder.geometry.projection import Kind
 from gridder.language.messages import tr
 
 
-def warn_of_grid(grid: Grid, is_shipped: bool, findings: Findings) -> None:
+def warn_of_grid(grid: Grid, findings: Findings) -> None:
     """Say if MCIP's files cannot have this grid's header."""
     projection = grid.for_models()[1]
-    from_mcip = grid.frame and grid.frame.model == "cmaq" and not is_shipped
+    from_mcip = grid.frame and grid.frame.model == "cmaq"
     if grid.wrf:
         message = tr("The grid is WRF's, and MCIP trims its edges to make CMAQ's.")
         findings.warning("wrf-grid-for-cmaq", message, tr("Take the grid from MCIP's GRIDCRO2D."))

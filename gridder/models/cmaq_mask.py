@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import shapely
 from scipy import sparse
 
+from gridder.allocate.stream import Piece, Stream
 from gridder.errors import InputError
 from gridder.geometry import coverage
 from gridder.geometry.grid import Grid
@@ -37,7 +40,7 @@ def mask_files(layout: Layout, regions: Regions, wanted: Sequence[str]) -> list[
     if not areas:
         message = tr("No region of the mask is on the grid.")
         raise InputError(message, tr("Check [regions], and mask under [output.cmaq]."))
-    codes = {code if code[0].isalpha() else f"R{code}": code for code in areas}
+    codes = [code if code[0].isalpha() else f"R{code}" for code in areas]
     table = pd.DataFrame(
         {
             "variable": list(variable_names(codes).values()),
@@ -120,7 +123,7 @@ def _write(layout: Layout, table: pd.DataFrame, fields: sparse.csr_array, path: 
         Variable(
             name,
             ioapi.FIELD,
-            fields[[n]].astype(np.float32).toarray().clip(max=1).reshape(1, 1, *grid.shape),
+            [_piece(fields[[n]], grid)],
             ioapi.labels(name, "fraction", fold(meaning)),
         )
         for n, (name, meaning) in enumerate(zip(names, table["name"], strict=True))
@@ -132,3 +135,9 @@ def _write(layout: Layout, table: pd.DataFrame, fields: sparse.csr_array, path: 
         header,
         layout.compress,
     )
+
+
+def _piece(field: sparse.csr_array, grid: Grid) -> Piece:
+    """Hand the writer only a region's own cells, since whole fields of all might not fit."""
+    cells = SimpleNamespace(shape=(1, *grid.shape), locations=field.indices)
+    return Piece(slice(0, 1), field.data.clip(max=1).astype(np.float32)[None], cast(Stream, cells))

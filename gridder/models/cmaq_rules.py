@@ -18,7 +18,7 @@ SCRIPT_LINES = [
     "  setenv DESID_CHEM_CTRL_NML $OUTDIR/CMAQ_Control_DESID_gridder.nml",
     "  mv -f $OUTDIR/DESID.new $DESID_CHEM_CTRL_NML",
     "else",
-    '  echo "WARNING: set OUTDIR and DESID_CHEM_CTRL_NML first. The rules of gridder are left out."',
+    '  echo "WARNING: set OUTDIR and DESID_CHEM_CTRL_NML first. The added rules are left out."',
     "endif",
 ]
 # The rules that EPA gives stream by stream: no pcSOA for smoke, and CRACMM's organic particles.

@@ -64,6 +64,8 @@ def _report_ignored(mechanism: Mechanism, allocation: Speciated, findings: Findi
     tonnes = by_profile @ grams[ignored] / GRAMS_PER_TONNE
     # These say by their names that they are inert, or only repeat other species.
     inert = tonnes.index.isin(["UNR", "NROG", "NVOL", "NMOG", "NONBAF"])
+    # A mechanism without methane has a fixed background of it, since it reacts so slowly.
+    inert |= tonnes.index.isin(["CH4", "ECH4"])
     rows = pd.DataFrame({"pollutant": tonnes.index, "tonnes": tonnes.to_numpy()})
     message = tr(
         "{models} has no rule for these species of {mechanism}, and will ignore them.",

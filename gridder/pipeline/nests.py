@@ -7,12 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridder.accounts.findings import Findings
+from gridder.accounts.findings import Finding, Findings, Severity
 from gridder.allocate.domains import Domain
 from gridder.allocate.stages import Placed
 from gridder.case import Case
 from gridder.language.messages import tr
 from gridder.readers.grids import given_grid, read_nests
+
+# Most of an inventory lies off any nest, as the nest's ledger shows, and a rule may miss it.
+_USUAL_ON_A_NEST = {"off-grid", "rule-idle"}
+
+
+class _NestFindings(Findings):
+    def of(self, severity: Severity) -> list[Finding]:
+        return [one for one in super().of(severity) if one.code not in _USUAL_ON_A_NEST]
 
 
 def work_out_nests(
@@ -24,7 +32,7 @@ def work_out_nests(
     for number, grid in grids.items():
         if findings.of("error"):  # each nest would only repeat them
             return []
-        found = Findings()
+        found = _NestFindings()
         with found.collecting():
             allocation = work_out(case.model_copy(update={"grid": given_grid(grid)}), found)
             nests.append(Domain(number, allocation, found))
@@ -60,6 +68,5 @@ def pass_on(nest: Domain[Placed], findings: Findings) -> None:
     findings.items += [
         replace(one, message=tr("On the nest {name}: {text}", name=nest.name, text=one.message))
         for one in nest.findings.items
-        # Most of an inventory lies off any nest, as the nest's own ledger shows.
-        if (one.code, one.message, one.file) not in said and one.code != "off-grid"
+        if (one.code, one.message, one.file) not in said and one.code not in _USUAL_ON_A_NEST
     ]

@@ -201,9 +201,9 @@ def test_saprc07_has_the_tracer_of_alkanes_that_cb6_has():
 
 @pytest.mark.parametrize("asked", [True, False])
 def test_sulfuric_acid_goes_by_fuel_and_only_if_asked(asked):
-    category = ["10100202", "10100222", "2102005000", "2230070000", "misc"]
+    category = ["10100202", "10100222", "2102005000", "2230070000", "misc", "1A1a"]
     settings = case(
-        burned("SO2", category, [*[""] * 4, "coal"], [1, 10, 100, 7, 3]),
+        burned("SO2", category, [*[""] * 4, "coal", ""], [1, 10, 60, 7, 3, 40]),
         period=MONDAY,
         output={"sulfuric_acid": asked},
     )

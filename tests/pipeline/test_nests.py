@@ -4,7 +4,9 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
-from support import TOWER, case, entry, faults, found, grid
+import rasterio
+from rasterio.transform import from_origin
+from support import CRS, SOUTH, TOWER, WEST, case, entry, faults, found, grid, regions
 
 import gridder
 from gridder.accounts.findings import Findings
@@ -46,6 +48,51 @@ def test_a_fault_on_a_nest_alone_names_it(tmp_path):
         output={"formats": "cmaq", "cmaq": {"mask": "municipalities"}},
     )
     assert "On the nest d02: No region of the mask is on the grid." in faults(settings)
+
+
+def forest(folder, **sections):
+    """An even forest in 3 x 3 cells, with a nest in the middle one."""
+    corner = from_origin(WEST, SOUTH + 3000, 1000, 1000)
+    with rasterio.open(folder / "cover.tif", "w", "GTiff", 3, 3, 1, CRS, corner, "int32") as raster:
+        raster.write(np.full((1, 3, 3), 2))
+    hours = pd.date_range("2018-04-11", periods=25, freq="h")
+    weather = {"Fecha": hours, "Temperatura (°C)": 10 + np.arange(25), "Radiación (W/m2)": 300}
+    pd.DataFrame(weather).to_csv(folder / "station.csv", index=False)
+    trees = {"land_cover": folder / "cover.tif", "meteorology": folder / "station.csv"}
+    return case(
+        {"name": "trees", "legend": "MODIS", "timezone": "UTC", **trees},
+        grid=grid(3, 3) | {"nests": {"ratio": 2, "columns": [2, 2], "rows": [2, 2]}},
+        regions=regions({"01001": (0, 0, 3, 3)}),
+        period=DAY,
+        **sections,
+    )
+
+
+def test_emissions_by_cell_and_hour_are_worked_out_on_each_grid(tmp_path):
+    output = {"folder": tmp_path, "formats": ["camx", "cmaq"]}
+    tables = gridder.run(forest(tmp_path, output=output)).tables
+    master, nest = (
+        tables[name].groupby(["model", "fate"])["period_tonnes"].sum()["camx"]
+        for name in ("uptake", "nests/d02/uptake")
+    )
+    assert master["skipped_cells"] == pytest.approx(master.sum() * 8 / 9, rel=1e-3)
+    assert nest["read"] == pytest.approx(master["read"], rel=1e-3)
+    assert "setenv CTM_BIOGEMIS_BE N" in (tmp_path / "cmaq/run_script.csh").read_text()
+
+
+def test_a_rule_need_not_reach_a_nest(tmp_path):
+    settings = forest(tmp_path, adjust={"region": "01002", "remove": True})
+    settings["regions"] = regions({"01001": (1, 0, 3, 3), "01002": (0, 0, 0.9, 3)})
+    emissions = gridder.process(settings)
+    whole, nest = (
+        t["tonnes"].sum() for t in (emissions.ledger, emissions.tables["nests/d02/ledger"])
+    )
+    assert nest == pytest.approx(whole / 6, rel=1e-3)
+
+
+def test_a_total_meant_for_the_whole_grid_is_not_given_to_a_nest(tmp_path):
+    settings = forest(tmp_path, adjust={"pollutant": "VOC", "tonnes": 1})
+    assert "the nest alone would get them all" in faults(settings)
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,10 @@ def test_a_header_without_coordinates_is_placed_by_the_gridcro2d_beside_it(tmp_p
 @pytest.mark.parametrize("name", ["TRIAL_DOT", "A_NAME_CUT_SHORT"])
 def test_a_dot_file_gives_the_cells_between_its_corners(tmp_path, name):
     corners = {"XORIG": -144000.0, "YORIG": 2144131.0, "NCOLS": 8, "NROWS": 7, "GDNAM": name}
-    grid, _ = read(mcip_file(tmp_path / "dot", names=("LOND", "LATD"), **corners))
+    # As MCIP writes them: LOND and LATD follow its header, and LONU and LATV are WRF's.
+    places = [*mercator(8, 7, 36000, -100, 20, 0), *mercator(8, 7, 36000, -100, 20, 20)]
+    names = ("LOND", "LATD", "LONU", "LATV")
+    grid, _ = read(mcip_file(tmp_path / "dot", names=names, coordinates=places, **corners))
     assert degrees_apart(grid, mercator(7, 6, 36000, -100, 20, 20)) < 2e-5
     assert (cmaq_frame(grid).west, cmaq_frame(grid).south) == (-126000, 2162131)
 

@@ -4,12 +4,25 @@ from __future__ import annotations
 
 import pandas as pd
 
-from gridder.allocate.assignments import shipped_patterns
+from gridder.allocate.assignments import default_assignments, shipped_patterns
 from gridder.allocate.species.mechanisms import FOLDER
 from gridder.settings.output import OutputSettings
+
+# A category that has no code of EPA's tells its fuel by its default profile of particles.
+_BY_PARTICLES = {
+    "coal_boiler_pm": "so2_bituminous_coal",
+    "fuel_oil_boiler_pm": "so2_oil",
+    "diesel_boiler_pm": "so2_oil",
+}
+_ABOVE_OTHER_DEFAULTS = 0.75  # and below the case's own rules
 
 
 def sulfur_defaults(output: OutputSettings) -> pd.DataFrame:
     """Return the rules that give coal and oil their profile of SO2, if the case asks for them."""
-    rules = shipped_patterns(FOLDER / "sulfur_sources.csv").drop(columns="scheme")
-    return rules.assign(basis="SO2")[: None if output.sulfuric_acid else 0]
+    if not output.sulfuric_acid:
+        return pd.DataFrame()
+    listed = shipped_patterns(FOLDER / "sulfur_sources.csv").assign(tier=_ABOVE_OTHER_DEFAULTS)
+    others = default_assignments(None).query("particles != ''")
+    others = others.assign(value=others["particles"].map(_BY_PARTICLES).fillna("so2"))
+    rules = pd.concat([listed, others])[["category", "fuel", "tier", "value"]]
+    return rules.assign(basis="SO2")

@@ -72,7 +72,10 @@ def read_grid_file(path: Path, name: str | None, domain: int | None, findings: F
         text = read_text(path, findings)
         if _GEOGRID.search(text):
             return namelist_grid(text, domain)
-        return with_true_latitude(_from_griddesc(text, name), path, findings)
+        grid = _from_griddesc(text, name)
+        if path.parent == shipped.BOUNDARIES:  # no model's meteorology has these headers yet
+            return replace(grid, frame=None)
+        return with_true_latitude(grid, path, findings)
 
 
 def _is_netcdf(path: Path) -> bool:

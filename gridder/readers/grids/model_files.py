@@ -19,7 +19,10 @@ from gridder.quantities.arrays import Floats
 from gridder.readers.grids.headers import TRUE_PLACE, from_camx_header, from_ioapi_header
 from gridder.readers.opening import require_file
 
-_COORDINATES = (("LON", "LAT"), ("LOND", "LATD"), ("longitude", "latitude"))
+_CENTRES = (("LON", "LAT"), ("longitude", "latitude"))
+# MCIP works LOND and LATD out from its header, which on Mercator is wrong. Those of the cells'
+# faces are WRF's own, and on Mercator they are the corners' too.
+_CORNERS, _MERCATOR_CORNERS = ("LOND", "LATD"), ("LONU", "LATV")
 _ON_CORNERS = {"LATD", "MSFD2", "UWINDC", "UHAT_JD"}
 # In cells: nearer than the first, a header is right; past the second, no regular grid fits.
 _AGREES, _FITS = 0.01, 0.25
@@ -98,7 +101,8 @@ def _alike(one: Grid, other: Grid) -> bool:
 def _coordinates(dataset: Any) -> Floats | None:
     """Return the longitudes and latitudes of the header's cells, unless the file has none."""
     attributes = dataset.__dict__
-    for names in _COORDINATES:
+    corners = _MERCATOR_CORNERS if attributes.get("GDTYP") == Kind.MERCATOR else _CORNERS
+    for names in (*_CENTRES, corners):
         if not all(name in dataset.variables and dataset[name].ndim > 1 for name in names):
             continue
         fields = [dataset[name][(slice(1),) * (dataset[name].ndim - 2) or ...] for name in names]
