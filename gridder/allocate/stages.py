@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,12 +55,15 @@ class Placed:
     def with_timing(self, sources: pd.DataFrame, timing: Timing) -> Timed:
         """Return the next stage, which knows when."""
         stage = Hourly if isinstance(self, Speciated) else Timed
-        return stage(**vars(self) | {"sources": sources, "timing": timing})
+        return stage(**self._parts(sources=sources, timing=timing))
 
     def with_speciation(self, sources: pd.DataFrame, speciation: Speciation) -> Speciated:
         """Return the next stage, which knows as what."""
         stage = Hourly if isinstance(self, Timed) else Speciated
-        return stage(**vars(self) | {"sources": sources, "speciation": speciation})
+        return stage(**self._parts(sources=sources, speciation=speciation))
+
+    def _parts(self, **changed: Any) -> dict[str, Any]:
+        return vars(self) | changed
 
     @property
     def sectors(self) -> list[str]:

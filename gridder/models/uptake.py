@@ -80,9 +80,8 @@ def account(
         for fate, (in_year, in_period) in fates.items()
     )
     ledger = allocation.ledger[allocation.ledger["fate"] == "on_grid"]
-    require_equal(
-        *(side.groupby("pollutant")["tonnes"].sum() for side in (ledger, table)), tr("The uptake")
-    )
+    on_grid, counted = (side.groupby("pollutant")["tonnes"].sum() for side in (ledger, table))
+    require_equal(on_grid, counted, tr("The uptake"))
     return table.sort_index(kind="stable").reset_index(drop=True)
 
 

@@ -52,8 +52,8 @@ def _require_same_totals(outer: Placed, nest: Placed, case: Case, findings: Find
     ]
     tables = [one.attachments.tables.get("adjustments") for one in (outer, nest)]
     for number in active:
-        before = [0.0 if t is None else t["tonnes"][t["rule"] == number].sum() for t in tables]
-        if before[1] and not np.isclose(*before, rtol=1e-9, atol=0):
+        whole, part = (0.0 if t is None else t["tonnes"][t["rule"] == number].sum() for t in tables)
+        if part and not np.isclose(whole, part, rtol=1e-9, atol=0):
             message = tr(
                 "[[adjust]] number {number} sets the tonnes of emissions that are read grid by "
                 "grid, so the nest alone would get them all.",
