@@ -1,4 +1,4 @@
-"""Telling whether another program has a file open."""
+"""Telling whether files may be replaced: that none was read, and none is open elsewhere."""
 
 from __future__ import annotations
 
@@ -7,6 +7,20 @@ from pathlib import Path
 
 from gridder.errors import Fault, InputError
 from gridder.language.messages import tr
+from gridder.machine.whole_files import identity
+
+_SQLITE_LOGS = ("-wal", "-journal")
+
+
+def require_unread(outputs: Iterable[Path], read: Iterable[Path]) -> None:
+    """Refuse to write over a file that the command read, under whatever name."""
+    inputs = set(map(identity, read)) - {None}
+    if clash := next((path for path in outputs if identity(path) in inputs), None):
+        raise InputError(
+            tr("The command would write one of its outputs over this input."),
+            tr("Choose another folder."),
+            file=clash.name,
+        )
 
 
 def require_closed(paths: Iterable[Path]) -> None:
@@ -14,7 +28,11 @@ def require_closed(paths: Iterable[Path]) -> None:
     faults = []
     for path in filter(Path.is_file, sorted(paths)):
         message = tr("The file is open in another program, so nothing was changed.")
-        if mark := next(filter(Path.exists, _marks(path)), None):
+        if any(path.with_name(path.name + end).exists() for end in _SQLITE_LOGS):
+            # The log may hold saved edits, so the user is not told to delete it.
+            remedy = tr("Close it and try again. If it is closed, open it in QGIS and close it.")
+            faults.append(Fault(message, remedy, str(path)))
+        elif mark := next(filter(Path.exists, _marks(path)), None):
             remedy = tr("Close it and try again. If it is closed, delete {mark}.", mark=mark)
             faults.append(Fault(message, remedy, str(path)))
         elif _is_held(path):
@@ -24,9 +42,8 @@ def require_closed(paths: Iterable[Path]) -> None:
 
 
 def _marks(path: Path) -> list[Path]:
-    """Return the files that Excel, LibreOffice and SQLite keep beside one that they have open."""
-    names = (f"~${path.name}", f".~lock.{path.name}#", f"{path.name}-wal", f"{path.name}-journal")
-    return [path.with_name(name) for name in names]
+    """Return the files that Excel and LibreOffice keep beside one that they have open."""
+    return [path.with_name(name) for name in (f"~${path.name}", f".~lock.{path.name}#")]
 
 
 def _is_held(path: Path) -> bool:

@@ -9,12 +9,15 @@ from pathlib import Path
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.accounts.reading import reading_table
 from gridder.commands.map.municipal_table import MunicipalTable, TableRequest, read_municipal_table
+from gridder.commands.map.states import at_level
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.inventory.pollutants import pollutant_name
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.machine.open_files import require_closed, require_unread
 from gridder.machine.progress import Progress, silent
 from gridder.machine.whole_files import whole_file, write_csv
 from gridder.products.maps.credits import source_line
@@ -29,11 +32,12 @@ class MapOptions:
 
     folder: Path
     area: Sequence[str] = ()
-    per_km2: bool = False
+    per: str | None = None
     language: str = "es"
     formats: Sequence[str] = ("png", "svg")
     title: str | None = None
     source: str | None = None
+    by_state: bool | None = None
 
 
 def map_table(
@@ -42,6 +46,7 @@ def map_table(
     """Write a map of each pollutant, and return how many of its tonnes are drawn and not."""
     progress(tr("Reading"), 0, 1)
     table = read_municipal_table(request, findings)
+    table, by_state = at_level(table, options.by_state)
     regions, words = table.regions, Wording(options.language, table.regions.country)
     pollutants = _pollutants(table, request)
     asked = _find_area(options.area, regions, findings)
@@ -63,30 +68,51 @@ def map_table(
     findings.warning(
         "not-municipal",
         tr("These rows belong to no single municipality, and are not drawn."),
-        tr("To share them out among municipalities, run a case: gridder init."),
+        tr("Draw states with --by state. To share them out, run a case: gridder init."),
         rows=table.rows[~table.rows["region"].isin(regions.codes)],
     )
     balance = _balance(tonnes, codes, table)
     place = options.title or _place_name(asked, codes, regions, words, request.boundaries is None)
     source = source_line(options.source or request.path.name, table.boundaries, words)
-    maps = MunicipalMaps(regions, codes, words, place, source, options.per_km2)
+    maps = MunicipalMaps(regions, codes, words, place, source, options.per, by_state)
+    if options.per == "person":
+        _check_people(maps, tonnes.index, findings)
+    tables = [options.folder / f"map_{name}.csv" for name in ("tonnes", "findings", "reading")]
+    require_unread(tables, [request.path])
+    require_closed(tables)
     try:
         for done, (pollutant, stem) in enumerate(file_stems(pollutants).items()):
             progress(tr("Drawing"), done, len(pollutants))
             notes = list(_notes(balance.loc[pollutant], table, request, words))
             sheet = maps.draw(pollutant, tonnes[pollutant], notes)
             for format in dict.fromkeys(options.formats):
-                name = f"{stem}{'_per_km2' * options.per_km2}.{format}"
+                name = f"{stem}_per_{options.per}.{format}" if options.per else f"{stem}.{format}"
                 with whole_file(options.folder / name) as scratch:
                     sheet.save(scratch, format)
-        drawn = pd.concat([maps.names, tonnes.reindex(codes)], axis=1).rename_axis("region")
-        for name, content in (("tonnes", drawn.reset_index()), ("findings", findings.table())):
-            with whole_file(options.folder / f"map_{name}.csv") as scratch:
+        people = [maps.people] if options.per == "person" else []
+        drawn = pd.concat([maps.names, *people, tonnes.reindex(codes)], axis=1).rename_axis(
+            "region"
+        )
+        contents = (drawn.reset_index(), findings.table(), reading_table(findings.readings))
+        for path, content in zip(tables, contents, strict=True):
+            with whole_file(path) as scratch:
                 write_csv(content, scratch)
     except OSError as error:
         message = tr("Writing in {folder} failed ({error}).", folder=options.folder, error=error)
         raise InputError(message, tr("Choose another --out.")) from None
     return balance
+
+
+def _check_people(maps: MunicipalMaps, emitting: pd.Index, findings: Findings) -> None:
+    uncounted = maps.people.isna()
+    if uncounted.all():
+        raise InputError(
+            tr("The people of these municipalities are not known."),
+            tr("Give --census FILE. `gridder data mexico-population-2020` fetches Mexico's."),
+        )
+    if len(names := maps.names[uncounted & maps.codes.isin(emitting)]):
+        message = tr("No people are counted in {names}, drawn as no data.", names=listing(names))
+        findings.warning("census-partial", message, tr("Give one for every region."))
 
 
 def _pollutants(table: MunicipalTable, request: TableRequest) -> list[str]:
@@ -128,6 +154,8 @@ def _place_name(
     states = table.drop_duplicates("state").set_index("state")["state_name"]
     if 0 < len(asked) <= 3:
         return ", ".join(table["name"].get(code) or states.get(code) or code for code in asked)
+    if (table["state"] == table.index).all():
+        return ", ".join(states) if len(states) <= 3 else words("map_some_states", count=len(codes))
     count = words("map_some_regions", count=len(codes))
     return f"{', '.join(states)} ({count})" if len(states) <= 3 and all(states) else count
 
