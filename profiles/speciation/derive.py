@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+from carter import Assignments
 
 HERE = Path(__file__).parent
 COLUMNS = ["profile", "species", "split", "divisor", "mass_fraction"]
@@ -22,7 +23,6 @@ LIBRARIES = {
     "cb7_cf": (["CB7_CF2"], "CAMX"),
     "saprc07_cf": (["SAPRC07_CF2"], "CAMX"),
 }
-RADM2 = "radm2_sorgam"
 COMPOUNDS_OFFERED = 150
 # What a case can derive from a profile: gases by their SPECIATE ids, particles by AE6 species.
 GAS_PARTS = {
@@ -78,30 +78,12 @@ def epa_compounds(folder: Path, library: str) -> pd.DataFrame:
     return pd.DataFrame({"speciate_id": whole["SPECIES_ID"], **columns})
 
 
-def carter_compounds(folder: Path) -> pd.DataFrame:
-    """Carter gives moles of a species for a mole of a compound, but grams for what is inert."""
-    maps = folder / "mechanism_maps"
-    rows = read(maps / "MechAsn.csv.gz", names=["mechanism", "speciate_id", "species", "moles"])
-    rows = rows.query("mechanism == 'RADM2'")
-    weights = pd.read_csv(maps / "SpeciesTable.csv", header=None, index_col=0, encoding="latin1")[8]
-    weight, inert = rows["speciate_id"].map(weights), rows["species"].isin(["NROG", "NVOL"])
-    inert_share = (rows["moles"] / weight).where(inert, 0.0).clip(upper=1)
-    moles = rows["moles"].mask(inert, inert_share)
-    reactive, by = moles.mask(inert, 0.0), rows["speciate_id"]
-    rest = (
-        (1 - inert_share.groupby(by).transform("sum"))
-        * reactive
-        / reactive.groupby(by).transform("sum")
-    )
-    table = rows.assign(split=moles, divisor=weight, mass_fraction=rest.mask(inert, inert_share))
-    return table[["speciate_id", *COLUMNS[1:]]].dropna()
-
-
 def from_compounds(compositions: pd.DataFrame, compounds: pd.DataFrame) -> pd.DataFrame:
-    """Sum compounds into species. Mass without an assignment is kept in sight as UNKNOWN."""
+    """Sum compounds into species."""
     share = compositions["percent"] / compositions.groupby("profile")["percent"].transform("sum")
     rows = compositions.assign(share=share).merge(compounds, how="left")
-    rows = rows.fillna({"species": "UNKNOWN", "split": 1.0, "divisor": 100.0, "mass_fraction": 1.0})
+    if lacking := sorted(set(rows["speciate_id"][rows["mass_fraction"].isna()])):
+        sys.exit(f"These compounds of SPECIATE have no assignment: {lacking}.")
     rows = rows.assign(
         moles=rows["share"] * rows["split"] / rows["divisor"],
         mass_fraction=rows["share"] * rows["mass_fraction"],
@@ -126,8 +108,8 @@ def mixed(particles: pd.DataFrame) -> pd.DataFrame:
     return sums.assign(divisor=1.0)[COLUMNS]
 
 
-def in_modes(particles: pd.DataFrame) -> pd.DataFrame:
-    modes = read(HERE / "modes.csv")
+def in_modes(particles: pd.DataFrame, mechanism: str) -> pd.DataFrame:
+    modes = read(HERE / "modes.csv").query("mechanism == @mechanism")
     known = particles["species"].where(particles["species"].isin(modes["ae6_species"]), "other")
     rows = particles.drop(columns="species").assign(ae6_species=known).merge(modes)
     sums = (
@@ -199,14 +181,13 @@ def main(folder: Path) -> None:
         table = gspro(folder, f"PM-AE6_CRITERIA_PM.{model}")
         return pd.concat([table[table["profile"].isin(fine)], mixed(table)])
 
-    compounds = {RADM2: carter_compounds(folder)}
+    gases, ae6 = pd.concat([measured, own], ignore_index=True), particles("CMAQ")
+    carter = Assignments(folder, {*gases["speciate_id"], *offered["speciate_id"]})
+    carter.stand_ins.to_csv(HERE / "stand_ins.csv", index=False)
+    compounds = carter.compounds()
     tables = {
-        RADM2: pd.concat(
-            [
-                from_compounds(pd.concat([measured, own]), compounds[RADM2]),
-                in_modes(particles("CMAQ")),
-            ]
-        )
+        name: pd.concat([from_compounds(gases, assigned), in_modes(ae6, name)])
+        for name, assigned in compounds.items()
     }
     for name, (libraries, model) in LIBRARIES.items():
         published = pd.concat(gspro(folder, f"{library}_CRITERIA_VOC") for library in libraries)
@@ -226,7 +207,7 @@ def main(folder: Path) -> None:
     by_compound = pd.concat(compounds, names=["mechanism", None]).reset_index(0)
     by_compound = by_compound[by_compound["speciate_id"].isin(offered["speciate_id"])]
     by_compound.to_csv(HERE / "compound_species.csv", index=False, float_format="%.6g")
-    shares = named_parts(pd.concat([measured, own], ignore_index=True), particles("CMAQ"))
+    shares = named_parts(gases, ae6)
     shares.to_csv(HERE / "parts.csv", index=False, float_format="%.5g")
     offered.to_csv(HERE / "compounds.csv", index=False)
 
