@@ -6,16 +6,20 @@ import contextlib
 import io
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.geometry.grid import Grid
-from gridder.geometry.projection import LONLAT, Projection, transform
+from gridder.geometry.projection import LONLAT, Kind, Projection, transform
 from gridder.language.messages import tr, tr_count
+from gridder.quantities.arrays import Floats
 
 _MAP_PROJ = {"lambert": 1, "polar": 2, "mercator": 3}
+_LATLON = 6
 # How far, in cells, a computed centre may be from the file's own. The files hold float32.
 _TOLERANCE_CELLS = 0.01
 _TOLERANCE_METRES = 10.0
@@ -85,25 +89,14 @@ def _domain(geogrid: Mapping[str, Any], number: int) -> Grid:
         south = parent.south + (own("j_parent_start") - 1) * parent.dy
         cell = {"dx": parent.dx / ratio, "dy": parent.dy / ratio}
         grid = replace(parent, west=west, south=south, columns=columns, rows=rows, **cell)
-    longitude, latitude = grid.middle
-    attributes = {
-        "MOAD_CEN_LAT": latitude,
-        **grid.wrf,
-        "WEST-EAST_GRID_DIMENSION": columns + 1,
-        "SOUTH-NORTH_GRID_DIMENSION": rows + 1,
-        "DX": grid.dx,
-        "DY": grid.dy,
-        "CEN_LON": longitude,
-        "CEN_LAT": latitude,
-        "GRID_ID": number,
-    }
+    attributes = {"MOAD_CEN_LAT": grid.middle[1], **grid.wrf, **_extent(grid), "GRID_ID": number}
     return replace(grid, name=f"d{number:02d}", wrf=attributes)
 
 
 def _outermost(geogrid: Mapping[str, Any], columns: int, rows: int) -> Grid:
     longitude, latitude = geogrid["ref_lon"], geogrid["ref_lat"]
-    code = _MAP_PROJ.get(geogrid.get("map_proj", "lambert").strip().lower(), 6)
-    first = geogrid["truelat1"] if code != 6 else 0.0
+    code = _MAP_PROJ.get(geogrid.get("map_proj", "lambert").strip().lower(), _LATLON)
+    first = geogrid["truelat1"] if code != _LATLON else 0.0
     attributes = {
         "MAP_PROJ": code,
         "TRUELAT1": float(first),
@@ -136,13 +129,19 @@ def _projection(attributes: Mapping[str, Any]) -> Projection:
             # Real Mercator files carry 1e20 in STAND_LON.
             return Projection.mercator(angle("TRUELAT1"), angle("CEN_LON"))
     raise InputError(
-        tr("Only Lambert, polar and Mercator WRF domains are supported."),
-        tr("For an unrotated lat-lon domain, give [grid] crs, origin, cell, columns and rows."),
+        tr("Only Lambert, polar and Mercator WRF domains can be placed without coordinates."),
+        tr("For an unrotated lat-lon domain, take the grid from its geo_em or wrfinput."),
     )
 
 
-def wrf_file_grid(dataset: Any, domain: int | None = None) -> Grid:
-    """Return the grid of an open WRF file, having checked it against the file's own coordinates."""
+def wrf_file_grid(
+    dataset: Any, domain: int | None = None, findings: Findings | None = None
+) -> Grid:
+    """Return the grid of an open WRF file, where its own coordinates put it.
+
+    A header that disagrees with them is corrected, with a warning. Without ``findings`` it is
+    refused.
+    """
     attributes: dict[str, Any] = dict(dataset.__dict__)
     number = int(attributes.get("GRID_ID") or attributes.get("grid_id") or domain or 1)
     if domain not in (None, number):
@@ -150,6 +149,10 @@ def wrf_file_grid(dataset: Any, domain: int | None = None) -> Grid:
             tr("The file is for domain {number}, not {domain}.", number=number, domain=domain),
             tr("Correct [grid] domain."),
         )
+    attributes["GRID_ID"] = np.int32(number)
+    name, coordinates = f"d{number:02d}", _coordinates(dataset)
+    if attributes.get("MAP_PROJ") == _LATLON and coordinates is not None:
+        return _latlon_grid(coordinates, name, attributes)
     try:
         projection = _projection(attributes)
         columns, rows = (len(dataset.dimensions[name]) for name in ("west_east", "south_north"))
@@ -160,26 +163,113 @@ def wrf_file_grid(dataset: Any, domain: int | None = None) -> Grid:
             tr("The WRF file lacks {args}.", args=error.args[0]), tr("Use geo_em or wrfinput.")
         ) from None
     west, south = float(x) - columns * dx / 2, float(y) - rows * dy / 2
-    attributes["GRID_ID"] = np.int32(number)
-    grid = Grid(
-        west, south, dx, dy, columns, rows, projection.crs, f"d{number:02d}", projection, attributes
+    stated = Grid(west, south, dx, dy, columns, rows, projection.crs, name, projection, attributes)
+    return stated if coordinates is None else _placed(stated, coordinates, dataset, findings)
+
+
+def _coordinates(dataset: Any) -> Floats | None:
+    """Return the longitudes and latitudes of the cells' centres, if the file has them."""
+    for names in (("XLONG_M", "XLAT_M"), ("XLONG", "XLAT")):
+        if all(name in dataset.variables for name in names):
+            fields = [dataset[name][0 if dataset[name].ndim == 3 else ...] for name in names]
+            return np.array([np.ma.filled(field.astype(float), np.nan) for field in fields])
+    return None
+
+
+def _placed(stated: Grid, coordinates: Floats, dataset: Any, findings: Findings | None) -> Grid:
+    """Return the grid on its coordinates, with the attributes that describe it there."""
+    points = np.array(stated.project(*coordinates))
+    remedy = tr("It may have been cropped or edited. Use the original geo_em or wrfinput.")
+    if points.shape[1:] != stated.shape:
+        raise InputError(tr("The file's coordinates are not those of its cells' centres."), remedy)
+    if _fits(stated, points):
+        return stated if findings is None else _counted(stated, dataset, findings)
+    message = tr(
+        "The file's attributes put its cells up to {apart:,.0f} m from its own coordinates.",
+        apart=_apart(stated, points),
     )
-    for suffix in ("_M", ""):
-        if f"XLAT{suffix}" in dataset.variables and f"XLONG{suffix}" in dataset.variables:
-            _require_agreement(grid, dataset[f"XLONG{suffix}"], dataset[f"XLAT{suffix}"])
-    return grid
+    cells = [(stated.dx, stated.dy), _spacing(points)]
+    fitted = [_through(stated, points, *cell) for cell in cells if np.min(cell) > 0]
+    grid = next((one for one in fitted if one and _fits(one, points)), None)
+    if grid is None or findings is None:
+        raise InputError(message, remedy)
+    findings.warning(
+        "wrf-header-corrected",
+        message + " " + tr("Sources are placed by the coordinates."),
+        tr("Check that these are the cells that WRF will run on, and not a part of them."),
+        file=Path(dataset.filepath()).name,
+    )
+    return replace(grid, wrf={**grid.wrf, **_extent(grid)})
 
 
-def _require_agreement(grid: Grid, longitude: Any, latitude: Any) -> None:
-    first = 0 if latitude.ndim == 3 else ...
-    x, y = grid.project(longitude[first], latitude[first])
-    apart = np.hypot(x - grid.x, y - grid.y[:, None]).max()
-    if not apart <= max(_TOLERANCE_CELLS * grid.dx, _TOLERANCE_METRES):
-        raise InputError(
-            tr(
-                "The file's attributes put its cells up to {apart:,.0f} m from its own "
-                "coordinates.",
-                apart=apart,
-            ),
-            tr("It may have been cropped. Use the original geo_em or wrfinput."),
+def _counted(grid: Grid, dataset: Any, findings: Findings) -> Grid:
+    """Correct the count of cells in the header of a file that was cropped evenly."""
+    edges = {key: value for key, value in _extent(grid).items() if key.endswith("_DIMENSION")}
+    if all(grid.wrf.get(key, value) == value for key, value in edges.items()):
+        return grid
+    findings.warning(
+        "wrf-header-corrected",
+        tr(
+            "The file has {columns} x {rows} cells, and its attributes are those of a domain of "
+            "another size.",
+            columns=grid.columns,
+            rows=grid.rows,
+        ),
+        tr("Check that these are the cells that WRF will run on, and not a part of them."),
+        file=Path(dataset.filepath()).name,
+    )
+    return replace(grid, wrf={**grid.wrf, **edges})
+
+
+def _latlon_grid(coordinates: Floats, name: str, attributes: Mapping[str, Any]) -> Grid:
+    """Return a lat-lon domain. Only its coordinates give its cells in degrees."""
+    points = np.array([np.unwrap(coordinates[0], period=360), coordinates[1]])
+    dx, dy = _spacing(points)
+    if dx > 0 and dy > 0:
+        rows, columns = points.shape[1:]
+        lattice = Grid(
+            0, 0, dx, dy, columns, rows, LONLAT, name, Projection(Kind.LATLON), attributes
         )
+        if (grid := _through(lattice, points, dx, dy)) and _fits(grid, points):
+            return grid
+    raise InputError(
+        tr("The cells of this lat-lon domain do not follow meridians and parallels."),
+        tr("A rotated pole is not supported. Use a Lambert, polar or Mercator domain."),
+    )
+
+
+def _spacing(points: Floats) -> tuple[float, float]:
+    """Return the mean step between columns and between rows; NaN with only one of either."""
+    steps = np.diff(points[0], axis=1), np.diff(points[1], axis=0)
+    dx, dy = (float(step.mean()) if step.size else np.nan for step in steps)
+    return dx, dy
+
+
+def _through(grid: Grid, points: Floats, dx: float, dy: float) -> Grid | None:
+    """Return the grid with cells of this size and the points' middle, if they have one."""
+    x, y = points.mean(axis=(1, 2))
+    west, south = float(x) - grid.columns * dx / 2, float(y) - grid.rows * dy / 2
+    is_finite = np.isfinite([west, south]).all()
+    return replace(grid, west=west, south=south, dx=dx, dy=dy) if is_finite else None
+
+
+def _apart(grid: Grid, points: Floats) -> float:
+    return float(np.hypot(points[0] - grid.x, points[1] - grid.y[:, None]).max())
+
+
+def _fits(grid: Grid, points: Floats) -> bool:
+    rounding = 0.0 if grid.crs.is_geographic else _TOLERANCE_METRES
+    return _apart(grid, points) <= max(_TOLERANCE_CELLS * grid.dx, rounding)
+
+
+def _extent(grid: Grid) -> dict[str, Any]:
+    """Return the attributes that say how large a domain is, and where."""
+    longitude, latitude = grid.middle
+    return {
+        "WEST-EAST_GRID_DIMENSION": grid.columns + 1,
+        "SOUTH-NORTH_GRID_DIMENSION": grid.rows + 1,
+        "DX": grid.dx,
+        "DY": grid.dy,
+        "CEN_LON": longitude,
+        "CEN_LAT": latitude,
+    }
