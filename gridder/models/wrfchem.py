@@ -12,6 +12,8 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.height.vertical import layered_stream
+from gridder.allocate.species.mechanisms import Mechanism, Phase, shipped_splits
+from gridder.allocate.species.wrfchem import options
 from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream, Sum
 from gridder.case import Case
@@ -19,10 +21,12 @@ from gridder.errors import InputError
 from gridder.geometry.grid import Grid
 from gridder.geometry.projection import Kind
 from gridder.language.messages import tr
+from gridder.language.spelling import listing
 from gridder.machine.output_file import OutputFile
 from gridder.models import ioapi
-from gridder.models.expected_species import converted, mechanism_for, required_species
+from gridder.models.expected_species import converted, mechanism_for
 from gridder.models.netcdf_writer import Variable, write_netcdf
+from gridder.models.wrfchem_namelist import namelist, shipped_lines
 from gridder.quantities.units import SECONDS_PER_HOUR
 from gridder.settings.output import WrfChemSettings
 
@@ -31,16 +35,18 @@ UNITS = {"gas": "mol km^-2 hr^-1", "particle": "ug m^-2 s^-1"}
 SCALES = {"gas": SECONDS_PER_HOUR * 1e6, "particle": 1e6}
 FIELD = ("Time", "emissions_zdim", "south_north", "west_east")
 MAP_PROJ = {Kind.LAMBERT: 1, Kind.POLAR: 2, Kind.MERCATOR: 3, Kind.LATLON: 6}
-_EMISS_OPT = {"radm2_sorgam": 3}
 _USUAL_LAND_USE = "MODIFIED_IGBP_MODIS_NOAH"
+# WRF would take these for its own clock, and a wrfinput has those of the day that it was made for.
+_CLOCK = ("GMT", "JULDAY", "JULYR")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What all of a case's files share."""
+    """What all of a domain's files share."""
 
     grid: Grid
     attributes: dict[str, Any]
+    fields: dict[str, Phase]
     compress: bool
 
 
@@ -49,7 +55,7 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
     period = case.hourly_period
     settings, grid = case.output.wrfchem, allocation.grid.for_models()[0]
     mechanism = mechanism_for("wrfchem", settings.mechanism, allocation, findings)
-    layout = Layout(grid, _attributes(grid, settings, findings), case.output.compress)
+    attributes = _attributes(grid, settings, findings)
     if period.representative:
         message = tr("WRF-Chem needs each day's own dates, so it cannot use representative days.")
         raise InputError(message, tr("Write its files from a case without representative."))
@@ -66,30 +72,58 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
         findings.warning(
             "stacks-at-surface", message, remedy, rows=allocation.sources[allocation.at_stacks]
         )
-    stream = Sum([stream], required_species(mechanism))
-    ioapi.require_names(stream.species, 29)
+    fields = _fields(mechanism, stream, findings)
+    ioapi.require_names(fields, 29)
+    stream, layout = Sum([stream], fields), Layout(grid, attributes, fields, case.output.compress)
+    number = int(attributes["GRID_ID"])
     files = [
         OutputFile(
             f"wrfchem/{name}",
             partial(write_hours, layout, stream, hours),
-            4 * len(hours) * len(stream.species) * int(np.prod(stream.shape)),
+            4 * len(hours) * len(fields) * int(np.prod(stream.shape)),
             daily=settings.io_style == 2,
             holds=stream,
         )
-        for name, hours in _file_hours(
-            period.hours, int(layout.attributes["GRID_ID"]), settings
-        ).items()
+        for name, hours in _file_hours(period.hours, number, settings).items()
     ]
-    return [
-        *files,
-        OutputFile.of_text("wrfchem/namelist.txt", _namelist(settings, stream.shape[0])),
-    ]
+    lines = namelist(settings, mechanism, stream.shape[0], number)
+    return [*files, OutputFile.of_text("wrfchem/namelist.txt", lines)]
+
+
+def _fields(mechanism: Mechanism, stream: Stream, findings: Findings) -> dict[str, Phase]:
+    """Return every field of the mechanism's ``emiss_opt``, and any that the user has added."""
+    fields = dict(stream.species)
+    if lines := shipped_lines(mechanism):
+        # What only gridder's own splits make is in the uptake as ignored, and needs no field.
+        unread = set(shipped_splits(mechanism.name)["species"]) - set(mechanism.species.index)
+        fields = {name: phase for name, phase in fields.items() if name not in unread}
+        fields |= options()[int(lines["emiss_opt"])].fields
+    elif not mechanism.model:
+        known = {name for option in options().values() for name in option.fields}
+        if unknown := sorted(set(fields) - known):
+            message = tr(
+                "No emiss_opt that gridder knows has these fields, so WRF-Chem will ignore them: "
+                "{fields}.",
+                fields=listing([f"E_{name}" for name in unknown], 40),
+            )
+            findings.warning("species-ignored", message, tr("Name them as in registry.chem."))
+    if "sulf" in stream.species:
+        message = tr(
+            "With MOZART, WRF-Chem takes E_sulf for ug m^-2 s^-1 of sulfate, and not for the "
+            "moles that its registry and these files say. It would emit 37 times too much."
+        )
+        remedy = tr("With MOZART, give sulfate to a field of particles, such as PM_25.")
+        findings.warning("wrfchem-sulfate", message, remedy)
+    return dict(sorted(fields.items()))
 
 
 def _file_hours(
     hours: pd.DatetimeIndex, domain: int, settings: WrfChemSettings
 ) -> dict[str, pd.DatetimeIndex]:
     if settings.io_style == 1:
+        if settings.any_hour:
+            message = tr("With io_style = 1 WRF-Chem cannot restart at any hour.")
+            raise InputError(message, tr("Remove io_style or any_hour from [output.wrfchem]."))
         if len(hours) != 24:
             message = tr("With io_style = 1 WRF-Chem repeats one day, and the period has more.")
             raise InputError(message, tr("Use a period of one day, or io_style = 2."))
@@ -124,7 +158,7 @@ def _attributes(grid: Grid, settings: WrfChemSettings, findings: Findings) -> di
         "STAND_LON": projection.gamma,
         "MAP_PROJ": MAP_PROJ[projection.kind],
         "GRID_ID": 1,
-        **grid.wrf,
+        **{key: value for key, value in grid.wrf.items() if key not in _CLOCK},
         "TITLE": "GRIDDER EMISSIONS FOR WRF V4.0",
     }
     if not (land_use := settings.land_use or attributes.get("MMINLU")):
@@ -160,7 +194,7 @@ def write_hours(layout: Layout, stream: Stream, hours: pd.DatetimeIndex, path: P
                 converted(stream, name, hours, SCALES[phase] / areas),
                 _labels("XYZ", "EMISSIONS", UNITS[phase]),
             )
-            for name, phase in stream.species.items()
+            for name, phase in layout.fields.items()
         ),
     ]
     dimensions = {"Time": len(hours), "DateStrLen": 19} | dict(
@@ -177,26 +211,3 @@ def _labels(order: str, description: str, unit: str) -> dict[str, Any]:
         "units": unit,
         "stagger": "",
     }
-
-
-def _namelist(settings: WrfChemSettings, levels: int) -> str:
-    daily = settings.io_style == 2
-    option = _EMISS_OPT.get(settings.mechanism)
-    lines = [
-        "! Lines for namelist.input. Repeat a value for each domain where WRF asks for that.",
-        "&time_control",
-        *([" auxinput5_inname = 'wrfchemi_d<domain>_<date>',"] if daily else []),
-        f" frames_per_auxinput5 = {24 if daily else 12},",
-        " auxinput5_interval_m = 60,",
-        " io_form_auxinput5 = 2,",
-        f" nocolons = .{str(settings.nocolons).lower()}.,",
-        "/\n&chem",
-        f" io_style_emissions = {settings.io_style},",
-        f" kemit = {levels},",
-        f" emiss_opt = {option},"
-        if option
-        else tr(" ! Set emiss_opt to the one for {mechanism}.", mechanism=settings.mechanism),
-        " emiss_inpt_opt = 1,",
-        "/\n",
-    ]
-    return "\n".join(lines)

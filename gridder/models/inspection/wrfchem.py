@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridder import shipped
-from gridder.allocate.species.mechanisms import FOLDER, Phase
+from gridder.allocate.species.wrfchem import options
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, squeeze
@@ -23,6 +22,7 @@ _UNITS = {
     "particle": ("ugm2s1", "ugm2s", "ugm3ms"),
 }
 _DEFAULT_KEMIT = 9
+_INERT = ("NROG", "NVOL")  # which no one expects the model to read
 
 
 def inspect(dataset: Any, contents: Contents) -> None:
@@ -57,8 +57,10 @@ def inspect(dataset: Any, contents: Contents) -> None:
             lower_case=listing(lower_case) or tr("none is"),
         ),
     )
+    unchecked = {*_INERT, *["SULF"] * ("sulf" in fields)}
     known = contents.check_names(
-        [name for name in fields if name != "SULF" or "sulf" not in fields], _options()
+        [name for name in fields if name not in unchecked],
+        {f"emiss_opt = {number}": option.fields for number, option in options().items()},
     )
     untyped = [
         variable.name for variable in fields.values() if variable.__dict__.get("FieldType") != 104
@@ -104,15 +106,6 @@ def inspect(dataset: Any, contents: Contents) -> None:
         )
         if np.ndim(areas) == 0 or np.shape(areas) == contents.amounts[name].shape:
             contents.amounts[name] = contents.amounts[name] * areas
-
-
-def _options() -> dict[str, dict[str, Phase]]:
-    table = shipped.read(FOLDER / "wrfchem_options.csv")
-    return {
-        f"emiss_opt = {row.emiss_opt}": dict.fromkeys(row.gas.split(), "gas")
-        | dict.fromkeys(row.particle.split(), "particle")
-        for row in table.itertuples()
-    }
 
 
 def _check_times(dataset: Any, contents: Contents) -> float:
@@ -173,7 +166,7 @@ def _check_grid(dataset: Any, shapes: set[tuple[int, ...]], contents: Contents) 
         tr("WRF cuts a larger field and fails on a smaller."),
     )
     try:
-        contents.grid = wrf_file_grid(dataset)
+        contents.grid = wrf_file_grid(dataset, findings=contents.findings)
     except InputError as error:
         contents.doubt(
             True,
