@@ -1,7 +1,8 @@
-"""WRF-Chem's ``wrfchemi`` files, and the namelist lines that read them."""
+"""WRF-Chem's ``wrfchemi`` files, for every domain of a run."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,22 +12,24 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.allocate.height.vertical import layered_stream
-from gridder.allocate.species.mechanisms import Mechanism, Phase, shipped_splits
-from gridder.allocate.species.wrfchem import options
+from gridder.allocate.domains import Domain
+from gridder.allocate.species.mechanisms import Phase
 from gridder.allocate.stages import Hourly
 from gridder.allocate.stream import Stream, Sum
 from gridder.case import Case
 from gridder.errors import InputError
 from gridder.geometry.grid import Grid
+from gridder.geometry.nesting import Block
 from gridder.geometry.projection import Kind
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
 from gridder.machine.output_file import OutputFile
 from gridder.models import ioapi
 from gridder.models.expected_species import converted, mechanism_for
+from gridder.models.intake import Intake, file_hours
 from gridder.models.netcdf_writer import Variable, write_netcdf
-from gridder.models.wrfchem_namelist import namelist, shipped_lines
+from gridder.models.wrfchem_fields import fields_of, streams
+from gridder.models.wrfchem_namelist import namelist
+from gridder.quantities.arrays import Mask
 from gridder.quantities.units import SECONDS_PER_HOUR
 from gridder.settings.output import WrfChemSettings
 
@@ -38,6 +41,10 @@ MAP_PROJ = {Kind.LAMBERT: 1, Kind.POLAR: 2, Kind.MERCATOR: 3, Kind.LATLON: 6}
 _USUAL_LAND_USE = "MODIFIED_IGBP_MODIS_NOAH"
 # WRF would take these for its own clock, and a wrfinput has those of the day that it was made for.
 _CLOCK = ("GMT", "JULDAY", "JULYR")
+# These are the same in every domain, so a nest without a file of its own has the outer one's.
+_OF_THE_RUN = ("MOAD_CEN_LAT", "STAND_LON", "MMINLU", "ISWATER", "ISLAKE", "ISICE", "ISURBAN")
+# Any domain that cuts through an inventory has some of it in the ring. More is worth a warning.
+_MUCH_IN_RING = 0.05
 
 
 @dataclass(frozen=True)
@@ -50,71 +57,95 @@ class Layout:
     compress: bool
 
 
-def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]:
-    """Return a file for each day, or the two half-day files, and the namelist lines."""
-    period = case.hourly_period
-    settings, grid = case.output.wrfchem, allocation.grid.for_models()[0]
-    mechanism = mechanism_for("wrfchem", settings.mechanism, allocation, findings)
-    attributes = _attributes(grid, settings, findings)
-    if period.representative:
+def plan_domains(domains: Sequence[Domain[Hourly]], case: Case) -> list[list[OutputFile]]:
+    """Return each domain's files. The first's include the namelist lines, which serve them all."""
+    outer, settings = domains[0], case.output.wrfchem
+    mechanism = mechanism_for("wrfchem", settings.mechanism, outer.allocation, outer.findings)
+    if case.hourly_period.representative:
         message = tr("WRF-Chem needs each day's own dates, so it cannot use representative days.")
         raise InputError(message, tr("Write its files from a case without representative."))
-    if case.layers:
-        stream = layered_stream(
-            allocation, mechanism, case.layers, case.vertical, period.hours, findings
-        )
-    else:
-        stream = allocation.stream(mechanism)
-        message = tr(
-            "WRF-Chem has no stacks, and without [layers] theirs are emitted in the lowest level."
-        )
-        remedy = tr("Add [layers] with the tops of the model's levels.")
-        findings.warning(
-            "stacks-at-surface", message, remedy, rows=allocation.sources[allocation.at_stacks]
-        )
-    fields = _fields(mechanism, stream, findings)
+    _check_nesting(domains)
+    by_domain = [_domain_files(domain, outer.allocation.grid, case) for domain in domains]
+    levels = len(case.layers.tops) if case.layers else 1
+    lines = namelist(settings, mechanism, levels, max(domain.number for domain in domains))
+    by_domain[0].append(OutputFile.of_text("wrfchem/namelist.txt", lines))
+    return by_domain
+
+
+def intake(domain: Domain[Hourly], case: Case, is_nest: bool) -> Intake:
+    """At every step WRF sets each domain's outer ring of cells from its boundary conditions."""
+    return Intake(file_hours(case, "wrfchem"), _outer_ring(domain.allocation.grid))
+
+
+def _domain_files(domain: Domain[Hourly], outer: Grid, case: Case) -> list[OutputFile]:
+    """Return a file for each day, or the two half-day files."""
+    allocation, findings, settings = domain.allocation, domain.findings, case.output.wrfchem
+    grid, mechanism = allocation.grid.for_models()[0], allocation.mechanism(settings.mechanism)
+    attributes = _attributes(grid, domain.number, outer, settings, findings)
+    by_species, by_field = streams(allocation, mechanism, case, findings)
+    fields = fields_of(mechanism, by_field.species, findings)
     ioapi.require_names(fields, 29)
-    stream, layout = Sum([stream], fields), Layout(grid, attributes, fields, case.output.compress)
-    number = int(attributes["GRID_ID"])
-    files = [
+    _report_outer_ring(domain)
+    layout, stream = Layout(grid, attributes, fields, case.output.compress), Sum([by_field], fields)
+    return [
         OutputFile(
             f"wrfchem/{name}",
             partial(write_hours, layout, stream, hours),
             4 * len(hours) * len(fields) * int(np.prod(stream.shape)),
             daily=settings.io_style == 2,
-            holds=stream,
+            holds=by_species,
         )
-        for name, hours in _file_hours(period.hours, number, settings).items()
+        for name, hours in _file_hours(case.hourly_period.hours, domain.number, settings).items()
     ]
-    lines = namelist(settings, mechanism, stream.shape[0], number)
-    return [*files, OutputFile.of_text("wrfchem/namelist.txt", lines)]
 
 
-def _fields(mechanism: Mechanism, stream: Stream, findings: Findings) -> dict[str, Phase]:
-    """Return every field of the mechanism's ``emiss_opt``, and any that the user has added."""
-    fields = dict(stream.species)
-    if lines := shipped_lines(mechanism):
-        # What only gridder's own splits make is in the uptake as ignored, and needs no field.
-        unread = set(shipped_splits(mechanism.name)["species"]) - set(mechanism.species.index)
-        fields = {name: phase for name, phase in fields.items() if name not in unread}
-        fields |= options()[int(lines["emiss_opt"])].fields
-    elif not mechanism.model:
-        known = {name for option in options().values() for name in option.fields}
-        if unknown := sorted(set(fields) - known):
-            message = tr(
-                "No emiss_opt that gridder knows has these fields, so WRF-Chem will ignore them: "
-                "{fields}.",
-                fields=listing([f"E_{name}" for name in unknown], 40),
+def _outer_ring(grid: Grid) -> Mask:
+    ring = np.ones(grid.shape, bool)
+    ring[1:-1, 1:-1] = False
+    return ring.ravel()
+
+
+def _report_outer_ring(domain: Domain[Hourly]) -> None:
+    """Tell of what the outermost domain loses. What lies in a nest's ring, its parent emits."""
+    if domain.number > 1:
+        return
+    allocation = domain.allocation
+    sources = allocation.sources
+    lost = sources["tonnes"] * allocation.shares_in(_outer_ring(allocation.grid))
+    in_ring, on_grid = (
+        tonnes.groupby(sources["pollutant"]).transform("sum")
+        for tonnes in (lost, sources["tonnes"] * allocation.placement.on_grid)
+    )
+    rows, is_much = sources.assign(tonnes=lost), in_ring > _MUCH_IN_RING * on_grid
+    told = (
+        "wrfchem-outer-ring",
+        tr(
+            "These emissions lie in the domain's outer ring of cells, which WRF overwrites with "
+            "its boundary conditions."
+        ),
+        tr("If they matter, make the domain larger."),
+    )
+    domain.findings.warning(*told, rows=rows[(lost > 0) & is_much])
+    domain.findings.note(*told, rows=rows[(lost > 0) & ~is_much])
+
+
+def _check_nesting(domains: Sequence[Domain[Hourly]]) -> None:
+    """Warn of a nest that cannot be in one run with the domains before it."""
+    grids = {domain.number: domain.allocation.grid for domain in domains}
+    for nest in domains[1:]:
+        earlier = [grids.get(number) for number in range(1, nest.number)]
+        # A domain that the case leaves out may be the parent.
+        if earlier and all(one and not _is_parent(one, grids[nest.number]) for one in earlier):
+            nest.findings.warning(
+                "wrfchem-nest-apart",
+                tr("The grid is not made of whole cells of an earlier domain, as WRF's nests are."),
+                tr("Check that the domains' files come from one run of geogrid."),
             )
-            findings.warning("species-ignored", message, tr("Name them as in registry.chem."))
-    if "sulf" in stream.species:
-        message = tr(
-            "With MOZART, WRF-Chem takes E_sulf for ug m^-2 s^-1 of sulfate, and not for the "
-            "moles that its registry and these files say. It would emit 37 times too much."
-        )
-        remedy = tr("With MOZART, give sulfate to a field of particles, such as PM_25.")
-        findings.warning("wrfchem-sulfate", message, remedy)
-    return dict(sorted(fields.items()))
+
+
+def _is_parent(grid: Grid, nest: Grid) -> bool:
+    block = Block.of(nest, grid)
+    return block is not None and Block(1, (1, grid.columns), (1, grid.rows)).holds(block)
 
 
 def _file_hours(
@@ -136,7 +167,9 @@ def _file_hours(
     return {f"wrfchemi_d{domain:02d}_{day[0]:%Y-%m-%d}_{midnight}": day for day in days}
 
 
-def _attributes(grid: Grid, settings: WrfChemSettings, findings: Findings) -> dict[str, Any]:
+def _attributes(
+    grid: Grid, number: int, outer: Grid, settings: WrfChemSettings, findings: Findings
+) -> dict[str, Any]:
     """Return the global attributes. WRF overwrites its own MAP_PROJ and MMINLU with these."""
     projection = grid.for_models()[1]
     if projection.kind not in MAP_PROJ:
@@ -157,7 +190,8 @@ def _attributes(grid: Grid, settings: WrfChemSettings, findings: Findings) -> di
         "MOAD_CEN_LAT": projection.ycent,
         "STAND_LON": projection.gamma,
         "MAP_PROJ": MAP_PROJ[projection.kind],
-        "GRID_ID": 1,
+        "GRID_ID": number,
+        **{key: outer.wrf[key] for key in _OF_THE_RUN if key in outer.wrf},
         **{key: value for key, value in grid.wrf.items() if key not in _CLOCK},
         "TITLE": "GRIDDER EMISSIONS FOR WRF V4.0",
     }
