@@ -83,7 +83,7 @@ def _domain_files(domain: Domain[Hourly], outer: Grid, case: Case) -> list[Outpu
     grid, mechanism = allocation.grid.for_models()[0], allocation.mechanism(settings.mechanism)
     attributes = _attributes(grid, domain.number, outer, settings, findings)
     by_species, by_field = streams(allocation, mechanism, case, findings)
-    fields = fields_of(mechanism, by_field.species, findings)
+    fields = fields_of(mechanism, by_field.species, case, findings)
     ioapi.require_names(fields, 29)
     _report_outer_ring(domain)
     layout, stream = Layout(grid, attributes, fields, case.output.compress), Sum([by_field], fields)

@@ -74,12 +74,12 @@ def streams(
 
 
 def fields_of(
-    mechanism: Mechanism, species: Mapping[str, Phase], findings: Findings
+    mechanism: Mechanism, species: Mapping[str, Phase], case: Case, findings: Findings
 ) -> dict[str, Phase]:
     """Return every field of the mechanism's ``emiss_opt``, and any that the case has added."""
     fields = dict(species)
     if lines := shipped_lines(mechanism):
-        unread = _unread(mechanism)
+        unread = _unread(mechanism, case)
         fields = {name: phase for name, phase in fields.items() if name not in unread}
         fields |= options()[int(lines["emiss_opt"])].fields
     elif not mechanism.model:
@@ -101,11 +101,12 @@ def fields_of(
     return dict(sorted(fields.items()))
 
 
-def _unread(mechanism: Mechanism) -> set[str]:
-    """Return the species without a field that only gridder's own profiles make.
+def _unread(mechanism: Mechanism, case: Case) -> set[str]:
+    """Return the species without a field that only gridder's own splits make.
 
-    The uptake counts them as ignored. A case's own may be meant for a WRF that was altered.
+    The uptake counts them as ignored. One that the case names may be meant for an altered WRF.
     """
     splits = mechanism.splits.merge(shipped_splits(mechanism.name), how="left", indicator="origin")
-    of_case = splits["species"][splits["origin"] == "left_only"]
-    return set(splits["species"]) - set(of_case) - set(mechanism.species.index)
+    of_compounds = [name for name, profile in case.speciation.items() if profile.compounds]
+    named = (splits["origin"] == "left_only") & ~splits["profile"].isin(of_compounds)
+    return set(splits["species"]) - set(splits["species"][named]) - set(mechanism.species.index)

@@ -139,7 +139,8 @@ def test_cbmz_is_told_that_hc5_holds_par_and_isoprene_is_known_to_be_lost(tmp_pa
     settings = plants(
         tmp_path, {"VOC": 86.18 + 68.12}, speciation=["mine"], mechanism="cbmz_mosaic"
     )
-    settings["speciation"] = {"mine": {"compounds": {"n-hexane": 86.18, "isoprene": 68.12}}}
+    compounds = {"n-hexane": 86.18, "isoprene": 68.12, "methane": 16}
+    settings["speciation"] = {"mine": {"compounds": compounds}}
     gridder.run(settings)
     fields = {name: moles / DAY for name, moles in amounts(tmp_path).items() if moles}
     assert fields == approx({"HC5": 6, "ISO": 1}, rel=1e-3)

@@ -166,7 +166,7 @@ def _check_grid(dataset: Any, shapes: set[tuple[int, ...]], contents: Contents) 
         tr("WRF cuts a larger field and fails on a smaller."),
     )
     try:
-        contents.grid = wrf_file_grid(dataset, findings=contents.findings)
+        contents.grid = wrf_file_grid(dataset, None, contents.findings)
     except InputError as error:
         contents.doubt(
             True,

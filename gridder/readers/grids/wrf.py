@@ -134,14 +134,8 @@ def _projection(attributes: Mapping[str, Any]) -> Projection:
     )
 
 
-def wrf_file_grid(
-    dataset: Any, domain: int | None = None, findings: Findings | None = None
-) -> Grid:
-    """Return the grid of an open WRF file, where its own coordinates put it.
-
-    A header that disagrees with them is corrected, with a warning. Without ``findings`` it is
-    refused.
-    """
+def wrf_file_grid(dataset: Any, domain: int | None, findings: Findings) -> Grid:
+    """Return the grid of an open WRF file, where its own coordinates put it."""
     attributes: dict[str, Any] = dict(dataset.__dict__)
     number = int(attributes.get("GRID_ID") or attributes.get("grid_id") or domain or 1)
     if domain not in (None, number):
@@ -164,7 +158,12 @@ def wrf_file_grid(
         ) from None
     west, south = float(x) - columns * dx / 2, float(y) - rows * dy / 2
     stated = Grid(west, south, dx, dy, columns, rows, projection.crs, name, projection, attributes)
-    return stated if coordinates is None else _placed(stated, coordinates, dataset, findings)
+    grid, complaint = _placed(stated, coordinates)
+    if not complaint:
+        return grid
+    remedy = tr("Check that these are the cells that WRF will run on, and not a part of them.")
+    findings.warning("wrf-header-corrected", complaint, remedy, file=Path(dataset.filepath()).name)
+    return replace(grid, wrf={**attributes, **_extent(grid)})
 
 
 def _coordinates(dataset: Any) -> Floats | None:
@@ -176,62 +175,53 @@ def _coordinates(dataset: Any) -> Floats | None:
     return None
 
 
-def _placed(stated: Grid, coordinates: Floats, dataset: Any, findings: Findings | None) -> Grid:
-    """Return the grid on its coordinates, with the attributes that describe it there."""
-    points = np.array(stated.project(*coordinates))
+def _placed(stated: Grid, coordinates: Floats | None) -> tuple[Grid, str]:
+    """Return the grid on its coordinates, and what is wrong with its attributes, if anything."""
+    points = None if coordinates is None else np.array(stated.project(*coordinates))
     remedy = tr("It may have been cropped or edited. Use the original geo_em or wrfinput.")
-    if points.shape[1:] != stated.shape:
+    if points is not None and points.shape[1:] != stated.shape:
         raise InputError(tr("The file's coordinates are not those of its cells' centres."), remedy)
-    if _fits(stated, points):
-        return stated if findings is None else _counted(stated, dataset, findings)
+    if points is None or _fits(stated, points):
+        return stated, _miscounted(stated)
+    apart = _apart(stated, points)
+    for dx, dy in ((stated.dx, stated.dy), _spacing(points)):
+        if (grid := _through(stated, points, dx, dy)) is not None:
+            message = tr(
+                "The file's attributes put its cells up to {apart:,.0f} m from its own "
+                "coordinates. Sources are placed by the coordinates.",
+                apart=apart,
+            )
+            return grid, message
     message = tr(
-        "The file's attributes put its cells up to {apart:,.0f} m from its own coordinates.",
-        apart=_apart(stated, points),
+        "The file's attributes put its cells up to {apart:,.0f} m from its own coordinates, and "
+        "no grid of its projection fits them.",
+        apart=apart,
     )
-    cells = [(stated.dx, stated.dy), _spacing(points)]
-    fitted = [_through(stated, points, *cell) for cell in cells if np.min(cell) > 0]
-    grid = next((one for one in fitted if one and _fits(one, points)), None)
-    if grid is None or findings is None:
-        raise InputError(message, remedy)
-    findings.warning(
-        "wrf-header-corrected",
-        message + " " + tr("Sources are placed by the coordinates."),
-        tr("Check that these are the cells that WRF will run on, and not a part of them."),
-        file=Path(dataset.filepath()).name,
-    )
-    return replace(grid, wrf={**grid.wrf, **_extent(grid)})
+    raise InputError(message, remedy)
 
 
-def _counted(grid: Grid, dataset: Any, findings: Findings) -> Grid:
-    """Correct the count of cells in the header of a file that was cropped evenly."""
+def _miscounted(grid: Grid) -> str:
+    """Tell of a file that was cropped evenly, so that its centre is still right."""
     edges = {key: value for key, value in _extent(grid).items() if key.endswith("_DIMENSION")}
     if all(grid.wrf.get(key, value) == value for key, value in edges.items()):
-        return grid
-    findings.warning(
-        "wrf-header-corrected",
-        tr(
-            "The file has {columns} x {rows} cells, and its attributes are those of a domain of "
-            "another size.",
-            columns=grid.columns,
-            rows=grid.rows,
-        ),
-        tr("Check that these are the cells that WRF will run on, and not a part of them."),
-        file=Path(dataset.filepath()).name,
+        return ""
+    return tr(
+        "The file has {columns} x {rows} cells, and its attributes are those of a domain of "
+        "another size.",
+        columns=grid.columns,
+        rows=grid.rows,
     )
-    return replace(grid, wrf={**grid.wrf, **edges})
 
 
 def _latlon_grid(coordinates: Floats, name: str, attributes: Mapping[str, Any]) -> Grid:
     """Return a lat-lon domain. Only its coordinates give its cells in degrees."""
     points = np.array([np.unwrap(coordinates[0], period=360), coordinates[1]])
-    dx, dy = _spacing(points)
-    if dx > 0 and dy > 0:
-        rows, columns = points.shape[1:]
-        lattice = Grid(
-            0, 0, dx, dy, columns, rows, LONLAT, name, Projection(Kind.LATLON), attributes
-        )
-        if (grid := _through(lattice, points, dx, dy)) and _fits(grid, points):
-            return grid
+    rows, columns = points.shape[1:]
+    anywhere = Grid(
+        0, 0, 1e-6, 1e-6, columns, rows, LONLAT, name, Projection(Kind.LATLON), attributes
+    )
+    if (grid := _through(anywhere, points, *_spacing(points))) is not None:
+        return grid
     raise InputError(
         tr("The cells of this lat-lon domain do not follow meridians and parallels."),
         tr("A rotated pole is not supported. Use a Lambert, polar or Mercator domain."),
@@ -246,11 +236,13 @@ def _spacing(points: Floats) -> tuple[float, float]:
 
 
 def _through(grid: Grid, points: Floats, dx: float, dy: float) -> Grid | None:
-    """Return the grid with cells of this size and the points' middle, if they have one."""
+    """Return the grid moved onto the points, with cells of this size, if it then fits them."""
+    if not (np.isfinite(points).all() and dx > 0 and dy > 0):
+        return None
     x, y = points.mean(axis=(1, 2))
     west, south = float(x) - grid.columns * dx / 2, float(y) - grid.rows * dy / 2
-    is_finite = np.isfinite([west, south]).all()
-    return replace(grid, west=west, south=south, dx=dx, dy=dy) if is_finite else None
+    moved = replace(grid, west=west, south=south, dx=dx, dy=dy)
+    return moved if _fits(moved, points) else None
 
 
 def _apart(grid: Grid, points: Floats) -> float:
