@@ -21,6 +21,7 @@ from gridder.errors import InputError
 from gridder.geometry.grid import Grid
 from gridder.geometry.nesting import Block
 from gridder.geometry.projection import Kind
+from gridder.geometry.wrf_extent import wrf_extent
 from gridder.language.messages import tr
 from gridder.machine.output_file import OutputFile
 from gridder.models import ioapi
@@ -177,14 +178,8 @@ def _attributes(
             "No WRF domain is in UTM, so WRF-Chem would put these cells in the wrong places."
         )
         raise InputError(message, tr("Take the grid from geo_em, wrfinput or namelist.wps."))
-    longitude, latitude = grid.middle
     attributes = {
-        "WEST-EAST_GRID_DIMENSION": grid.columns + 1,
-        "SOUTH-NORTH_GRID_DIMENSION": grid.rows + 1,
-        "DX": grid.dx,
-        "DY": grid.dy,
-        "CEN_LAT": latitude,
-        "CEN_LON": longitude,
+        **wrf_extent(grid),
         "TRUELAT1": projection.beta if projection.kind is Kind.POLAR else projection.alpha,
         "TRUELAT2": projection.beta,
         "MOAD_CEN_LAT": projection.ycent,

@@ -32,8 +32,9 @@ def namelist(settings: WrfChemSettings, mechanism: Mechanism, levels: int, domai
         first = [f" auxinput5_inname = '{pattern}',", *each({"frames_per_auxinput5": frames})]
         return first, [f" emi_inname = '{pattern}',"]
 
+    in_chem: list[str] = []
     if settings.io_style == 1:
-        in_time_control, in_chem = each({"frames_per_auxinput5": 12}), []
+        in_time_control = each({"frames_per_auxinput5": 12})
         hours = tr("A run may start at any hour, and restart only at 00 or 12 UTC.")
     elif settings.any_hour:
         in_time_control, in_chem = dated(_BY_DAY, 1)

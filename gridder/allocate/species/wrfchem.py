@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import get_args
 
 import pandas as pd
 
@@ -39,7 +40,7 @@ def options() -> dict[int, Option]:
         int(row.emiss_opt): Option(
             int(row.emiss_opt),
             row.like,
-            dict.fromkeys(row.gas.split(), "gas") | dict.fromkeys(row.particle.split(), "particle"),
+            {name: phase for phase in get_args(Phase) for name in getattr(row, phase).split()},
         )
         for row in shipped.read(FOLDER / "wrfchem_options.csv").itertuples()
     }

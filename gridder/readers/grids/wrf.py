@@ -15,6 +15,7 @@ from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.geometry.grid import Grid
 from gridder.geometry.projection import LONLAT, Kind, Projection, transform
+from gridder.geometry.wrf_extent import wrf_extent
 from gridder.language.messages import tr, tr_count
 from gridder.quantities.arrays import Floats
 
@@ -89,7 +90,7 @@ def _domain(geogrid: Mapping[str, Any], number: int) -> Grid:
         south = parent.south + (own("j_parent_start") - 1) * parent.dy
         cell = {"dx": parent.dx / ratio, "dy": parent.dy / ratio}
         grid = replace(parent, west=west, south=south, columns=columns, rows=rows, **cell)
-    attributes = {"MOAD_CEN_LAT": grid.middle[1], **grid.wrf, **_extent(grid), "GRID_ID": number}
+    attributes = {"MOAD_CEN_LAT": grid.middle[1], **grid.wrf, **wrf_extent(grid), "GRID_ID": number}
     return replace(grid, name=f"d{number:02d}", wrf=attributes)
 
 
@@ -163,7 +164,7 @@ def wrf_file_grid(dataset: Any, domain: int | None, findings: Findings) -> Grid:
         return grid
     remedy = tr("Check that these are the cells that WRF will run on, and not a part of them.")
     findings.warning("wrf-header-corrected", complaint, remedy, file=Path(dataset.filepath()).name)
-    return replace(grid, wrf={**attributes, **_extent(grid)})
+    return replace(grid, wrf={**attributes, **wrf_extent(grid)})
 
 
 def _coordinates(dataset: Any) -> Floats | None:
@@ -202,7 +203,7 @@ def _placed(stated: Grid, coordinates: Floats | None) -> tuple[Grid, str]:
 
 def _miscounted(grid: Grid) -> str:
     """Tell of a file that was cropped evenly, so that its centre is still right."""
-    edges = {key: value for key, value in _extent(grid).items() if key.endswith("_DIMENSION")}
+    edges = {key: value for key, value in wrf_extent(grid).items() if key.endswith("_DIMENSION")}
     if all(grid.wrf.get(key, value) == value for key, value in edges.items()):
         return ""
     return tr(
@@ -252,16 +253,3 @@ def _apart(grid: Grid, points: Floats) -> float:
 def _fits(grid: Grid, points: Floats) -> bool:
     rounding = 0.0 if grid.crs.is_geographic else _TOLERANCE_METRES
     return _apart(grid, points) <= max(_TOLERANCE_CELLS * grid.dx, rounding)
-
-
-def _extent(grid: Grid) -> dict[str, Any]:
-    """Return the attributes that say how large a domain is, and where."""
-    longitude, latitude = grid.middle
-    return {
-        "WEST-EAST_GRID_DIMENSION": grid.columns + 1,
-        "SOUTH-NORTH_GRID_DIMENSION": grid.rows + 1,
-        "DX": grid.dx,
-        "DY": grid.dy,
-        "CEN_LON": longitude,
-        "CEN_LAT": latitude,
-    }
