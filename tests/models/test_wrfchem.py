@@ -292,3 +292,10 @@ def test_a_cases_own_field_is_written_and_sulf_is_warned_of(tmp_path):
     }
     assert len(found(gridder.run(settings), "wrfchem-sulfate")) == 1
     assert amounts(tmp_path)["PM_10"] == approx(5 * DAY, rel=1e-3)
+
+
+def test_a_profile_of_radm2s_species_keeps_the_moles_that_the_first_release_gave(tmp_path):
+    settings = plants(tmp_path, {"VOC": 1}, speciation=["mine"])
+    species = {"ALD": 0.9, "MACR": 0.1}  # no shipped profile has MACR any more
+    gridder.run(settings | {"speciation": {"mine": {"pollutant": "VOC", "species": species}}})
+    assert amounts(tmp_path)["ALD"] == approx(0.9 * DAY / 53.237, rel=1e-4)
