@@ -64,7 +64,7 @@ class Assignments:
             compound=others["speciate_id"].map(names), stand_in=others["stand_in_id"].map(names)
         )
         borrowed = others.merge(rows.rename(columns={"speciate_id": "stand_in_id"}))
-        own, theirs = (borrowed[key].map(self._carbons) for key in others)
+        own, theirs = (borrowed[key].map(self._carbons) for key in ("speciate_id", "stand_in_id"))
         borrowed["moles"] *= (own / theirs).mask(borrowed["species"].isin(INERT), 1.0)
         schemes = rows[["scheme"]].drop_duplicates().assign(species="NROG", moles=1.0)
         inorganic = schemes.merge(lacking.index[lacking["C"] == 0].to_frame(index=False), "cross")
@@ -77,7 +77,7 @@ class Assignments:
         unreactive = cb05[cb05["species"] == "UNR"].set_index("speciate_id")["moles"]
         tables = {
             "cbmz_mosaic": self._by_carbon(classes, "cbmz_mosaic", "HC5", unreactive),
-            "mozcart": self._by_carbon(classes, "mozcart", "BIGALK"),
+            "mozcart": self._by_carbon(classes, "mozcart", "BIGALK", 0 * unreactive),
             "saprc99": _in_fields(classes, "saprc99"),
             "cb05": cb05,
         }
@@ -98,11 +98,12 @@ class Assignments:
         return rows[rows["moles"] > 0]
 
     def _by_carbon(
-        self, rows: pd.DataFrame, mechanism: str, alkane: str, unreactive: pd.Series | None = None
+        self, rows: pd.DataFrame, mechanism: str, alkane: str, unreactive: pd.Series
     ) -> pd.DataFrame:
         """Give each functional group its species, and the carbon that is left to ``alkane``.
 
-        A compound with less carbon than those species gets that much less of them.
+        A compound with less carbon than those species gets that much less of them. The carbon
+        that is ``unreactive`` in each compound is UNR, as far as it is left.
         """
         rows = _in_fields(rows, mechanism)
         inert, by = rows["species"].isin(INERT), rows["speciate_id"]
@@ -110,11 +111,7 @@ class Assignments:
         in_groups = _carbon(rows, mechanism).groupby(by).sum()
         fits = by.map((carbon / in_groups).clip(upper=1)).mask(inert, 1.0)
         left = (carbon - in_groups).clip(lower=0)
-        idle = (
-            0 * left
-            if unreactive is None
-            else left.clip(upper=unreactive.reindex_like(left).fillna(0))
-        )
+        idle = left.clip(upper=unreactive.reindex(left.index, fill_value=0.0))
         rest = {alkane: (left - idle) / carbons(mechanism)[alkane], "UNR": idle}
         added = pd.concat(rest, names=KEYS[::-1]).reset_index(name="moles")
         rows = _summed(pd.concat([rows.assign(moles=rows["moles"] * fits), added]))
