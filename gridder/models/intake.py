@@ -44,8 +44,6 @@ def file_hours(case: Case, model: str) -> pd.DatetimeIndex:
 
 
 def ledger_hours(case: Case) -> pd.DatetimeIndex:
-    """Return the hours of the ledger's period: the files' own, and UTC days where they differ."""
-    formats = HOURLY_FORMATS.intersection(case.output.formats)
-    if not formats:
-        return case.hourly_period.hours
-    return file_hours(case, "camx" if formats == {"camx"} else "hourly")
+    """Return the period's hours: those of CAMx's own days, if no other format has days."""
+    only_camx = HOURLY_FORMATS.intersection(case.output.formats) == {"camx"}
+    return case.hourly_period.hours + pd.Timedelta(hours=case.output.camx.time_zone * only_camx)

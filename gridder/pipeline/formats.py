@@ -111,9 +111,9 @@ def _attach_accounts(
             table = uptake.account(allocation, held, mechanism, intake, reads_all)
             accounts.append(table.assign(model=model, mechanism=name)[_UPTAKE])
         tables[f"{folder}uptake"] = pd.concat(accounts, ignore_index=True)
-    if "camx" in mechanisms and not file_hours(case, "camx").equals(ledger_hours(case)):
+    if any(not file_hours(case, model).equals(ledger_hours(case)) for model in mechanisms):
         message = tr(
-            "The ledger's period_tonnes are those of UTC days, and CAMx's files hold days of its "
-            "own time zone. uptake.csv has the tonnes of each model's own days."
+            "The ledger's period_tonnes are those of the period's own days. Some files hold days "
+            "of another time zone, or days that stand for others: uptake.csv has their tonnes."
         )
         domains[0].findings.note("ledger-days", message)

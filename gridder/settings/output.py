@@ -47,6 +47,8 @@ class WrfChemSettings(Section):
 
     mechanism: Choice[Name] = "radm2_sorgam"
     io_style: Literal[1, 2] = 2
+    # The namelist lines then let a run start or restart at any hour. The files are the same.
+    any_hour: bool = False
     land_use: Name | None = None
     # Windows allows no colon in a file's name.
     nocolons: bool = os.name == "nt"

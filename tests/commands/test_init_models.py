@@ -49,7 +49,9 @@ def test_a_griddescs_first_grid_that_the_model_can_have(proposed, model, name):
 
 
 def test_wrfchem_gets_every_domain(proposed):
-    assert proposed("wrfchem", namelist=NESTED)[0]["grid"] == {"file": "namelist"}
+    case, _ = proposed("wrfchem", namelist=NESTED)
+    assert case["grid"] == {"file": "namelist"}
+    assert case["output"]["wrfchem"] == {"any_hour": True}
 
 
 def test_wrfs_own_domain_is_marked_for_cmaq(proposed):

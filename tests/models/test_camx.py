@@ -1,14 +1,21 @@
 """CAMx's grids, nests and heights, against the budgets of real runs of CAMx 7.20."""
 
+from types import SimpleNamespace
+
 import f90nml
 import netCDF4
 import numpy as np
 import pytest
 from model_files import camx_file
+from pyproj import CRS
 from real_runs import camx_case
 from support import faults, found
 
 import gridder
+from gridder.allocate.domains import Domain
+from gridder.geometry.grid import Grid
+from gridder.geometry.nesting import Block
+from gridder.models.camx_grids import nest_blocks
 from gridder.models.inspection import inspect_file
 
 # The moles that CAMx emitted in the day on each grid, from its .mass file of five digits an hour.
@@ -81,7 +88,8 @@ def test_the_files_and_lines_are_those_that_camx_ran_with(layered):
     points = inspect_file(folder / names[3])
     assert not points.findings.of("error")
     kiln = points.stacks.loc[points.amounts["SO2"].argmax()]
-    assert points.grid.cell_at(kiln["x"], kiln["y"]) == 5 * 9 + 4  # CAMx: column 5, row 6
+    cell = (kiln["x"] - points.grid.west) // 9000, (kiln["y"] - points.grid.south) // 9000
+    assert cell == (4, 5)  # CAMx emitted in column 5, row 6
 
 
 def test_a_point_with_a_profile_gets_its_plume_in_either_format(tmp_path):
@@ -122,7 +130,6 @@ def block(ratio, columns, rows=(3, 6)):
         ([block(3, (1, 4))], {}, "within columns 2 to 8 and rows 2 to 9"),
         ([block(3, (4, 10))], {}, "the outer grid has 9 x 10 cells"),
         ([block(3, (2, 5)), block(3, (4, 7))], {}, "cannot take the nests d02 and d03"),
-        ([block(2, (2, 7)), block(3, (4, 5))], {}, "cannot take the nests d02 and d03"),
         ([{"domain": 2}, {"domain": 2}], {}, "has the grid d02 twice"),
         ([{"ratio": 3}], {}, "all of ratio, columns and rows"),
         ([], {"layered": True, "binary": True}, "only one layer"),
@@ -132,6 +139,20 @@ def test_what_camx_would_stop_on_is_refused(tmp_path, nests, camx, expected):
     settings = camx_case(tmp_path, **camx)
     settings["grid"]["nests"] = nests
     assert expected in faults(settings)
+
+
+def test_a_nest_within_a_nest_needs_a_multiple_of_its_ratio():
+    master = Grid(0, 0, 9, 9, 9, 9, CRS.from_epsg(32614))
+
+    def blocks(*ratios):
+        spans = zip(ratios, [(2, 7), (4, 5)], strict=True)
+        grids = (Block(ratio, span, span).grid_in(master) for ratio, span in spans)
+        nests = [Domain(n, SimpleNamespace(grid=grid), None) for n, grid in enumerate(grids, 2)]
+        return nest_blocks(master, nests)
+
+    assert blocks(3, 9)["d03"] == Block(9, (4, 5), (4, 5))
+    with pytest.raises(gridder.InputError, match="cannot take the nests d02 and d03"):
+        blocks(2, 3)
 
 
 def test_a_nest_that_cuts_the_masters_cells_is_refused_with_the_nearest(tmp_path):

@@ -37,12 +37,15 @@ class Mechanism:
     splits
         Of ``SPLIT_COLUMNS``. The basis is the pollutant that a profile splits (TOG, PM25, NOX ...)
         and ``per_gram`` the moles of a gas, or grams of a particle, in a gram of it.
+    like
+        For a user's mechanism, the shipped one whose species its black and organic carbon take.
     """
 
     name: str
     model: str
     species: pd.DataFrame
     splits: pd.DataFrame
+    like: str = ""
 
     @classmethod
     def named(cls, name: str, splits: pd.DataFrame, has_library: bool = False) -> Mechanism:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gridder.accounts.findings import Findings
-from gridder.commands.init.survey import CaseLine
+from gridder.commands.init.lines import CaseLine
 from gridder.errors import InputError
 from gridder.geometry.grid import Grid
 from gridder.geometry.projection import Kind
@@ -81,4 +81,6 @@ def output_keys(formats: Collection[str]) -> list[CaseLine]:
 def model_sections(formats: Collection[str]) -> dict[str, list[CaseLine]]:
     """Return each model's own table."""
     smoke = CaseLine("biomass_stream", True, tr("so that CMAQ does not take smoke for fossil fuel"))
-    return {"[output.cmaq]": [smoke]} if "cmaq" in formats else {}
+    any_hour = CaseLine("any_hour", True, tr("so that a run can start or restart after 00 UTC"))
+    lines = {"cmaq": [smoke], "wrfchem": [any_hour]}
+    return {f"[output.{model}]": own for model, own in lines.items() if model in formats}

@@ -67,7 +67,7 @@ def read_grid_file(path: Path, name: str | None, domain: int | None, findings: F
         if _is_netcdf(path):
             with open_netcdf(path) as dataset:
                 if "MAP_PROJ" in dataset.ncattrs():
-                    return wrf_file_grid(dataset, domain)
+                    return wrf_file_grid(dataset, domain, findings)
                 return model_file_grid(dataset, path, findings)
         text = read_text(path, findings)
         if _GEOGRID.search(text):
