@@ -127,9 +127,7 @@ def block(ratio, columns, rows=(3, 6)):
 @pytest.mark.parametrize(
     ("nests", "camx", "expected"),
     [
-        ([block(3, (1, 4))], {}, "within columns 2 to 8 and rows 2 to 9"),
         ([block(3, (4, 10))], {}, "the outer grid has 9 x 10 cells"),
-        ([block(3, (2, 5)), block(3, (4, 7))], {}, "cannot take the nests d02 and d03"),
         ([{"domain": 2}, {"domain": 2}], {}, "has the grid d02 twice"),
         ([{"ratio": 3}], {}, "all of ratio, columns and rows"),
         ([], {"layered": True, "binary": True}, "only one layer"),
@@ -141,18 +139,29 @@ def test_what_camx_would_stop_on_is_refused(tmp_path, nests, camx, expected):
     assert expected in faults(settings)
 
 
-def test_a_nest_within_a_nest_needs_a_multiple_of_its_ratio():
+def blocks(*nests):
     master = Grid(0, 0, 9, 9, 9, 9, CRS.from_epsg(32614))
+    grids = (Block(ratio, span, span).grid_in(master) for ratio, span in nests)
+    domains = [Domain(n, SimpleNamespace(grid=grid), None) for n, grid in enumerate(grids, 2)]
+    return nest_blocks(master, domains)
 
-    def blocks(*ratios):
-        spans = zip(ratios, [(2, 7), (4, 5)], strict=True)
-        grids = (Block(ratio, span, span).grid_in(master) for ratio, span in spans)
-        nests = [Domain(n, SimpleNamespace(grid=grid), None) for n, grid in enumerate(grids, 2)]
-        return nest_blocks(master, nests)
 
-    assert blocks(3, 9)["d03"] == Block(9, (4, 5), (4, 5))
-    with pytest.raises(gridder.InputError, match="cannot take the nests d02 and d03"):
-        blocks(2, 3)
+def test_nests_may_be_apart_or_one_within_another():
+    assert blocks((3, (2, 5)), (9, (4, 5)), (2, (6, 8)))["d03"] == Block(9, (4, 5), (4, 5))
+
+
+@pytest.mark.parametrize(
+    ("nests", "expected"),
+    [
+        ([(3, (1, 4))], "within columns 2 to 8 and rows 2 to 8"),
+        ([(3, (2, 5)), (3, (4, 7))], "cannot take the nests d02 and d03"),
+        ([(2, (2, 7)), (3, (4, 5))], "cannot take the nests d02 and d03"),
+        ([(9, (4, 5)), (3, (2, 7))], "list the outer one first"),
+    ],
+)
+def test_nests_that_camx_would_stop_on_are_refused(nests, expected):
+    with pytest.raises(gridder.InputError, match=expected):
+        blocks(*nests)
 
 
 def test_a_nest_that_cuts_the_masters_cells_is_refused_with_the_nearest(tmp_path):
