@@ -119,5 +119,5 @@ def _warn_of_fires_on_the_ground(sources: pd.DataFrame, case: Case, findings: Fi
         "fires-at-surface",
         tr("Only CMAQ's point files lift a fire by its heat; the others have it at the surface."),
         tr("For files with layers, give these sources a vertical profile in an [[assign]]."),
-        rows=fires[unlifted | ("camx" in formats)],
+        rows=fires[unlifted],
     )

@@ -271,7 +271,8 @@ def check_day(world, emissions, folder, day, draw):
 
 
 def check_ledger(world, folder, days):
-    year, period = reference.ledger(world, hours_from(days[0], 24 * len(days)))
+    hours = hours_from(days[0], 24 * len(days), world["west_of_utc"])
+    year, period = reference.ledger(world, hours)
     ledger = pd.read_csv(folder / "ledger.csv", index_col=["inventory", "pollutant", "fate"])
     for measure, right in (("tonnes", year), ("period_tonnes", period)):
         for key in {*ledger.index, *right}:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache, partial
 
 import pandas as pd
@@ -13,6 +14,7 @@ from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
 from gridder.allocate.smoke.toxics import integrated
 from gridder.allocate.species.mechanisms import SPLIT_COLUMNS, Mechanism, shipped_mechanisms
 from gridder.allocate.species.speciation import Speciation, basis_tonnes
+from gridder.allocate.species.wrfchem import before_library
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
@@ -24,6 +26,7 @@ from gridder.readers.smoke import (
     read_gsref,
     without_mode,
 )
+from gridder.settings.output import OutputSettings
 
 # What decides a profile's splits, and what decides which profile a source takes.
 _SPLITS = ["gspro", "gscnv"]
@@ -70,7 +73,7 @@ def speciate_by_gsref(sources: pd.DataFrame, scope: Scope) -> Speciation:
         every.assign(name=every["profile"]),
         choice.to_numpy(),
         tonnes.to_numpy() * (choice.to_numpy() >= 0),
-        partial(_mechanism, pd.concat(splits, ignore_index=True), scope.case.output.mechanism),
+        partial(_mechanism, pd.concat(splits, ignore_index=True), scope.case.output),
     )
 
 
@@ -96,8 +99,8 @@ def _splittable(
     return sources[splittable]
 
 
-def _mechanism(splits: pd.DataFrame, own: str, name: str) -> Mechanism:
-    if name != own:
+def _mechanism(splits: pd.DataFrame, output: OutputSettings, name: str) -> Mechanism:
+    if name != (own := output.mechanism):
         model = shipped_mechanisms()["model"].get(name, tr("another model"))
         raise InputError(
             tr(
@@ -109,7 +112,7 @@ def _mechanism(splits: pd.DataFrame, own: str, name: str) -> Mechanism:
             ),
             tr("Give each model a case of its own, with [output] mechanism naming its GSPRO's."),
         )
-    return Mechanism.named(name, splits, has_library=True)
+    return replace(before_library(name, splits, output), splits=splits)
 
 
 def _splits(

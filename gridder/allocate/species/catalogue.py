@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -20,6 +21,7 @@ from gridder.allocate.species.mechanisms import (
     shipped_splits,
 )
 from gridder.allocate.species.mixtures import with_mixtures
+from gridder.allocate.species.wrfchem import before_library
 from gridder.case import Case
 from gridder.errors import InputError
 from gridder.inventory.pollutants import compound_numbers, pollutant_name
@@ -36,7 +38,7 @@ class Library:
     """
 
     def __init__(self, case: Case, findings: Findings) -> None:
-        self._own = case.speciation
+        self._own, self._output = case.speciation, case.output
         self._loaded: dict[str, list[pd.DataFrame]] = {}
         entries = []
         for name, settings in case.speciation.items():
@@ -73,18 +75,21 @@ class Library:
 
     def mechanism(self, name: str) -> Mechanism:
         """Return a mechanism, with the splits of every profile that has them for it."""
-        splits = shipped_splits(name)
         if loaded := self._loaded.get(name):
             given = with_mixtures(pd.concat(loaded))
+            mechanism = before_library(name, given, self._output)
+            splits = mechanism.splits
             replaced = splits.set_index(["profile", "basis"]).index.isin(
                 given.set_index(["profile", "basis"]).index
             )
             splits = pd.concat([splits[~replaced], given[SPLIT_COLUMNS]])
-        mechanism = Mechanism.named(name, splits, has_library=bool(loaded))
+            mechanism = replace(mechanism, splits=splits)
+        else:
+            splits = shipped_splits(name)
+            mechanism = Mechanism.named(name, splits)
         own = [_own_splits(profile, settings, mechanism) for profile, settings in self._own.items()]
-        return Mechanism.named(
-            name, pd.concat([splits[~splits["profile"].isin(self._own)], *own]), True
-        )
+        kept = splits[~splits["profile"].isin(self._own)]
+        return replace(mechanism, splits=pd.concat([kept, *own]))
 
 
 def _basis(settings: SpeciationSettings) -> str:
@@ -123,6 +128,8 @@ def _own_splits(name: str, settings: SpeciationSettings, mechanism: Mechanism) -
             .median()
             .to_dict()
         )
+        fixed = shipped.read(FOLDER / "molar_masses.csv", "molar_mass").set_index("species")
+        weights |= fixed["molar_mass"][fixed["mechanism"] == mechanism.name].to_dict()
         weights |= dict.fromkeys(
             mechanism.species.index[mechanism.species["phase"] == "particle"], 1.0
         )

@@ -103,15 +103,18 @@ def parts_with_species() -> list[str]:
 
 def part_splits(mechanism: Mechanism) -> pd.DataFrame:
     """Return the splits of the parts that can have species of their own, each as a profile."""
-    rows = _part_splits(mechanism.name, mechanism.model or "cmaq")
+    name = mechanism.name if mechanism.model else ""
+    rows = _part_splits(name, mechanism.model or "cmaq", mechanism.like or name)
     ignored = mechanism.species.index[mechanism.species["role"] == "ignored"]
     return rows[~rows["basis"].isin(rows["basis"][rows["species"].isin(ignored)])]
 
 
 @cache
-def _part_splits(mechanism: str, model: str) -> pd.DataFrame:
+def _part_splits(mechanism: str, model: str, like: str) -> pd.DataFrame:
     listed = shipped.read(FOLDER / "part_species.csv", "split", "divisor")
-    listed = listed[listed["model"].isin([model, ""])]
+    own = listed["model"] == like  # a mechanism's rows take the place of its model's
+    is_general = listed["model"].isin([model, ""])
+    listed = listed[own | (is_general & ~listed["pollutant"].isin(listed["pollutant"][own]))]
     compounds = shipped.read(FOLDER / "compound_species.csv", "split", "divisor", "mass_fraction")
     compounds = compounds[compounds["mechanism"] == mechanism].merge(
         compound_numbers().rename_axis("pollutant").reset_index()

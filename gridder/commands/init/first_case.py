@@ -18,6 +18,7 @@ from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
 from gridder.commands.init.datasets import Dataset, census_files, recognise_dataset, without_clashes
 from gridder.commands.init.lines import CaseLine
+from gridder.commands.init.models import fitted_grid, model_sections, output_keys, suited_grid
 from gridder.commands.init.platform import Platform, survey_platform
 from gridder.commands.init.relations import relate
 from gridder.commands.init.survey import Survey, survey_sheets
@@ -113,20 +114,15 @@ def _lines(
     yield tr("# Written by `gridder init`. See to the lines marked CHECK or NEEDED, then run")
     yield tr("# `gridder check` on this file. File names are relative to it.\n")
     yield f"name = {_toml(folder.name or 'case')}\n"
-    fitted = [
-        CaseLine(
-            "cell",
-            9000,
-            tr("metres; alone, it fits a grid to the inventory. Or name a model's file"),
-        )
-    ]
+    paths = (found.path for found in surveys if found.role == "grid")
+    given = [suited_grid(*one, wanted.formats) for one in zip(paths, lines_of("grid"), strict=True)]
     real = folder.resolve()
     of_smoke = [
         (head, [CaseLine(key, _with_relative(value, real), note) for key, value, note in lines])
         for head, lines in platform.sections
     ]
-    grids = [*lines_of("grid"), *(lines for head, lines in of_smoke if head == "[grid]"), fitted]
-    yield from _section("[grid]", grids[0])
+    grids = [*given, *(lines for head, lines in of_smoke if head == "[grid]")]
+    yield from _section("[grid]", grids[0] if grids else fitted_grid(wanted.formats))
     yield tr("# Model files need a period, in UTC days, both included:")
     if wanted.start:
         yield f"[period]\nstart = {wanted.start}\nend = {wanted.end or wanted.start}\n"
@@ -185,7 +181,11 @@ def _lines(
     reported = CaseLine(
         "reported_species", True, tr("reported black carbon and the like set their species")
     )
-    yield from _section("[output]", [CaseLine("folder", "out"), formats, reported])
+    ours = () if platform.sections else wanted.formats  # a platform's files stay as SMOKE's
+    output = [CaseLine("folder", "out"), formats, reported, *output_keys(ours)]
+    yield from _section("[output]", output)
+    for head, lines in model_sections(ours).items():
+        yield from _section(head, lines)
 
 
 def _placeholder_rule(categories: list[str], country: Country | None) -> Iterator[str]:

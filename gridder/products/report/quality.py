@@ -50,6 +50,7 @@ def _uptake(subject: Subject) -> Table:
         uptake_model=uptake["model"].replace(MODELS) + ", " + uptake["mechanism"]
     )
     table = uptake.pivot_table("tonnes", ["uptake_model", "pollutant"], "fate", "sum", sort=False)
+    table = table.drop(columns="skipped_hours", errors="ignore")  # none of a year's tonnes
     table = table.add_prefix("uptake_")
     table.insert(0, "on_grid", table.sum(axis=1))
     return Table.of("uptake", subject.words, table.reset_index())
