@@ -127,7 +127,7 @@ def _cover_lines(shapes: Shapes, grid: Lattice, spherical: bool) -> tuple[Entrie
         (1, grid.south, grid.dy, grid.rows),
     ):
         first, last = (start[:, axis] - origin) / step, (end[:, axis] - origin) / step
-        parent, begin, finish = _split_at_whole_numbers(first, last, count)
+        parent, begin, finish = split_at_whole_numbers(first, last, count)
         along = (end - start)[parent]
         start, end = (start[parent] + along * part[:, None] for part in (begin, finish))
         owner = owner[parent]
@@ -144,7 +144,7 @@ def _segments(lines: Shapes) -> tuple[Integers, Floats, Floats]:
     return owner[line[1:][joined]], points[:-1][joined], points[1:][joined]
 
 
-def _split_at_whole_numbers(
+def split_at_whole_numbers(
     first: Floats, last: Floats, most: int
 ) -> tuple[Integers, Floats, Floats]:
     """Cut intervals at 0, 1 ... ``most``; return each piece's interval and relative ends."""

@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
-from gridder.language.messages import tr
+from gridder.language.messages import mark, tr
 from gridder.language.spelling import listing
 from gridder.machine.netcdf_access import NETCDF_MARKS, open_netcdf
-from gridder.quantities.arrays import Floats, Integers
+from gridder.quantities.arrays import Floats
+from gridder.readers.cf import open_cf
 from gridder.readers.grids import read_grid_file
 from gridder.readers.opening import require_file
+from gridder.readers.weather.reanalyses import CF_NAMES, CfWeather, at_cells, cf_weather
 from gridder.readers.weather.stations import Stations
 
 # Each quantity is the length of the vector of these variables, or the one variable itself.
@@ -35,14 +37,7 @@ _WRF = {
     "heat_flux": ["HFX"],
     "radiation": ["SWDOWN"],
 }
-# A variable's own name or its standard_name. ERA5's come last.
-_CF = {
-    "temperature": ("air_temperature", "tas", "t2m"),
-    "wind": ("wind_speed", "sfcWind", "si10"),
-    "mixing_height": ("atmosphere_boundary_layer_thickness", "blh"),
-    "heat_flux": ("surface_upward_sensible_heat_flux", "hfss"),
-    "radiation": ("surface_downwelling_shortwave_flux_in_air", "rsds", "ssrd"),
-}
+_USUAL_FILES = mark("Use METCRO2D, wrfout or CF surface fields.")
 # Outside these, a value is in another unit or is a code for no data.
 _POSSIBLE = {"temperature": (180.0, 340.0), "radiation": (-20.0, 1600.0)}
 
@@ -64,6 +59,12 @@ class _Records(Protocol):
     def read(self, record: int) -> Mapping[str, Floats]: ...
 
 
+class _Record(NamedTuple):
+    file: str
+    records: _Records
+    number: int
+
+
 class Meteorology:
     """Files of weather, indexed by hour. A place takes the values of the cell that holds it.
 
@@ -79,20 +80,27 @@ class Meteorology:
         findings: Findings,
         timezone: str | None = None,
     ) -> None:
-        self._records: dict[pd.Timestamp, tuple[str, _Records, int]] = {}
+        self._findings, self._summed = findings, set[str]()
+        self._records: dict[str, dict[pd.Timestamp, _Record]] = {name: {} for name in quantities}
         for path in map(require_file, paths):
-            with path.open("rb") as file:
-                is_netcdf = file.read(8).startswith(NETCDF_MARKS)
-            records: _Records = (
-                _Gridded(path, longitude, latitude, quantities, findings)
-                if is_netcdf
-                else Stations(path, longitude, latitude, quantities, timezone, findings)
+            found = _records_in(path, longitude, latitude, quantities, findings, timezone)
+            for name, records in found.items():
+                times = enumerate(records.times)
+                self._records[name] |= {time: _Record(path.name, records, n) for n, time in times}
+                if isinstance(records, CfWeather) and records.is_summed:
+                    self._summed.add(name)
+        if paths and (missing := [name for name in quantities if not self._records[name]]):
+            message = tr(
+                "The file lacks {missing}.", missing=listing(CF_NAMES[q][0] for q in missing)
             )
-            self._records |= {time: (path.name, records, n) for n, time in enumerate(records.times)}
+            raise InputError(message, tr(_USUAL_FILES), file=paths[0].name)
 
     def require(self, hours: pd.DatetimeIndex) -> None:
         """Raise an ``InputError`` unless there is a record for each of these hours."""
-        if missing := [f"{hour:%Y-%m-%d %H:%M}" for hour in hours if hour not in self._records]:
+        for name in self._summed if len(hours) > 1 else ():
+            self._hold_last(name, hours.max())
+        lacking = (hour for hour in hours if any(hour not in own for own in self._records.values()))
+        if missing := [f"{hour:%Y-%m-%d %H:%M}" for hour in lacking]:
             message = tr(
                 "The meteorology lacks {count} hours (UTC): {missing}.",
                 count=len(missing),
@@ -100,11 +108,26 @@ class Meteorology:
             )
             raise InputError(message, tr("Add their files, or shorten the period."))
 
+    def _hold_last(self, name: str, last: pd.Timestamp) -> None:
+        """Files that end with the period lack its last hour's sum, which is stamped an hour on."""
+        records, before = self._records[name], last - pd.Timedelta(hours=1)
+        if last not in records and before in records:
+            records[last] = records[before]
+            message = tr(
+                "The {name} is a sum over the hour before its time, so the files lack that of "
+                "{hour:%Y-%m-%d %H:%M} UTC. The hour before it stands in.",
+                name=name,
+                hour=last,
+            )
+            remedy = tr("Add one more hour to the files.")
+            self._findings.warning("last-hour-held", message, remedy, file=records[last].file)
+
     def at(self, hour: pd.Timestamp) -> Mapping[str, Floats]:
-        """Return each quantity at the start of an hour."""
+        """Return each quantity at the start of an hour, or its mean over that hour."""
         self.require(pd.DatetimeIndex([hour]))
-        file, records, record = self._records[hour]
-        values = records.read(record)
+        found = {name: records[hour] for name, records in self._records.items()}
+        read = {record: record.records.read(record.number) for record in set(found.values())}
+        values = {name: read[record][name] for name, record in found.items()}
         for name, value in values.items():
             low, high = _POSSIBLE.get(name, (-np.inf, np.inf))
             if not ((value >= low) & (value <= high)).all():
@@ -113,12 +136,40 @@ class Meteorology:
                     name=name,
                     hour=hour,
                 )
-                raise InputError(message, tr("Check its unit."), file=file)
+                raise InputError(message, tr("Check its unit."), file=found[name].file)
         return values
 
 
-class _Gridded:
-    """One NetCDF file, which is open only while it is being read."""
+def _records_in(
+    path: Path,
+    longitude: Floats,
+    latitude: Floats,
+    quantities: Sequence[str],
+    findings: Findings,
+    timezone: str | None,
+) -> Mapping[str, _Records]:
+    """Return the records of each quantity that a file has."""
+    with path.open("rb") as file:
+        if not file.read(8).startswith(NETCDF_MARKS):
+            stations = Stations(path, longitude, latitude, quantities, timezone, findings)
+            return dict.fromkeys(quantities, stations)
+    with open_cf(path) as dataset:
+        is_cf = not {"TFLAG", "Times"} & set(dataset.variables)
+    records: Mapping[str, CfWeather | _OfModel] = (
+        cf_weather(path, longitude, latitude, quantities)
+        if is_cf
+        else dict.fromkeys(quantities, _OfModel(path, longitude, latitude, quantities, findings))
+    )
+    if outside := max(((one.cell < 0).sum() for one in records.values()), default=0):
+        message = tr(
+            "{count:,} emitting places are outside the meteorology's domain.", count=outside
+        )
+        raise InputError(message, tr("Use files that cover the grid."), file=path.name)
+    return records
+
+
+class _OfModel:
+    """One of MCIP's or WRF's files, which is open only while it is being read."""
 
     def __init__(
         self,
@@ -130,92 +181,25 @@ class _Gridded:
     ) -> None:
         self._path = path
         with open_netcdf(path) as file:
-            model = (
-                _MCIP if "TFLAG" in file.variables else _WRF if "Times" in file.variables else None
-            )
-            known = model or _cf_variables(file)
-            self._variables = {quantity: known[quantity] for quantity in quantities}
+            is_mcip = "TFLAG" in file.variables
+            self._variables = {name: (_MCIP if is_mcip else _WRF)[name] for name in quantities}
             needed = [name for names in self._variables.values() for name in names]
             if missing := [name for name in needed if name not in file.variables]:
                 message = tr("The file lacks {missing}.", missing=listing(missing))
-                raise InputError(
-                    message, tr("Use METCRO2D, wrfout or CF surface fields."), file=path.name
-                )
-            if model is None:
-                self.times, self._cell = _cf_axes(
-                    file, file[needed[0]], longitude, latitude, path.name
-                )
-            else:
-                self.times = (
-                    ioapi_times(file["TFLAG"][:, 0])
-                    if model is _MCIP
-                    else wrf_times(file["Times"][:])
-                )
-        if model is not None:
-            grid = read_grid_file(path, None, None, findings)
-            self._cell = grid.cell_at(*grid.project(longitude, latitude))
-        if (self._cell < 0).any():
-            message = tr(
-                "{count:,} emitting places are outside the meteorology's domain.",
-                count=(self._cell < 0).sum(),
+                raise InputError(message, tr(_USUAL_FILES), file=path.name)
+            self.times = (
+                ioapi_times(file["TFLAG"][:, 0]) if is_mcip else wrf_times(file["Times"][:])
             )
-            raise InputError(message, tr("Use files that cover the grid."), file=path.name)
+        grid = read_grid_file(path, None, None, findings)
+        self.cell = grid.cell_at(*grid.project(longitude, latitude))
 
     def read(self, record: int) -> dict[str, Floats]:
         with open_netcdf(self._path) as file:
             fields = {
-                q: [self._values(file[n], record) for n in names]
+                q: [at_cells(file[n][record], self.cell) for n in names]
                 for q, names in self._variables.items()
             }
         return {q: np.hypot(*parts) if len(parts) > 1 else parts[0] for q, parts in fields.items()}
-
-    def _values(self, variable: Any, record: int) -> Floats:
-        values = np.ma.filled(variable[record].astype(float), np.nan).ravel()[self._cell]
-        unit = str(getattr(variable, "units", "")).strip().lower()
-        if unit in ("degc", "celsius", "degree_celsius", "degrees_c", "°c"):
-            return values + 273.15
-        return values / 3600 if unit.startswith("j") else values  # ERA5 gives an hour's sum
-
-
-def _cf_variables(file: Any) -> dict[str, list[str]]:
-    names = {str(getattr(v, "standard_name", "")): name for name, v in file.variables.items()}
-    names |= {name: name for name in file.variables}
-    return {
-        q: [next((names[w] for w in words if w in names), words[0])] for q, words in _CF.items()
-    }
-
-
-def _cf_axes(
-    file: Any, variable: Any, longitude: Floats, latitude: Floats, name: str
-) -> tuple[pd.DatetimeIndex, Integers]:
-    """Return a variable's times, and the position in its field of each place; -1 if outside."""
-    import netCDF4
-
-    axes = [file.variables.get(dimension) for dimension in variable.dimensions]
-    kinds = [str(getattr(axis, "units", "")) for axis in axes]
-    if (
-        len(axes) != 3
-        or "since" not in kinds[0]
-        or "north" not in kinds[1]
-        or "east" not in kinds[2]
-    ):
-        message = tr("{variable} is not by time, latitude and longitude.", variable=variable.name)
-        raise InputError(
-            message, tr("Regrid it to those, or use MCIP's or WRF's files."), file=name
-        )
-    times = netCDF4.num2date(axes[0][:], kinds[0], only_use_cftime_datetimes=False)
-    y, x = (np.asarray(axis[:], float) for axis in axes[1:])
-    row, column = (
-        _nearest(y, latitude),
-        _nearest(x, longitude % 360 if x.max() > 180 else longitude),
-    )
-    cell = np.where((row < 0) | (column < 0), -1, row * len(x) + column)
-    return pd.to_datetime(np.ravel(np.asarray(times)), utc=True).round("min"), cell
-
-
-def _nearest(axis: Floats, values: Floats) -> Integers:
-    reach = np.abs(np.diff(axis)).max(initial=0.0) / 2 or np.inf
-    return pd.Index(axis).get_indexer(values, method="nearest", tolerance=reach * (1 + 1e-9))
 
 
 def ioapi_times(flags: Any) -> pd.DatetimeIndex:
