@@ -100,6 +100,17 @@ class Case(Section):
         return hours
 
     @property
+    def ranks(self) -> dict[str, int]:
+        """The rank of each inventory, which any of its entries may give."""
+        given = {entry.name: entry.rank for entry in self.inventory if entry.rank is not None}
+        return {entry.name: given.get(entry.name, 0) for entry in self.inventory}
+
+    @property
+    def is_ranked(self) -> bool:
+        """Some inventory stands above another."""
+        return len(set(self.ranks.values())) > 1
+
+    @property
     def file(self) -> Path | None:
         """The case file, unless the case was given in Python."""
         return self._file
@@ -143,10 +154,46 @@ class Case(Section):
                         key=entry.key,
                     )
                 )
-            if entry.is_hourly_field and self.grid.cell and not self.grid.origin:
+            is_fitted = self.grid.cell and not self.grid.origin
+            if is_fitted and (entry.is_hourly_field or entry.is_by_cell):
                 raise ValueError(
                     tr("has emissions by cell, and so needs a [grid] that is given whole.")
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _one_rank_each(self) -> Self:
+        for key in ("rank", "territory"):
+            given: dict[str, str] = {}
+            for entry in (entry for entry in self.inventory if getattr(entry, key) is not None):
+                value = entry.model_dump_json(include={key})
+                if given.setdefault(entry.name, value) != value:
+                    raise ValueError(
+                        tr(
+                            "gives {name!r} more than one {key}. Keep one.",
+                            name=entry.name,
+                            key=key,
+                        )
+                    )
+        lowest = min(self.ranks.values())
+        for entry in (entry for entry in self.inventory if self.ranks[entry.name] == lowest):
+            if entry.replaces or entry.territory is not None:
+                raise ValueError(
+                    tr(
+                        "says what or where {name!r} replaces, and no inventory has a lower rank. "
+                        "Give it rank = {rank}.",
+                        name=entry.name,
+                        rank=lowest + 1,
+                    )
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _no_cells_for_smoke(self) -> Self:
+        if "smoke" in self.output.formats and any(
+            e.is_by_cell or e.detections for e in self.inventory
+        ):
+            raise ValueError(tr("has emissions by cell, which SMOKE's inventories cannot hold."))
         return self
 
     @model_validator(mode="after")

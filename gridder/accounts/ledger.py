@@ -11,10 +11,12 @@ from gridder.language.spelling import listing
 
 KEYS = ["inventory", "pollutant"]
 FATES = ["on_grid", "off_grid", "excluded"]
+# Only the ledger of a case with ranks has this one.
+REPLACED = "replaced"
 TOLERANCE = 1e-9
 
 
-def close(given: pd.DataFrame, fates: pd.DataFrame) -> pd.DataFrame:
+def close(given: pd.DataFrame, fates: pd.DataFrame, is_ranked: bool = False) -> pd.DataFrame:
     """Return the ledger, having checked that the fates add up to what was given.
 
     Parameters
@@ -26,8 +28,9 @@ def close(given: pd.DataFrame, fates: pd.DataFrame) -> pd.DataFrame:
     """
     entered = given.groupby(KEYS, sort=False)["tonnes"].sum()
     require_equal(entered, fates.groupby(KEYS)["tonnes"].sum(), tr("The ledger"))
+    names = [*FATES, REPLACED] if is_ranked else FATES
     lines = pd.MultiIndex.from_tuples(
-        [(*key, fate) for key in entered.index for fate in FATES], names=[*KEYS, "fate"]
+        [(*key, fate) for key in entered.index for fate in names], names=[*KEYS, "fate"]
     )
     sums = fates.groupby([*KEYS, "fate"])[["tonnes", "period_tonnes"]].sum(min_count=1)
     ledger = sums.reindex(lines).fillna({"tonnes": 0.0})

@@ -18,7 +18,7 @@ from scipy import sparse
 from gridder.errors import InputError
 from gridder.geometry.coverage import split_at_whole_numbers
 from gridder.geometry.grid import Grid
-from gridder.geometry.projection import EARTH_RADIUS, LONLAT, transform
+from gridder.geometry.projection import EARTH_RADIUS, LONLAT, reproject, transform
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Integers, Shapes, enumerate_repeats
 
@@ -59,10 +59,17 @@ class Pixels:
         heights = np.diff(np.sin(np.radians(self.y.clip(-90, 90))))
         return EARTH_RADIUS * heights, EARTH_RADIUS * np.radians(np.diff(self.x))
 
-    def boxes(self, pixel: Integers) -> Shapes:
-        """Return the outlines of some pixels."""
+    def on_plane(self, pixel: Integers, grid: Grid) -> Shapes:
+        """Return the outlines of some pixels in a grid's plane."""
         row, column = np.divmod(pixel, self.shape[1])
-        return shapely.box(self.x[column], self.y[row], self.x[column + 1], self.y[row + 1])
+        boxes = shapely.box(self.x[column], self.y[row], self.x[column + 1], self.y[row + 1])
+        boxes = shapely.segmentize(boxes, 0.026 if self.crs.is_geographic else 3000)
+        return reproject(boxes, self.crs, grid.crs)
+
+    def outline(self, grid: Grid) -> shapely.Geometry:
+        """Return the outline of them all in a grid's plane."""
+        whole = replace(self, x=self.x[[0, -1]], y=self.y[[0, -1]])
+        return shapely.make_valid(whole.on_plane(np.zeros(1, int), grid)[0])
 
     def window(self, area: Shapes, grid: Grid) -> tuple[Integers, Integers, Pixels]:
         """Return the rows and columns that reach some shapes of the grid's plane, and their pixels.

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from gridder.geometry.coverage import Shares
 from gridder.quantities.arrays import Floats, Integers, ratio
 
 _RECENT_REQUESTS = 8
@@ -75,15 +76,22 @@ def _summed(hourly: HourlyField, hours: pd.DatetimeIndex) -> Floats:
 
 @dataclass
 class Attachments:
-    """Rows name their entry here in the columns ``schedule`` and ``field``.
+    """Rows name their entry here in the columns ``schedule``, ``field`` and ``own_place``.
 
     ``tables`` are results in their own right, and each is written as a CSV file of its name.
     """
 
     schedules: dict[str, Schedule] = field(default_factory=dict)
     fields: dict[str, AttachedField] = field(default_factory=dict)
+    places: list[Shares] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)  # of inputs that are no plain file
+
+    def add_places(self, shares: Shares) -> Integers:
+        """Keep the cells of some rows that are placed already, and return their numbers."""
+        before = sum(len(earlier.off_grid) for earlier in self.places)
+        self.places.append(shares)
+        return before + np.arange(len(shares.off_grid))
 
     def extend(self, name: str, rows: pd.DataFrame) -> None:
         """Add rows to a table that several inventories may share."""

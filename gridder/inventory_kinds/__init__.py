@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from gridder.inventory_kinds.activity import Activity
+from gridder.inventory_kinds.fires import Fires
+from gridder.inventory_kinds.gridded import Gridded
 from gridder.inventory_kinds.kind import Kind
 from gridder.inventory_kinds.land_cover import LandCover
 from gridder.inventory_kinds.links import Links
@@ -20,7 +22,17 @@ from gridder.settings.faults import keys_of_section
 from gridder.settings.table_options import TableOptions
 
 # A new kind is one more name here.
-KINDS: list[type[Kind]] = [Reported, Activity, PlantRegister, Links, Moves, LandCover, Megan]
+KINDS: list[type[Kind]] = [
+    Reported,
+    Activity,
+    PlantRegister,
+    Links,
+    Moves,
+    LandCover,
+    Megan,
+    Gridded,
+    Fires,
+]
 
 # The order of the keys in run.json. Any that is not listed comes after these.
 _ORDER = """name file unit category region pollutant pollutants variables use_geometry

@@ -6,13 +6,16 @@ from pathlib import Path
 from typing import ClassVar
 
 import pandas as pd
+from pydantic import Field
 
 from gridder.inventory.attachments import Attachments
 from gridder.readers.context import Context
 from gridder.settings.entry import EntrySettings
+from gridder.settings.ranks import BroadSector, Territory
+from gridder.settings.section import Data, Name, OneOrMore
 
 # The common keys that some kinds have no use for.
-ABOUT_ROWS = frozenset({"where", "exclude", "category", "region"})
+ABOUT_ROWS = frozenset({"where", "exclude", "category", "region", "detections"})
 ABOUT_LAYOUT = frozenset(
     {"unit", "units", "columns", "lookup", "sheet", "layer", "header_row", "zone"}
 )
@@ -31,8 +34,16 @@ class Kind(EntrySettings):
         Its emissions come from activity, whose inputs a scenario can set.
     is_hourly_field
         Its emissions are by cell and real hour, not by year and profile.
+    is_by_cell
+        Its rows are patterns over pixels or spots, of which it keeps those near the grid.
     needs_period
         It is worked out for the case's period alone.
+    rank, territory, replaces
+        In its territory, it replaces these broad sectors of the inventories of lower rank.
+    sectors
+        The broad sectors of some of its categories, in place of the crosswalk's.
+    detections
+        FIRMS's files, which give its yearly totals of fires their places and days.
     """
 
     key: ClassVar[str] = ""
@@ -40,7 +51,14 @@ class Kind(EntrySettings):
     unused: ClassVar[frozenset[str]] = frozenset()
     is_estimated: ClassVar[bool] = False
     is_hourly_field: ClassVar[bool] = False
+    is_by_cell: ClassVar[bool] = False
     needs_period: ClassVar[bool] = False
+
+    rank: int | None = None
+    territory: Territory | None = None
+    replaces: OneOrMore[BroadSector] = Field(default_factory=list)
+    sectors: dict[Name, OneOrMore[BroadSector]] = Field(default_factory=dict)
+    detections: OneOrMore[Data] = Field(default_factory=list)
 
     def read(self, context: Context) -> list[pd.DataFrame]:
         """Return tables of inventory rows. A fault may be recorded, or raised."""
@@ -55,7 +73,8 @@ class Kind(EntrySettings):
     def listed_files(self) -> list[Path]:
         """The files under its own key, if that takes several."""
         listed = getattr(self, self.key, None)
-        return [one for one in listed if isinstance(one, Path)] if isinstance(listed, list) else []
+        named = listed if isinstance(listed, list) else []
+        return [Path(one) for one in named if isinstance(one, Path | str)]
 
     @classmethod
     def attach_tables(cls, sources: pd.DataFrame, attachments: Attachments) -> None:

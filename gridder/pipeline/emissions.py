@@ -50,7 +50,7 @@ class Emissions:
 
     @property
     def ledger(self) -> pd.DataFrame:
-        """The tonnes of each inventory and pollutant that are on the grid, off it or excluded."""
+        """Each inventory's tonnes of each pollutant: on the grid, off it, excluded or replaced."""
         return self._allocation.ledger.copy()
 
     @property

@@ -19,7 +19,6 @@ from gridder.adjust.changes import adjust
 from gridder.adjust.derived import with_derived
 from gridder.allocate.four_factors import (
     allocate_in_height,
-    allocate_in_space,
     allocate_in_time,
     allocate_to_species,
 )
@@ -34,6 +33,7 @@ from gridder.inventory.families import warn_of_excess
 from gridder.language.messages import tr
 from gridder.machine.progress import Progress, silent
 from gridder.machine.workers import Threads, Workers
+from gridder.pipeline.domain import place_all
 from gridder.pipeline.emissions import Emissions
 from gridder.pipeline.formats import needs_of, plan_formats
 from gridder.pipeline.inputs import Inputs, read_inputs, reestimate
@@ -107,13 +107,13 @@ def _work_out(
     warn_of_excess(inputs.sources, findings)
     warn_of_idle_controls(inputs.sources, findings)
 
-    # 2. Where.
+    # 2. Where, and which inventory counts there.
     scope = Scope(case, inputs.regions, inputs.grid, findings)
-    allocation = allocate_in_space(inputs.sources, inputs.attachments, scope, workers, progress)
+    allocation, aside = place_all(inputs, scope, workers, progress)
     _check_fuel_sales(allocation, case, findings)
 
     # 3. The case's rules, and derived pollutants.
-    allocation, entered = _changed(allocation, inputs, case, findings)
+    allocation, entered = _changed(allocation, aside, inputs, case, findings)
     if not findings.of("error"):
         for kind in dict.fromkeys(type(entry) for entry in case.inventory):
             kind.attach_tables(allocation.sources, allocation.attachments)
@@ -130,7 +130,8 @@ def _work_out(
     # 5. The ledger.
     if question or findings.of("error"):
         return allocation
-    return replace(allocation, ledger=ledger.close(entered, _fates(allocation, inputs, case)))
+    fates = pd.concat([_fates(allocation, case), aside])
+    return replace(allocation, ledger=ledger.close(entered, fates, case.is_ranked))
 
 
 def _check_fuel_sales(placed: Placed, case: Case, findings: Findings) -> None:
@@ -143,7 +144,7 @@ def _check_fuel_sales(placed: Placed, case: Case, findings: Findings) -> None:
 
 
 def _changed(
-    placed: Placed, inputs: Inputs, case: Case, findings: Findings
+    placed: Placed, aside: pd.DataFrame, inputs: Inputs, case: Case, findings: Findings
 ) -> tuple[Placed, pd.DataFrame]:
     """Apply ``[[adjust]]`` and ``[derive]``; also return the tonnes that the ledger starts from."""
     entered = inputs.inventory[[*ledger.KEYS, "tonnes"]]
@@ -151,16 +152,14 @@ def _changed(
         return placed, entered
     # The ledger is of the inventory as changed, so what came before is checked here.
     if not findings.of("error"):
-        read, shared = (
-            rows.groupby(ledger.KEYS)["tonnes"].sum() for rows in (inputs.sources, placed.sources)
-        )
+        kept = pd.concat([placed.sources[entered.columns], aside])
+        read, shared = (rows.groupby(ledger.KEYS)["tonnes"].sum() for rows in (entered, kept))
         ledger.require_equal(read, shared, tr("Sharing out"))
     if case.adjust:
         placed = adjust(placed, case, partial(reestimate, case, inputs, findings), findings)
     placed = with_derived(placed, case, findings)
-    left_out = entered[inputs.inventory["excluded"]]
     return placed, pd.concat(
-        [left_out, entered.assign(tonnes=0.0), placed.sources[entered.columns]]
+        [aside[entered.columns], entered.assign(tonnes=0.0), placed.sources[entered.columns]]
     )
 
 
@@ -188,14 +187,13 @@ def _step(
     return attempt
 
 
-def _fates(allocation: Placed, inputs: Inputs, case: Case) -> pd.DataFrame:
+def _fates(allocation: Placed, case: Case) -> pd.DataFrame:
     in_period = (
         allocation.period_shares(case.period.hours)
         if case.period and isinstance(allocation, Timed)
         else None
     )
-    left_out = inputs.inventory.loc[inputs.inventory["excluded"], [*ledger.KEYS, "tonnes"]]
-    return pd.concat([allocation.fates(in_period), left_out.assign(fate="excluded")])
+    return allocation.fates(in_period)
 
 
 def _add_intervals(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
 from gridder.geometry.projection import LONLAT
 from gridder.geometry.regions import Regions
-from gridder.inventory.attachments import AttachedField
+from gridder.inventory.attachments import Attachments
 from gridder.inventory.columns import column, select
 from gridder.inventory.rows import has_coordinates, has_geometry, needs_surrogate
 from gridder.language.messages import tr, tr_each
@@ -176,12 +176,13 @@ def place(
     sources: pd.DataFrame,
     grid: Grid,
     by_surrogate: BySurrogate,
-    fields: Mapping[str, AttachedField],
+    attachments: Attachments,
     findings: Findings,
 ) -> Placement:
-    """Put every source on the grid: by its coordinates, its own geometry, or its surrogate."""
+    """Put every source on the grid: by its coordinates, its own shape or cells, or a surrogate."""
     nowhere = Shares(sparse.csr_array((1, grid.size)), np.ones(1))
-    parts, place = [nowhere], pd.Series(0, sources.index)
+    parts = [nowhere, *attachments.places]
+    place = (column(sources, "own_place") + 1).fillna(0).astype(np.int64)
 
     def add(rows: pd.DataFrame, shares: Shares, which: Integers) -> None:
         place[rows.index] = which + sum(len(part.off_grid) for part in parts)
@@ -203,7 +204,7 @@ def place(
         rows=outlines[shapely.is_empty(shapes)[which] & (outlines["row"] > 0)],
     )
 
-    for name, field in fields.items():
+    for name, field in attachments.fields.items():
         rows, count = sources[sources["field"] == name], field.part.max() + 1
         cells = sparse.csr_array(
             (field.totals, (field.part, field.hourly.cells)), (count, grid.size)

@@ -11,6 +11,7 @@ from gridder.allocate.scope import Scope
 from gridder.allocate.space.definitions import Definitions, check_surrogates, surrogate_names
 from gridder.allocate.space.placement import BySurrogate, share_out
 from gridder.allocate.space.surrogates import Surrogates
+from gridder.inventory.columns import column
 from gridder.inventory.rows import needs_surrogate
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
@@ -18,25 +19,31 @@ from gridder.readers.places import country_defaults
 from gridder.settings.space import SurrogateSettings
 
 
+def surrogates_of(scope: Scope) -> tuple[dict[str, SurrogateSettings], Definitions]:
+    """Return the surrogates of a case and its country, and those with the shipped ones."""
+    case = scope.case
+    national = country_defaults(scope.regions.country, "surrogates", SurrogateSettings)
+    known = national | case.surrogates
+    check_surrogates(known, case.label, scope.findings)
+    is_own = isinstance(case.regions.country, Path)
+    return known, Definitions({}, known) if is_own else Definitions(national, case.surrogates)
+
+
 def spread_by_rules(
     inventory: pd.DataFrame, scope: Scope, workers: Workers, progress: Progress
 ) -> tuple[pd.DataFrame, BySurrogate]:
     """Choose and measure the surrogates, and share totals out to their regions."""
-    case, regions, findings = scope.case, scope.regions, scope.findings
-    national = country_defaults(regions.country, "surrogates", SurrogateSettings)
-    known = national | case.surrogates
-    check_surrogates(known, case.label, findings)
+    regions, findings = scope.regions, scope.findings
+    known, definitions = surrogates_of(scope)
     spread = inventory[needs_surrogate(inventory)]
     chosen = scope.assignments.choose("surrogate", spread, surrogate_names(known), findings)
     codes = {member for code in spread["region"].unique() for member in regions.members(code)}
-    ours, theirs = (
-        ({}, known) if isinstance(case.regions.country, Path) else (national, case.surrogates)
-    )
     surrogates = Surrogates(
-        Definitions(ours, theirs), regions, list(codes), scope.grid, findings, workers, progress
+        definitions, regions, list(codes), scope.grid, findings, workers, progress
     )
     surrogates.measure(chosen.unique())
-    sources = inventory.assign(surrogate=chosen.reindex(inventory.index, fill_value=""))
+    names = chosen.reindex(inventory.index).fillna(column(inventory, "surrogate"))
+    sources = inventory.assign(surrogate=names)
     better = chosen.isin(scope.assignments.defaults["better"])
     stand_in = ~scope.assignments.reached("surrogate", spread) & ~better
     report_cautions(sources, stand_in.reindex(inventory.index, fill_value=False), scope)

@@ -50,7 +50,7 @@ def to_no2(mapped: Mapped, findings: Findings, usual: str = "NO2") -> float:
     factor = _WEIGHED_AS["NO2"] / _WEIGHED_AS[weighed_as]
     if factor != 1:
         message = tr(
-            "The file weighs NOx as {weighed_as}, so it was multiplied by {factor:.4g} to give NO2.",
+            "The file weighs NOx as {weighed_as}, so it was multiplied by {factor:.4g} for NO2.",
             weighed_as=weighed_as,
             factor=factor,
         )
@@ -83,7 +83,7 @@ def addends(mapped: Mapped, findings: Findings) -> list[dict[str, int]]:
     axes = [axis for axis in mapped.others if axis.role in ("sector", "level")]
     for axis in (axis for axis in axes if axis.role == "level"):
         message = tr(
-            "The {count} levels of the dimension {name!r} were added up, so their heights are lost.",
+            "The {count} levels of the dimension {name!r} were added up, and lost their heights.",
             count=axis.size,
             name=axis.name,
         )

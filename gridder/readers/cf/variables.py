@@ -45,14 +45,14 @@ _VALUES_AT_ONCE = 8_000_000
 
 
 @contextmanager
-def open_cf(path: Path) -> Iterator[Any]:
+def open_cf(path: Path, name: str = "") -> Iterator[Any]:
     """Yield an open file. If it is damaged, whenever that shows, it is the user's input that is."""
     try:
         with open_netcdf(path) as dataset:
             yield dataset
     except OSError as error:
         message = tr("This is not a whole NetCDF file ({error}).", error=error.strerror or error)
-        raise InputError(message, tr("Get a fresh copy."), file=path.name) from None
+        raise InputError(message, tr("Get a fresh copy."), file=name or path.name) from None
 
 
 def attribute(holder: Any, name: str) -> str:

@@ -1,0 +1,1 @@
+"""Inventories of higher rank, which replace others in their territories."""

@@ -1,0 +1,40 @@
+"""Filling the whole grid: gridded inventories and fires are laid out, and ranks settle overlaps."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from gridder.accounts.ledger import KEYS
+from gridder.adjust.replacing import replace_lower
+from gridder.allocate.fields.detected import with_detections
+from gridder.allocate.fields.layout import lay_out
+from gridder.allocate.four_factors import allocate_in_space
+from gridder.allocate.ranks.claims import claims_of, report_claims
+from gridder.allocate.ranks.overlaps import warn_of_overlaps
+from gridder.allocate.scope import Scope
+from gridder.allocate.stages import Placed
+from gridder.machine.progress import Progress
+from gridder.machine.workers import Workers
+from gridder.pipeline.inputs import Inputs
+
+
+def place_all(
+    inputs: Inputs, scope: Scope, workers: Workers, progress: Progress
+) -> tuple[Placed, pd.DataFrame]:
+    """Put the sources on the grid. Also return the tonnes set aside, with their ``fate``."""
+    sources, attachments, case = inputs.sources, inputs.attachments, scope.case
+    claims = claims_of(sources, scope) if len(case.ranks) > 1 else []
+    warn_of_overlaps(claims, sources, scope)
+    if case.is_ranked:
+        report_claims(claims, sources, scope)
+    sources, beyond = lay_out(
+        with_detections(sources, attachments, scope), claims, attachments, scope
+    )
+    placed = allocate_in_space(sources, attachments, scope, workers, progress)
+    attachments.places.clear()  # the placement has its own copy
+    aside = {"excluded": inputs.inventory[inputs.inventory["excluded"]], "off_grid": beyond}
+    if case.is_ranked and not scope.findings.of("error"):
+        placed, aside["replaced"] = replace_lower(placed, claims, scope)
+    return placed, pd.concat(
+        rows[[*KEYS, "tonnes"]].assign(fate=fate) for fate, rows in aside.items()
+    )

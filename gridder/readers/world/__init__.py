@@ -1,0 +1,31 @@
+"""What lies round and under a local inventory: global sets, fires, and others' model files."""
+
+from gridder.readers.world.detections import read_detections
+from gridder.readers.world.files import NETCDF, TEXT, Stored, find_files, stored_in
+from gridder.readers.world.finn import is_finn, read_finn
+from gridder.readers.world.fire_days import as_dates, fire_constants, solar_offset
+from gridder.readers.world.gfas import is_gfas, read_gfas
+from gridder.readers.world.months import Year
+from gridder.readers.world.products import product_named
+from gridder.readers.world.sets import read_set
+from gridder.readers.world.window import Window
+
+__all__ = [
+    "NETCDF",
+    "TEXT",
+    "Stored",
+    "Window",
+    "Year",
+    "as_dates",
+    "find_files",
+    "fire_constants",
+    "is_finn",
+    "is_gfas",
+    "product_named",
+    "read_detections",
+    "read_finn",
+    "read_gfas",
+    "read_set",
+    "solar_offset",
+    "stored_in",
+]
