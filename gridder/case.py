@@ -150,7 +150,7 @@ class Case(Section):
             if entry.needs_period and self.period is None:
                 raise ValueError(
                     tr(
-                        "has {key}, whose emissions follow the weather of a [period].",
+                        "has {key}, whose emissions are those of a [period].",
                         key=entry.key,
                     )
                 )
@@ -177,13 +177,26 @@ class Case(Section):
                     )
         lowest = min(self.ranks.values())
         for entry in (entry for entry in self.inventory if self.ranks[entry.name] == lowest):
-            if entry.replaces or entry.territory is not None:
+            if entry.replaces:
                 raise ValueError(
                     tr(
-                        "says what or where {name!r} replaces, and no inventory has a lower rank. "
+                        "says what {name!r} replaces, and no inventory has a lower rank. "
                         "Give it rank = {rank}.",
                         name=entry.name,
                         rank=lowest + 1,
+                    )
+                )
+        bounded = {entry.name for entry in self.inventory if entry.territory is not None}
+        for entry in self.inventory:
+            if (
+                entry.key == "model_ready"
+                and self.ranks[entry.name] > lowest
+                and entry.name not in bounded
+            ):
+                raise ValueError(
+                    tr(
+                        "gives {name!r} a rank, and files by cell tell no border. Set its territory.",
+                        name=entry.name,
                     )
                 )
         return self
@@ -201,7 +214,9 @@ class Case(Section):
         if any(entry.is_hourly_field for entry in self.inventory):
             if self.period and self.period.representative:
                 raise ValueError(
-                    tr("has emissions that follow the weather, so no day can stand for another.")
+                    tr(
+                        "has emissions of real hours, such as follow the weather, so no day can stand for another."
+                    )
                 )
             if "smoke" in self.output.formats:
                 raise ValueError(

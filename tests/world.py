@@ -5,6 +5,7 @@ The layouts follow public readers' sources. The values are made up.
 
 import netCDF4
 import numpy as np
+import shapely
 
 RADIUS = 6_370_000.0
 FLUX = "kg m-2 s-1"
@@ -120,3 +121,22 @@ def finn(folder, fires, name="FINNv2.5_modvrs_MOZART_2018_c20211213.txt"):
 def warned(emissions):
     """The codes of the warnings. Cases without a country always hear that it has no holidays."""
     return set(emissions.findings.query("severity == 'warning'")["code"]) - {"no-holidays"}
+
+
+def brute_force(shapes, lon, lat, tonnes):
+    """The tonnes of some pixels in each shape of a GeoSeries, by GEOS on an equal-area map."""
+
+    def flat(geometries):
+        return shapely.transform(
+            geometries, lambda x, y: (x, np.sin(np.radians(y))), interleaved=False
+        )
+
+    half = (lon[1] - lon[0]) / 2
+    x, y = (axis.ravel() for axis in np.meshgrid(lon, lat))
+    pixels = flat(shapely.box(x - half, y - half, x + half, y + half))
+    outlines = shapely.make_valid(flat(shapes.segmentize(50).to_crs(4326).to_numpy()))
+    shape, pixel = shapely.STRtree(pixels).query(outlines)
+    shares = shapely.area(shapely.intersection(outlines[shape], pixels[pixel])) / shapely.area(
+        pixels[pixel]
+    )
+    return np.bincount(shape, shares * np.ravel(tonnes)[pixel], len(shapes))

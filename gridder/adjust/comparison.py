@@ -87,5 +87,5 @@ def _with_nox(rows: pd.DataFrame) -> pd.DataFrame:
     keys = ["inventory", "sectors"]
     has_nox = (rows["pollutant"] == "NOX").groupby([rows[key] for key in keys]).transform("any")
     parts = rows[rows["pollutant"].isin(parts_of("NOX")) & ~has_nox]
-    weight = parts["pollutant"].map(pollutant_table()["weight"])
+    weight = pollutant_table()["weight"][parts["pollutant"]].to_numpy()
     return pd.concat([rows, parts.assign(pollutant="NOX", tonnes=parts["tonnes"] * weight)])

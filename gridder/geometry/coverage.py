@@ -40,6 +40,11 @@ class Shares:
         cells = sparse.vstack([part.cells for part in parts], format="csr")
         return cls(cells, np.concatenate([part.off_grid for part in parts]))
 
+    @classmethod
+    def nowhere(cls, grid: Lattice) -> Shares:
+        """Return one thing that is wholly off the grid."""
+        return cls(sparse.csr_array((1, grid.size)), np.ones(1))
+
     @property
     def on_grid(self) -> Floats:
         return self.cells.sum(axis=1)

@@ -24,7 +24,7 @@ from gridder.quantities.arrays import Floats, Integers, Shapes, enumerate_repeat
 
 # A cell's side is a curve among the pixels. Up to this length, in metres, a parabola stands for it.
 _ARC = 10_000.0
-# Over this length a polygon's side is as good as straight in any projection.
+# Over this length, and an eighth of a cell, a polygon's side is as good as straight.
 _CHORD = 500.0
 _CELLS_AT_ONCE = 100_000
 _NOTHING = 1e-11  # of a pixel: what is left when areas cancel
@@ -107,7 +107,7 @@ class Pixels:
 
     def in_polygons(self, polygons: Shapes, grid: Grid) -> sparse.csr_array:
         """Return the share of each pixel in each of some polygons of the grid's plane."""
-        short = shapely.segmentize(polygons, _CHORD / _metres(grid))
+        short = shapely.segmentize(polygons, min(_CHORD / _metres(grid), grid.dx / 8))
         parts, polygon = shapely.get_parts(shapely.orient_polygons(short), return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         vertices, ring = shapely.get_coordinates(rings, return_index=True)

@@ -37,13 +37,15 @@ class HourlyField(Protocol):
 class AttachedField:
     """A field as the inventory holds it: a row for each ``part`` of its cells.
 
-    ``totals`` is the tonnes of each cell in ``hours``, which those rows add up.
+    ``totals`` is the tonnes of each cell in ``hours``, which those rows add up. If it ``is_shared``
+    by several species, its recent hours are kept.
     """
 
     hourly: HourlyField
     part: Integers
     hours: pd.DatetimeIndex
     totals: Floats
+    is_shared: bool = True
     _recent: dict[bytes, Floats] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -56,6 +58,7 @@ class AttachedField:
         fractions = self._recent.get(key)
         if fractions is None:
             fractions = ratio(self.hourly.tonnes(hours), self.totals)
+        if self.is_shared and key not in self._recent:
             # Every species asks for the same hours, and several days are being written at once.
             self._recent = dict([*self._recent.items(), (key, fractions)][-_RECENT_REQUESTS:])
         return fractions

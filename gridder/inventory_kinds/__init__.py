@@ -14,6 +14,7 @@ from gridder.inventory_kinds.kind import Kind
 from gridder.inventory_kinds.land_cover import LandCover
 from gridder.inventory_kinds.links import Links
 from gridder.inventory_kinds.megan import Megan
+from gridder.inventory_kinds.model_ready import ModelReady
 from gridder.inventory_kinds.moves import Moves
 from gridder.inventory_kinds.plant_register import PlantRegister
 from gridder.inventory_kinds.reported import Reported
@@ -32,6 +33,7 @@ KINDS: list[type[Kind]] = [
     Megan,
     Gridded,
     Fires,
+    ModelReady,
 ]
 
 # The order of the keys in run.json. Any that is not listed comes after these.

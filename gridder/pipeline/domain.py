@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 from gridder.accounts.ledger import KEYS
 from gridder.adjust.replacing import replace_lower
 from gridder.allocate.fields.detected import with_detections
 from gridder.allocate.fields.layout import lay_out
+from gridder.allocate.fields.ready import with_ready_species
 from gridder.allocate.four_factors import allocate_in_space
 from gridder.allocate.ranks.claims import claims_of, report_claims
 from gridder.allocate.ranks.overlaps import warn_of_overlaps
@@ -31,6 +34,7 @@ def place_all(
         with_detections(sources, attachments, scope), claims, attachments, scope
     )
     placed = allocate_in_space(sources, attachments, scope, workers, progress)
+    placed = replace(placed, methods=with_ready_species(placed.methods, sources, scope))
     attachments.places.clear()  # the placement has its own copy
     aside = {"excluded": inputs.inventory[inputs.inventory["excluded"]], "off_grid": beyond}
     if case.is_ranked and not scope.findings.of("error"):

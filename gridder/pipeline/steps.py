@@ -17,6 +17,7 @@ from gridder.accounts import ledger
 from gridder.accounts.findings import Findings
 from gridder.adjust.changes import adjust
 from gridder.adjust.derived import with_derived
+from gridder.allocate.fields.fire_points import warn_of_low_smoke
 from gridder.allocate.four_factors import (
     allocate_in_height,
     allocate_in_time,
@@ -33,12 +34,14 @@ from gridder.inventory.families import warn_of_excess
 from gridder.language.messages import tr
 from gridder.machine.progress import Progress, silent
 from gridder.machine.workers import Threads, Workers
+from gridder.models.intake import ledger_hours
 from gridder.pipeline.domain import place_all
 from gridder.pipeline.emissions import Emissions
 from gridder.pipeline.formats import needs_of, plan_formats
 from gridder.pipeline.inputs import Inputs, read_inputs, reestimate
+from gridder.pipeline.nests import work_out_nests
 from gridder.pipeline.plan import Plan
-from gridder.pipeline.reach import attach_uptake, warn_of_idle_profiles
+from gridder.pipeline.reach import warn_of_idle_profiles, warn_of_uptake
 from gridder.pipeline.writing import Outcome, write
 from gridder.readers.opening import recording_files
 
@@ -71,11 +74,13 @@ def plan(
     with recording_files() as opened:
         case = load_case(given, findings, scenario)
         with findings.collecting():
-            allocation = _work_out(case, findings, workers or Threads(), progress)
+            work_out = partial(_work_out, workers=workers or Threads(), progress=progress)
+            allocation = work_out(case, findings)
+            nests = work_out_nests(allocation, case, findings, work_out)
             _add_intervals(allocation, case, simulation, findings)
-            files = plan_formats(allocation, case, findings)
+            files = plan_formats(allocation, case, findings, nests)
             warn_of_idle_profiles(allocation, case, findings)
-            attach_uptake(allocation, case, files, findings)
+            warn_of_uptake(allocation, case, findings)
     findings.raise_errors()
     return Plan.of(case, allocation, findings, opened, files, started)
 
@@ -126,6 +131,7 @@ def _work_out(
     allocation = _step(allocate_to_species, "species" in needs, allocation, case, findings)
     if "height" in needs:
         allocation = allocate_in_height(allocation, case, findings)
+        warn_of_low_smoke(allocation, case, findings)
 
     # 5. The ledger.
     if question or findings.of("error"):
@@ -189,7 +195,7 @@ def _step(
 
 def _fates(allocation: Placed, case: Case) -> pd.DataFrame:
     in_period = (
-        allocation.period_shares(case.period.hours)
+        allocation.period_shares(ledger_hours(case))
         if case.period and isinstance(allocation, Timed)
         else None
     )

@@ -11,7 +11,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from gridder.allocate.fields.days import with_fire_hours
 from gridder.allocate.fields.downscaling import Downscaler
@@ -136,8 +135,7 @@ class _Layout:
         if placed.empty and (column(rows, "day") == "").all():
             message = tr("These emissions lie off the grid.")
             self._scope.findings.warning("off-grid", message, rows=rows.assign(file=""))
-        nowhere = Shares(sparse.csr_array((1, self._scope.grid.size)), np.ones(1))
-        place = self._attachments.add_places(nowhere)[0]
+        place = self._attachments.add_places(Shares.nowhere(self._scope.grid))[0]
         return combine([placed, lacking.assign(tonnes=0.0, own_place=place, timezone="UTC")])
 
     @cached_property

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import combinations
 
-import numpy as np
 import pandas as pd
 
 from gridder.allocate.ranks.claims import Claim
@@ -20,6 +19,7 @@ from gridder.quantities.arrays import Floats
 
 # A territory this much smaller than another is a city or a state in it, and no part of its set.
 _SMALLER = 0.5
+_SLIVER = 0.01  # of a cell
 
 
 def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scope) -> None:
@@ -46,7 +46,7 @@ def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scop
             continue
         a, b = one.territory, other.territory
         if names & by_cell:
-            overlap = (np.minimum(cells(a), cells(b)) > 0.5).any()
+            overlap = bool((cells(a) + cells(b) > 1 + _SLIVER).any())
         else:
             overlap = not (one.of_plants or other.of_plants) and _tables_overlap(
                 one, other, sources

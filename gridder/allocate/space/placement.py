@@ -180,8 +180,7 @@ def place(
     findings: Findings,
 ) -> Placement:
     """Put every source on the grid: by its coordinates, its own shape or cells, or a surrogate."""
-    nowhere = Shares(sparse.csr_array((1, grid.size)), np.ones(1))
-    parts = [nowhere, *attachments.places]
+    parts = [Shares.nowhere(grid), *attachments.places]
     place = (column(sources, "own_place") + 1).fillna(0).astype(np.int64)
 
     def add(rows: pd.DataFrame, shares: Shares, which: Integers) -> None:

@@ -5,6 +5,7 @@ from gridder.readers.world.files import NETCDF, TEXT, Stored, find_files, stored
 from gridder.readers.world.finn import is_finn, read_finn
 from gridder.readers.world.fire_days import as_dates, fire_constants, solar_offset
 from gridder.readers.world.gfas import is_gfas, read_gfas
+from gridder.readers.world.model_ready import ReadyFiles, ReadySpecies, open_ready
 from gridder.readers.world.months import Year
 from gridder.readers.world.products import product_named
 from gridder.readers.world.sets import read_set
@@ -13,6 +14,8 @@ from gridder.readers.world.window import Window
 __all__ = [
     "NETCDF",
     "TEXT",
+    "ReadyFiles",
+    "ReadySpecies",
     "Stored",
     "Window",
     "Year",
@@ -21,6 +24,7 @@ __all__ = [
     "fire_constants",
     "is_finn",
     "is_gfas",
+    "open_ready",
     "product_named",
     "read_detections",
     "read_finn",

@@ -1,0 +1,107 @@
+"""Others' files for the model, added in or passed on. The files are written here by hand."""
+
+import netCDF4
+import numpy as np
+import pytest
+from support import case, entry, fates, faults, found, regions
+from world import warned
+
+import gridder
+
+LAMBERT = "+proj=lcc +lat_1=17.5 +lat_2=29.5 +lat_0=12 +lon_0=-102 +R=6370000"
+GRID = {"crs": LAMBERT, "origin": [280000, 820000], "cell": 10000, "columns": 4, "rows": 3}
+HEADER = {
+    "FTYPE": 1, "TSTEP": 10000, "GDTYP": 2, "P_ALP": 17.5, "P_BET": 29.5, "P_GAM": -102.0,
+    "XCENT": -102.0, "YCENT": 12.0, "XORIG": 280000.0, "YORIG": 820000.0, "XCELL": 1e4, "YCELL": 1e4,
+}  # fmt: skip
+RISING = np.arange(25.0)[:, None, None, None] * np.arange(12.0).reshape(3, 4)
+
+
+def ioapi(path, day=101, header=None, **species):
+    shape = np.shape(next(iter(species.values()))[0])
+    with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_OFFSET") as file:
+        for name, size in zip(
+            ("TSTEP", "LAY", "ROW", "COL", "VAR", "DATE-TIME"), (*shape, 1, 2), strict=True
+        ):
+            file.createDimension(name, size)
+        hour = np.arange(shape[0])
+        flags = np.column_stack([2018000 + day + hour // 24, hour % 24 * 10000])
+        file.createVariable("TFLAG", "i4", ("TSTEP", "VAR", "DATE-TIME"))[:] = flags[:, None]
+        for name, (values, unit) in species.items():
+            variable = file.createVariable(name, "f4", ("TSTEP", "LAY", "ROW", "COL"))
+            variable[:], variable.units = values, unit.ljust(16)
+        file.setncatts(HEADER | {"NROWS": shape[2], "NCOLS": shape[3]} | (header or {}))
+    return path
+
+
+def settings(folder, files, formats=("cmaq",), **keys):
+    return case(
+        entry(region="01001", CO=28 * 8760 * 3600e-6),
+        {"name": "us", "model_ready": files, **keys},
+        grid=GRID,
+        regions=regions({"01001": (-3, 0, 1, 15)}) | {"timezone": "UTC"},
+        period={"start": "2018-04-11", "end": "2018-04-11"},
+        output={"folder": folder / "out", "formats": list(formats)},
+    )
+
+
+def test_species_are_added_in_as_they_are_with_their_tonnes_in_the_accounts(tmp_path):
+    species = {name: (RISING, "moles/s") for name in ("CO", "NO", "PAR", "NH3_FERT")}
+    path = ioapi(tmp_path / "us.ncf", **species, PEC=(RISING, "g/s"), XYZ=(RISING, "moles/s"))
+    emissions = gridder.run(settings(tmp_path, path))
+    with netCDF4.Dataset(tmp_path / "out/cmaq/gridded_20180411.nc") as file:
+        for name in ("NO", "PAR", "PEC", "NH3_FERT"):
+            assert file[name][:].filled() == pytest.approx(RISING, rel=1e-6)
+        assert (file["CO"][:] - RISING).sum(axis=(1, 2, 3)).filled() == pytest.approx(1, abs=1e-3)
+    ledger = emissions.ledger.query("inventory == 'us' and fate == 'on_grid'").set_index(
+        "pollutant"
+    )
+    moles = RISING[:24].sum() * 3600
+    expected = {"CO": 28, "NOX": 46, "VOC": 14, "PM25": 1, "NH3_FERT": 17}
+    assert (ledger["period_tonnes"] / moles * 1e6).to_dict() == pytest.approx(expected)
+    assert "XYZ" in found(emissions, "file-not-used")["message"].item()
+
+
+def test_a_stream_of_points_is_passed_on_byte_for_byte(tmp_path):
+    stacks = {"LONGITUDE": [-99.13, -80], "LATITUDE": [19.43, 40]}
+    groups = ioapi(
+        tmp_path / "stacks.ncf", **{k: (np.reshape(v, (1, 1, 2, 1)), "") for k, v in stacks.items()}
+    )
+    path = ioapi(tmp_path / "inln_20180411.ncf", SO2=(np.ones((25, 1, 2, 1)), "moles/s"))
+    assert "stream = true" in faults(settings(tmp_path, path, stack_groups=groups))
+    passed = settings(tmp_path, tmp_path / "*.ncf", stack_groups=groups, stream=True)
+    emissions, out = gridder.run(passed), tmp_path / "out" / "cmaq"
+    assert (out / "points_as_given_us_20180411.nc").read_bytes() == path.read_bytes()
+    assert (out / "stack_groups_as_given_us.nc").read_bytes() == groups.read_bytes()
+    assert (
+        "STK_EMIS_001 $EMISpath/points_as_given_us_${YYYYMMDD}.nc"
+        in (out / "run_script.csh").read_text()
+    )
+    with netCDF4.Dataset(out / "gridded_20180411.nc") as file:
+        assert not file["SO2"][:].any()
+    tonnes = 25 * 3600 * 64e-6
+    assert fates(emissions, "SO2") == pytest.approx(
+        {"on_grid": tonnes, "off_grid": tonnes, "excluded": 0}
+    )
+    assert "no rule or rank" in faults(passed | {"adjust": [{"factor": 0.5}]})
+
+
+def test_files_that_are_added_in_follow_ranks(tmp_path):
+    path = ioapi(tmp_path / "us.ncf", CO=(np.ones((25, 1, 3, 4)), "moles/s"))
+    ranked = settings(tmp_path, path, category="Taxis")
+    ranked["inventory"][0] |= {"rank": 1, "sectors": {"misc": "road"}}
+    emissions = gridder.process(ranked)
+    ledger = emissions.ledger.query("inventory == 'us'").set_index("fate")["tonnes"]
+    assert ledger["replaced"] / ledger.sum() == pytest.approx(60 / 1200, rel=0.01)  # km2
+    assert warned(emissions) <= {"part-of-year"}
+
+
+def test_files_that_do_not_fit_are_refused(tmp_path):
+    co = {"CO": (RISING, "moles/s")}
+    shifted = ioapi(tmp_path / "a.nc", header={"XORIG": 290000.0}, **co)
+    assert "is not the case's" in faults(settings(tmp_path, shifted))
+    assert "lack 24 hours" in faults(settings(tmp_path, ioapi(tmp_path / "a.nc", day=102, **co)))
+    two = [ioapi(tmp_path / name, **co) for name in ("a.nc", "b.nc")]
+    assert "another sector" in faults(settings(tmp_path, two))
+    assert "mean others in wrfchem" in faults(settings(tmp_path, two[0], ["cmaq", "wrfchem"]))
+    assert "Set its territory" in faults(settings(tmp_path, two[0], rank=1))
