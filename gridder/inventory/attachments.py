@@ -82,12 +82,14 @@ class Attachments:
     """Rows name their entry here in the columns ``schedule``, ``field`` and ``own_place``.
 
     ``tables`` are results in their own right, and each is written as a CSV file of its name.
+    ``cover`` names the inventories that speak for each cell, if the report is to map them.
     """
 
     schedules: dict[str, Schedule] = field(default_factory=dict)
     fields: dict[str, AttachedField] = field(default_factory=dict)
     places: list[Shares] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    cover: pd.Categorical | None = None
     checksums: dict[str, str] = field(default_factory=dict)  # of inputs that are no plain file
 
     def add_places(self, shares: Shares) -> Integers:

@@ -13,9 +13,11 @@ from gridder.allocate.fields.layout import lay_out
 from gridder.allocate.fields.ready import with_ready_species
 from gridder.allocate.four_factors import allocate_in_space
 from gridder.allocate.ranks.claims import claims_of, report_claims
+from gridder.allocate.ranks.cover import highest_by_cell
 from gridder.allocate.ranks.overlaps import warn_of_overlaps
 from gridder.allocate.scope import Scope
 from gridder.allocate.stages import Placed
+from gridder.case import Case
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
 from gridder.pipeline.inputs import Inputs
@@ -26,7 +28,10 @@ def place_all(
 ) -> tuple[Placed, pd.DataFrame]:
     """Put the sources on the grid. Also return the tonnes set aside, with their ``fate``."""
     sources, attachments, case = inputs.sources, inputs.attachments, scope.case
-    claims = claims_of(sources, scope) if len(case.ranks) > 1 else []
+    is_mapped = "report" in case.output.formats and _may_leave_gaps(case)
+    claims = claims_of(sources, scope) if len(case.ranks) > 1 or is_mapped else []
+    if is_mapped:
+        attachments.cover = highest_by_cell(claims, scope)
     warn_of_overlaps(claims, sources, scope)
     if case.is_ranked:
         report_claims(claims, sources, scope)
@@ -42,3 +47,9 @@ def place_all(
     return placed, pd.concat(
         rows[[*KEYS, "tonnes"]].assign(fate=fate) for fate, rows in aside.items()
     )
+
+
+def _may_leave_gaps(case: Case) -> bool:
+    """Tell a case that is to fill its grid from one that only draws an inventory."""
+    is_for_a_model = not {"cmaq", "camx", "wrfchem"}.isdisjoint(case.output.formats)
+    return is_for_a_model or case.is_ranked or any(entry.is_by_cell for entry in case.inventory)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from gridder.allocate.fields.days import with_fire_hours
-from gridder.allocate.ranks.sectors import BURNING, broad_sectors, split
+from gridder.allocate.ranks.sectors import are_burning, broad_sectors
 from gridder.allocate.scope import Scope
 from gridder.errors import InputError
 from gridder.geometry import coverage
@@ -16,7 +16,7 @@ from gridder.inventory.columns import column
 from gridder.inventory.rows import combine, needs_surrogate
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import distinct_rows, map_distinct, sum_by
+from gridder.quantities.arrays import distinct_rows, sum_by
 from gridder.readers.world import as_dates, read_detections, solar_offset
 
 
@@ -38,11 +38,8 @@ def with_detections(sources: pd.DataFrame, attachments: Attachments, scope: Scop
 
 
 def _totals(rows: pd.DataFrame, name: str, scope: Scope) -> pd.DataFrame:
-    burns = map_distinct(
-        broad_sectors(rows, scope), lambda s: bool(s) and BURNING.issuperset(split(s))
-    )
     is_yearly = column(rows, "month").isna() & column(rows, "own_hours").isna()
-    totals = rows[burns.astype(bool) & is_yearly & needs_surrogate(rows)]
+    totals = rows[are_burning(broad_sectors(rows, scope)) & is_yearly & needs_surrogate(rows)]
     if totals.empty:
         raise InputError(
             tr("{name} has detections, and no region's yearly total of fires.", name=name),

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from tzfpy import get_tz
 
 from gridder.allocate.fields.days import with_fire_hours
 from gridder.allocate.fields.downscaling import Downscaler
@@ -150,7 +151,11 @@ class _Layout:
         """The time zone of each cell."""
         if given := self._scope.case.regions.timezone:
             return pd.Categorical.from_codes(np.zeros(self._scope.grid.size, int), [given])
-        return pd.Categorical(zones_by_position(self._centres, self._scope))
+        centres = self._centres
+        zones = pd.Series(map(get_tz, centres["longitude"].tolist(), centres["latitude"].tolist()))
+        unsure = zones == ""
+        zones[unsure] = zones_by_position(centres[unsure], self._scope)
+        return pd.Categorical(zones)
 
     @cached_property
     def _months(self) -> set[int]:

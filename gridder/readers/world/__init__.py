@@ -4,14 +4,17 @@ from gridder.readers.world.detections import read_detections
 from gridder.readers.world.files import NETCDF, TEXT, Stored, find_files, stored_in
 from gridder.readers.world.finn import is_finn, read_finn
 from gridder.readers.world.fire_days import as_dates, fire_constants, solar_offset
-from gridder.readers.world.gfas import is_gfas, read_gfas
+from gridder.readers.world.gfas import read_gfas
 from gridder.readers.world.model_ready import ReadyFiles, ReadySpecies, open_ready
 from gridder.readers.world.months import Year
-from gridder.readers.world.products import product_named
+from gridder.readers.world.recognition import FIRES, FIRMS, GLOBAL_SETS, product_of
 from gridder.readers.world.sets import read_set
 from gridder.readers.world.window import Window
 
 __all__ = [
+    "FIRES",
+    "FIRMS",
+    "GLOBAL_SETS",
     "NETCDF",
     "TEXT",
     "ReadyFiles",
@@ -23,9 +26,8 @@ __all__ = [
     "find_files",
     "fire_constants",
     "is_finn",
-    "is_gfas",
     "open_ready",
-    "product_named",
+    "product_of",
     "read_detections",
     "read_finn",
     "read_gfas",

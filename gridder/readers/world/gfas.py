@@ -20,7 +20,7 @@ from gridder.readers.world.products import global_sectors
 from gridder.readers.world.window import Window
 
 _CATEGORY = "GFAS fires"
-_POLLUTANTS = {
+POLLUTANTS = {
     "co2fire": "CO2",
     "cofire": "CO",
     "ch4fire": "CH4",
@@ -34,12 +34,6 @@ _POLLUTANTS = {
     "ocfire": "OC",
     "bcfire": "BC",
 }
-
-
-def is_gfas(stored: Stored) -> bool:
-    """Tell one of GFAS's files by its variables."""
-    with stored.dataset() as dataset:
-        return not _POLLUTANTS.keys().isdisjoint(dataset.variables)
 
 
 def read_gfas(files: Sequence[Stored], window: Window, context: Context) -> pd.DataFrame:
@@ -72,17 +66,17 @@ def read_gfas(files: Sequence[Stored], window: Window, context: Context) -> pd.D
 def _emitted(
     variables: Mapping[str, Mapped], stored: Stored, context: Context
 ) -> list[tuple[str, Mapped]]:
-    if not _POLLUTANTS.keys() & variables:
+    if not POLLUTANTS.keys() & variables:
         remedy = tr("GFAS's variables are named like cofire and pm2p5fire.")
         raise InputError(tr("The file holds no emissions of fires."), remedy, file=stored.name)
-    if others := [name for name in variables if name not in _POLLUTANTS]:
+    if others := [name for name in variables if name not in POLLUTANTS]:
         message = tr(
             "The variables {others} were not used. VOC is nmhcfire alone, and the height of the "
             "smoke is gridder's own.",
             others=listing(others, 8),
         )
         context.findings.note("file-not-used", message, file=stored.name)
-    return [(name, mapped) for name, mapped in variables.items() if name in _POLLUTANTS]
+    return [(name, mapped) for name, mapped in variables.items() if name in POLLUTANTS]
 
 
 def _days(mapped: Mapped) -> Integers:
@@ -96,7 +90,7 @@ def _days(mapped: Mapped) -> Integers:
 
 
 def _read(mapped: Mapped, days: Mapping[int, int], window: Window) -> Iterator[dict[str, object]]:
-    pollutant, time, pixels = _POLLUTANTS[mapped.name], mapped.axis("time"), window.pixels(mapped)
+    pollutant, time, pixels = POLLUTANTS[mapped.name], mapped.axis("time"), window.pixels(mapped)
     measure = Measure.of(plain_unit(mapped, pollutant), None, mapped.file)
     if measure.during not in ("day", "step"):
         message = tr("{unit!r} is no unit of one day's fires.", unit=mapped.unit)

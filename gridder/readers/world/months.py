@@ -18,6 +18,8 @@ from gridder.readers.world.products import Band
 
 WHOLE_YEAR = 0  # as a month
 _SHORTEST_MONTH, _LONGEST_MONTH, _SHORTEST_YEAR = 27, 32, 355  # days, in any calendar
+# The products' own units, as a ``Measure``. The unit parser takes as long to start as a set to read.
+_USUAL_UNITS = {"Tonnes": (1.0, "step", False), "kg m-2 s-1": (86.4, "day", True)}
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Measure:
 
     @classmethod
     def of(cls, unit: str, ton: units.Ton | None, file: str) -> Measure:
+        if unit in _USUAL_UNITS:
+            return cls(*_USUAL_UNITS[unit])
         try:
             quantity = units.parse(unit, ton)
             per_area = quantity.dimensionality["[length]"] == -2
