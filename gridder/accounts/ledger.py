@@ -33,6 +33,9 @@ def close(given: pd.DataFrame, fates: pd.DataFrame, is_ranked: bool = False) -> 
         [(*key, fate) for key in entered.index for fate in names], names=[*KEYS, "fate"]
     )
     sums = fates.groupby([*KEYS, "fate"])[["tonnes", "period_tonnes"]].sum(min_count=1)
+    # What never reached the grid has no hours, and the rest of its line would mislead.
+    untimed = fates[fates["period_tonnes"].isna() & (fates["tonnes"] > 0)]
+    sums.loc[untimed.groupby([*KEYS, "fate"]).size().index, "period_tonnes"] = np.nan
     ledger = sums.reindex(lines).fillna({"tonnes": 0.0})
     ledger.loc[ledger["tonnes"] == 0, "period_tonnes"] = 0.0
     if fates["period_tonnes"].isna().all():

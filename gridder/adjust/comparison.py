@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
+from gridder.accounts.findings import Findings
 from gridder.allocate.ranks.sectors import split
 from gridder.allocate.scope import Scope
 from gridder.inventory.pollutants import parts_of, pollutant_table
@@ -21,24 +23,26 @@ def compare_replaced(rows: pd.DataFrame, scope: Scope) -> pd.DataFrame:
 
     ``rows`` have the share that is ``gone``, and ``by`` which inventories of the ``top`` rank.
     """
-    rows = rows.assign(tonnes=rows["tonnes"] * rows["on_grid"])
-    totals = rows.groupby("pollutant")["tonnes"].sum()
+    rows = rows.assign(tonnes=rows["tonnes"] * rows["on_grid"], lower=rows["top"] > rows["rank"])
     claimed = rows[(rows["top"] >= rows["rank"]) & (rows["tonnes"] > 0)]
-    keys = ["by", "inventory", "sectors", "pollutant"]
-    sums = (
-        claimed.assign(lower=claimed["top"] > claimed["rank"])
-        .groupby([*keys, "lower"], as_index=False)["tonnes"]
-        .sum()
-    )
-    tables = [
-        _pair(str(by), str(lower), own, sums[(sums["by"] == by) & ~sums["lower"]])
-        for (by, lower), own in sums[sums["lower"]].groupby(["by", "inventory"])
-    ]
+    keys = ["by", "inventory", "sectors", "pollutant", "lower"]
+    sums = claimed.groupby(keys, as_index=False)["tonnes"].sum()
+    # The tonnes of some days cannot be set against a year's.
+    of_days = {e.name for e in scope.case.inventory if e.is_hourly_field or e.key == "fires"}
+    tables = []
+    for (by, lower), own in sums[sums["lower"]].groupby(["by", "inventory"]):
+        table = _pair(by, lower, own, sums[(sums["by"] == by) & ~sums["lower"]])
+        spans = {name in of_days for name in (*by.split(" + "), lower)}
+        tables.append(table if len(spans) == 1 else table.assign(ratio=np.nan))
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
-    far = table[
-        (table["ratio"] < _FAR) & (table["replaced"] > _MATTERS * table["pollutant"].map(totals))
-    ]
-    scope.findings.warning(
+    _warn_of_far_less(table, rows.groupby("pollutant")["tonnes"].sum(), scope.findings)
+    return table
+
+
+def _warn_of_far_less(table: pd.DataFrame, totals: pd.Series, findings: Findings) -> None:
+    matters = table["replaced"] > _MATTERS * totals.reindex(table["pollutant"]).to_numpy()
+    far = table[(table["ratio"] < _FAR) & matters]
+    findings.warning(
         "replacing-far-less",
         tr_each(
             "{name} has under a tenth of what it replaces of {lower} for {sectors}. The tonnes "
@@ -50,16 +54,6 @@ def compare_replaced(rows: pd.DataFrame, scope: Scope) -> pd.DataFrame:
         tr("If it has only a part of the sector, list its whole ones as replaces."),
         rows=far.rename(columns={"replaced": "tonnes"}),
     )
-    top = max(scope.case.ranks.values())
-    used = {
-        name for by in rows["by"][rows["top"] > rows["rank"]].unique() for name in by.split(" + ")
-    }
-    if not used:
-        names = [name for name, rank in scope.case.ranks.items() if rank == top]
-        message = tr("{name} has a higher rank, and replaces nothing.", name=names[0])
-        remedy = tr("Check its territory and its sectors.")
-        scope.findings.warning("rank-idle", message, remedy, file=scope.case.label)
-    return table
 
 
 def _pair(by: str, lower: str, replaced: pd.DataFrame, replacing: pd.DataFrame) -> pd.DataFrame:

@@ -45,6 +45,10 @@ def replace_lower(
     left = Families.of(sources).carry(rows["tonnes"].to_numpy(), 1.0 - is_replaced).factor
     rows = rows.assign(gone=1 - left, on_grid=placed.placement.on_grid)
     _warn_of_mixtures(rows, claims, inside, scope)
+    if not is_replaced.any():
+        message = tr("The inventories have ranks, and none replaces anything of another.")
+        remedy = tr("Check their territories and their sectors.")
+        scope.findings.warning("rank-idle", message, remedy, file=scope.case.label)
     placed.attachments.tables["replaced"] = compare_replaced(rows, scope)
     staying = sources.assign(tonnes=sources["tonnes"] * left)[left > 0].reset_index(drop=True)
     placement = replace(placed.placement, place=placed.placement.place[left > 0])

@@ -40,6 +40,9 @@ def place_all(
     )
     placed = allocate_in_space(sources, attachments, scope, workers, progress)
     placed = replace(placed, methods=with_ready_species(placed.methods, sources, scope))
+    if any(rule.tonnes for rule in case.adjust) and any(e.key == "fires" for e in case.inventory):
+        # A rule that sets a total scales each day by the period's.
+        attachments.checksums["the days of fires"] = repr(case.period)
     attachments.places.clear()  # the placement has its own copy
     aside = {"excluded": inputs.inventory[inputs.inventory["excluded"]], "off_grid": beyond}
     if case.is_ranked and not scope.findings.of("error"):

@@ -32,6 +32,7 @@ def with_detections(sources: pd.DataFrame, attachments: Attachments, scope: Scop
             )
             fires = read_detections(files, period and period.start.year, scope.findings)
             _warn_of_next_year(fires, scope)
+            attachments.checksums[f"the year of {name}"] = str(fires["time"].dt.year.iloc[0])
             daily = _shared(totals, fires, attachments, scope)
             sources = combine([sources.drop(daily.index), daily])
     return sources

@@ -26,6 +26,7 @@ from gridder.geometry.coverage import Shares
 from gridder.geometry.pixels import Pixels
 from gridder.inventory.attachments import Attachments
 from gridder.inventory.columns import column
+from gridder.inventory.matching import matches_any
 from gridder.inventory.patterns import Spots
 from gridder.inventory.rows import combine
 from gridder.language.messages import tr, tr_each
@@ -70,16 +71,31 @@ class _Layout:
         scope = self._scope
         self._require_months(rows)
         territories = list(dict.fromkeys(claim.territory for claim in above))
+        for claim in (
+            one for one in above if one.territory.regions.difference(scope.regions.codes)
+        ):
+            message = tr(
+                "{name} is to replace emissions by cell, and the case lacks its regions' outlines.",
+                name=claim.inventory,
+            )
+            remedy = tr("Give [regions] boundaries, or give it a layer as its territory.")
+            scope.findings.error("no-territory", message, remedy, file=scope.case.label)
         keys = pd.factorize(pd.Series([pattern.support.key for pattern in rows["pattern"]]))[0]
         for (_, downscale), alike in rows.groupby([keys, column(rows, "downscale").eq(True)]):
             support = alike["pattern"].iloc[0].support
             if not support.size:
                 yield alike.iloc[:0], alike
                 continue
-            by_region = downscale or isinstance(support, Spots)
+            by_region = downscale or isinstance(support, Spots) or self._is_ruled_by_region(alike)
             zones = Zones.of(territories, scope.regions, scope.grid, by_region)
             for own, pieces in self._weights(alike, support, zones, downscale):
                 yield self._on_parts(own, pieces, zones)
+
+    def _is_ruled_by_region(self, rows: pd.DataFrame) -> bool:
+        """A rule for a region must find that region's part of each pixel."""
+        rules = [*self._scope.case.adjust, *self._scope.case.assign]
+        names = [name for rule in rules if rule.region for name in rule.inventory or ["*"]]
+        return bool(matches_any(rows["inventory"].iloc[:1], names).any())
 
     def _weights(
         self, rows: pd.DataFrame, support: Pixels | Spots, zones: Zones, downscale: bool

@@ -16,6 +16,7 @@ from gridder.inventory.rows import has_coordinates
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats
+from gridder.readers.geodata import is_raster
 
 # A territory this much smaller than another is a city or a state in it, and no part of its set.
 _SMALLER = 0.5
@@ -31,6 +32,7 @@ def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scop
     entries = scope.case.inventory
     ranked = {entry.name for entry in entries if entry.rank is not None}
     by_cell = {entry.name for entry in entries if entry.is_by_cell or entry.is_hourly_field}
+    rasters = {entry.name for entry in entries if any(map(is_raster, entry.listed_files))}
     netted = {frozenset([entry.name, other]) for entry in entries for other in entry.subtracts}
 
     @cache
@@ -46,11 +48,13 @@ def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scop
             continue
         a, b = one.territory, other.territory
         if names & by_cell:
-            overlap = bool((cells(a) + cells(b) > 1 + _SLIVER).any())
+            is_unknown = bool(a.regions | b.regions) and not len(scope.regions)
+            overlap = is_unknown or bool((cells(a) + cells(b) > 1 + _SLIVER).any())
+        elif len(names & rasters) == 1:
+            overlap = not a.regions.isdisjoint(b.regions)
         else:
-            overlap = not (one.of_plants or other.of_plants) and _tables_overlap(
-                one, other, sources
-            )
+            are_areas = not (one.of_plants or other.of_plants or names & rasters)
+            overlap = are_areas and _tables_overlap(one, other, sources)
         if overlap:
             found.setdefault((one.inventory, other.inventory), set()).update(shared)
     for (first, second), sectors in found.items():
