@@ -19,7 +19,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from world import centres, edgar
 
 SUBSTANCES = {"NOx": 9, "CO": 20, "NMVOC": 9, "SO2": 5, "NH3": 2, "PM10": 6, "PM2.5": 4, "BC": 1, "OC": 2}
-SECTORS = (
+SECTORS = """TRO TNR_Ship ENE IND RCO REF_TRF PRO_FFF TNR_Other NMM CHE IRO NFE PRU_SOL MNM AGS AWB
+    SWD_INC"""
     "TRO TNR_Ship ENE IND RCO REF_TRF PRO_FFF TNR_Other NMM CHE IRO NFE PRU_SOL MNM AGS AWB SWD_INC"
 )
 READING = """
@@ -66,7 +67,7 @@ def main() -> None:
         reading, whole = run(count)
         read, ran = float(reading.printed), float(whole.printed)
         print(
-            f"{count} files: read in {read:.1f} s of CPU, run in {ran:.1f} s, {whole.gigabytes:.2f} GB"
+            f"{count} files: read in {read:.1f} s, run in {ran:.1f} s, {whole.gigabytes:.2f} GB"
         )
         if count == 20:
             print(f"  {ran / read:.1f} times their reading: {verdict(ran / read, 12)}")

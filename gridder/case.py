@@ -175,37 +175,34 @@ class Case(Section):
                             key=key,
                         )
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _ranks_can_be_followed(self) -> Self:
         lowest = min(self.ranks.values())
-        for entry in (entry for entry in self.inventory if self.ranks[entry.name] == lowest):
-            if entry.replaces:
-                raise ValueError(
-                    tr(
-                        "says what {name!r} replaces, and no inventory has a lower rank. "
-                        "Give it rank = {rank}.",
-                        name=entry.name,
-                        rank=lowest + 1,
-                    )
-                )
         bounded = {entry.name for entry in self.inventory if entry.territory is not None}
         for entry in self.inventory:
-            if (
-                entry.key == "model_ready"
-                and self.ranks[entry.name] > lowest
-                and entry.name not in bounded
-            ):
-                raise ValueError(
-                    tr(
-                        "gives {name!r} a rank, and files by cell tell no border. Set its territory.",
-                        name=entry.name,
-                    )
+            name, is_lowest = entry.name, self.ranks[entry.name] == lowest
+            if entry.replaces and is_lowest:
+                message = tr(
+                    "says what {name!r} replaces, and none is lower. Give it rank = {rank}.",
+                    name=name,
+                    rank=lowest + 1,
                 )
+                raise ValueError(message)
+            has_sectors = entry.category or entry.sectors or entry.replaces
+            if entry.key == "model_ready" and has_sectors and not is_lowest and name not in bounded:
+                message = tr(
+                    "has {name!r} above others, and its cells tell no border. Set its territory.",
+                    name=name,
+                )
+                raise ValueError(message)
         return self
 
     @model_validator(mode="after")
     def _no_cells_for_smoke(self) -> Self:
-        if "smoke" in self.output.formats and any(
-            e.is_by_cell or e.detections for e in self.inventory
-        ):
+        by_cell = any(entry.is_by_cell or entry.detections for entry in self.inventory)
+        if by_cell and "smoke" in self.output.formats:
             raise ValueError(tr("has emissions by cell, which SMOKE's inventories cannot hold."))
         return self
 
@@ -214,9 +211,7 @@ class Case(Section):
         if any(entry.is_hourly_field for entry in self.inventory):
             if self.period and self.period.representative:
                 raise ValueError(
-                    tr(
-                        "has emissions of real hours, such as follow the weather, so no day can stand for another."
-                    )
+                    tr("has emissions by cell and real hour, so no day can stand for another.")
                 )
             if "smoke" in self.output.formats:
                 raise ValueError(

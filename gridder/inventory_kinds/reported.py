@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import Field
 
 from gridder.accounts.findings import Findings
+from gridder.errors import InputError
 from gridder.estimate import library
 from gridder.estimate.engine import add_shares
 from gridder.inventory.rows import combine, source_columns
@@ -18,6 +19,7 @@ from gridder.readers.context import Context
 from gridder.readers.geodata import is_raster
 from gridder.readers.smoke import is_smoke_inventory, read_smoke_inventory
 from gridder.readers.sources import read_emissions, read_gridded, share_by_indicator
+from gridder.readers.world import Stored, is_finn
 from gridder.settings.entry import AmountSettings
 from gridder.settings.section import Data, OneOrMore
 
@@ -44,6 +46,10 @@ class Reported(Kind, AmountSettings):
             return [read_gridded(data, self, context)]
         if isinstance(data, Path) and is_smoke_inventory(data):
             return list(read_smoke_inventory(data, self, context))
+        is_text = isinstance(data, Path) and ".txt" in data.suffixes
+        if is_text and not (self.unit or self.units) and is_finn(Stored(Path(data))):
+            message = tr("This is one of FINN's files, whose gases are in moles a day.")
+            raise InputError(message, tr("Write fires in place of file."), file=Path(data).name)
         return [read_emissions(data, self, context)]
 
     def _with_shares(self, rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:

@@ -60,7 +60,8 @@ def test_finn_counts_gases_in_moles_and_particles_in_kilograms(tmp_path):
 
 
 def test_finn_1_5_has_fortrans_exponents_and_its_day_in_its_name(tmp_path):
-    text = "DAY,TIME,GENVEG,LATI,LONGI,AREA,CO,NMOC \n 101, 1850, 1, 19.5, -99.8, 0.75D+06, 0.1D+07,0.,\n"
+    text = "DAY,TIME,GENVEG,LATI,LONGI,AREA,CO,NMOC \n"
+    text += " 101, 1850, 1, 19.5, -99.8, 0.75D+06, 0.1D+07,0.,\n"
     (tmp_path / "GLOB_MOZ4_2018101.txt.gz").write_bytes(gzip.compress(text.encode()))
     emissions = gridder.process(settings(tmp_path))
     assert field(emissions)[0] == pytest.approx([28, 0])

@@ -12,7 +12,8 @@ LAMBERT = "+proj=lcc +lat_1=17.5 +lat_2=29.5 +lat_0=12 +lon_0=-102 +R=6370000"
 GRID = {"crs": LAMBERT, "origin": [280000, 820000], "cell": 10000, "columns": 4, "rows": 3}
 HEADER = {
     "FTYPE": 1, "TSTEP": 10000, "GDTYP": 2, "P_ALP": 17.5, "P_BET": 29.5, "P_GAM": -102.0,
-    "XCENT": -102.0, "YCENT": 12.0, "XORIG": 280000.0, "YORIG": 820000.0, "XCELL": 1e4, "YCELL": 1e4,
+    "XCENT": -102.0, "YCENT": 12.0, "XORIG": 280000.0, "YORIG": 820000.0, "XCELL": 1e4,
+    "YCELL": 1e4,
 }  # fmt: skip
 RISING = np.arange(25.0)[:, None, None, None] * np.arange(12.0).reshape(3, 4)
 
@@ -46,7 +47,7 @@ def settings(folder, files, formats=("cmaq",), **keys):
 
 
 def test_species_are_added_in_as_they_are_with_their_tonnes_in_the_accounts(tmp_path):
-    species = {name: (RISING, "moles/s") for name in ("CO", "NO", "PAR", "NH3_FERT")}
+    species = dict.fromkeys(["CO", "NO", "PAR", "NH3_FERT"], (RISING, "moles/s"))
     path = ioapi(tmp_path / "us.ncf", **species, PEC=(RISING, "g/s"), XYZ=(RISING, "moles/s"))
     emissions = gridder.run(settings(tmp_path, path))
     with netCDF4.Dataset(tmp_path / "out/cmaq/gridded_20180411.nc") as file:
@@ -104,4 +105,4 @@ def test_files_that_do_not_fit_are_refused(tmp_path):
     two = [ioapi(tmp_path / name, **co) for name in ("a.nc", "b.nc")]
     assert "another sector" in faults(settings(tmp_path, two))
     assert "mean others in wrfchem" in faults(settings(tmp_path, two[0], ["cmaq", "wrfchem"]))
-    assert "Set its territory" in faults(settings(tmp_path, two[0], rank=1))
+    assert "Set its territory" in faults(settings(tmp_path, two[0], rank=1, replaces="road"))

@@ -22,7 +22,7 @@ LON, LAT = centres(-101, -89), centres(13, 22)
 
 
 def nested_case(data, folder, grid, formats):
-    """The demo in the inventory of 2018, in an ``edgar`` and with a ``finn`` that the folder has."""
+    """The demo in the inventory of 2018, with the folder's ``edgar`` and ``finn``."""
     demo = tomllib.loads((EXAMPLE / "case.toml").read_text("utf-8"))
     valley = [entry for entry in demo["inventory"] if entry["name"] != "tula"]
     for entry in valley:

@@ -1,4 +1,4 @@
-"""CF files are read by what their axes are: emissions as a ``file`` or as ``gridded``, and weather."""
+"""CF files are read by their axes: emissions, as a ``file`` or ``gridded``, and weather."""
 
 from itertools import permutations
 

@@ -30,7 +30,7 @@ def with_detections(sources: pd.DataFrame, attachments: Attachments, scope: Scop
                 _totals(sources[sources["inventory"] == name], name, scope),
                 scope.case.period,
             )
-            fires = read_detections(files, period and period.start.year, scope.findings)
+            fires = read_detections(files, period.start.year if period else None, scope.findings)
             _warn_of_next_year(fires, scope)
             attachments.checksums[f"the year of {name}"] = str(fires["time"].dt.year.iloc[0])
             daily = _shared(totals, fires, attachments, scope)

@@ -1,4 +1,4 @@
-"""The points of CMAQ's fire stream: those of an inventory's fires, and one for each burning cell."""
+"""The points of CMAQ's fire stream: an inventory's own fires, and each burning cell."""
 
 from __future__ import annotations
 

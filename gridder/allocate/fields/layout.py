@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from tzfpy import get_tz
 
+from gridder.accounts.findings import Findings
 from gridder.allocate.fields.days import with_fire_hours
 from gridder.allocate.fields.downscaling import Downscaler
 from gridder.allocate.fields.parts import Parts
@@ -25,7 +26,7 @@ from gridder.allocate.time.zones import zones_by_position
 from gridder.geometry.coverage import Shares
 from gridder.geometry.pixels import Pixels
 from gridder.inventory.attachments import Attachments
-from gridder.inventory.columns import column
+from gridder.inventory.columns import column, select
 from gridder.inventory.matching import matches_any
 from gridder.inventory.patterns import Spots
 from gridder.inventory.rows import combine
@@ -47,8 +48,9 @@ def lay_out(
     has_pattern = column(sources, "pattern").notna()
     if not has_pattern.any():
         return sources, sources.iloc[:0]
+    _warn_of_repeats(sources[has_pattern], scope.findings)
     layout = _Layout(attachments, scope)
-    placed, beyond, ranks = [], [], scope.case.ranks
+    placed, beyond, ranks = [], list[pd.DataFrame](), scope.case.ranks
     lowest = min(ranks.values())
     for name, rows in sources[has_pattern].groupby("inventory", sort=False):
         rank = ranks[str(name)]
@@ -58,6 +60,14 @@ def lay_out(
         beyond += off
     table = combine([sources[~has_pattern], *placed])
     return table.drop(columns=["pattern", "downscale"], errors="ignore"), pd.concat(beyond)
+
+
+def _warn_of_repeats(rows: pd.DataFrame, findings: Findings) -> None:
+    """Two entries may reach one file by different folders or patterns."""
+    same = select(rows, ["file", "category", "pollutant", "month", "day", "tonnes"]).duplicated()
+    message = tr("The file is read twice in the same way, so its emissions count twice.")
+    repeated = rows.loc[same & (rows["tonnes"] > 0), ["file"]]
+    findings.warning("file-repeated", message, tr("Remove one entry."), rows=repeated)
 
 
 class _Layout:

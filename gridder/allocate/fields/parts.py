@@ -50,7 +50,7 @@ class Parts:
         batch = (np.cumsum(sizes) // _VALUES_AT_ONCE)[pool]
         tables, beyond = [], np.array([pattern.far for pattern in patterns])
         for chosen in (np.flatnonzero(batch == number) for number in np.unique(batch)):
-            tonnes = self._matrix([patterns[at] for at in chosen])
+            tonnes = self._matrix([patterns[at] for at in chosen.tolist()])
             beyond[chosen] += tonnes @ self._left
             table = self._divided(
                 tonnes, np.unique(pool[chosen], return_inverse=True)[1], attachments

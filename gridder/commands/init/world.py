@@ -1,4 +1,4 @@
-"""Recognising global inventories and files of fires, and the entries that a first case gives them."""
+"""Recognising global inventories and files of fires, and their entries in a first case."""
 
 from __future__ import annotations
 

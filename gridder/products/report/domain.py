@@ -31,7 +31,7 @@ def _cover(subject: Subject) -> pd.Categorical | None:
 
 
 def _shares(cover: pd.Categorical, subject: Subject) -> pd.Series:
-    """Return the percentage of the cells that each inventory speaks for, and last that none does."""
+    """Return the percentage of the cells that each inventory speaks for, and then the rest."""
     counts = np.bincount(
         cover.codes % (len(cover.categories) + 1), minlength=len(cover.categories) + 1
     )

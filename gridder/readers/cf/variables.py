@@ -42,6 +42,7 @@ _NAMES = {
     "sector": ".*(sector|source|categor|snap|gnfr).*",
 }
 _VALUES_AT_ONCE = 8_000_000
+_EVEN = 0.01  # of a step
 
 
 @contextmanager
@@ -113,26 +114,41 @@ class Axis:
         }
         return [names.get(float(value), f"{value:g}") for value in values]
 
-    def edges(self, file: str) -> Floats:
-        """Return the rising edges of the steps: their bounds, or else halfway between them."""
-        centres = self.values[:: -1 if self.falls else 1]
+    def edges(self, file: str, as_typed: bool = True) -> Floats:
+        """Return the rising edges of the steps: their bounds, or else halfway between them.
+
+        GDAL takes single precision as it is stored, which is a metre or so from ``as_typed``.
+        """
+        order = slice(None, None, -1 if self.falls else 1)
+        centres = (
+            self.values if as_typed else np.asarray(self.coordinate[:], float) * self._scale
+        )[order]
         if "deg" in attribute(self.coordinate, "units") or "lon" in self.name.lower():
             centres = np.unwrap(centres, period=360)
-        bounds = self.coordinate.group().variables.get(attribute(self.coordinate, "bounds"))
-        steps = np.diff(centres)
-        if (steps <= 0).any() or not np.isfinite(centres).all() or not (len(steps) or bounds):
+        steps, edges = np.diff(centres), self._bounds(centres, order)
+        if (
+            not (steps > 0).all()
+            or not np.isfinite(centres).all()
+            or (edges is None and not len(steps))
+        ):
             message = tr("The axis {name!r} does not say where its pixels end.", name=self.name)
             raise InputError(message, tr("Sort it, or give it bounds."), file=file)
-        if bounds is not None and bounds.shape == (self.size, 2):
-            edges = np.sort(_as_typed(bounds[:]) * self._scale, axis=1)[:: -1 if self.falls else 1]
-            edges = np.append(edges[:, 0], edges[-1, 1])
-            if ((edges[:-1] <= centres) & (centres <= edges[1:])).all():
-                return edges
-        step = steps.mean()
-        if np.ptp(steps) < 0.01 * step:
-            return np.linspace(centres[0] - step / 2, centres[-1] + step / 2, self.size + 1)
+        if len(steps) and np.ptp(steps) < _EVEN * (step := steps.mean()):
+            even = np.linspace(centres[0] - step / 2, centres[-1] + step / 2, self.size + 1)
+            if edges is None or np.abs(edges - even).max() < _EVEN * step:
+                return even
+        if edges is not None:
+            return edges
         ends = centres[0] - steps[0] / 2, centres[-1] + steps[-1] / 2
         return np.array([ends[0], *(centres[1:] - steps / 2), ends[1]])
+
+    def _bounds(self, centres: Floats, order: slice) -> Floats | None:
+        bounds = self.coordinate.group().variables.get(attribute(self.coordinate, "bounds"))
+        if bounds is None or bounds.shape != (self.size, 2):
+            return None
+        pairs = np.sort(_as_typed(bounds[:]) * self._scale, axis=1)[order]
+        edges = np.append(pairs[:, 0], pairs[-1, 1])
+        return edges if ((edges[:-1] <= centres) & (centres <= edges[1:])).all() else None
 
     @property
     def _scale(self) -> float:
@@ -191,9 +207,9 @@ class Mapped:
         dated = [axis for axis in axes if " since " in attribute(axis, "units")]
         return Steps.of(dated[0], self.file) if dated else None
 
-    def pixels(self, crs: CRS | None, findings: Findings) -> Pixels:
+    def pixels(self, crs: CRS | None, findings: Findings, as_typed: bool = True) -> Pixels:
         """Return its pixels. ``crs`` is the case's, if that names one."""
-        x, y = (axis.edges(self.file) for axis in self.plane)
+        x, y = (axis.edges(self.file, as_typed) for axis in self.plane)
         crs = choose_crs(self._crs(), crs, self.file, findings)
         if not crs.is_geographic:
             return Pixels(x, y, crs)
@@ -234,7 +250,7 @@ class Mapped:
     def amounts(self, at: Mapping[str, int], rows: slice) -> Floats:
         """Read rows of something that is never negative, with zero where there is no value."""
         values = np.ma.filled(self.read(at, rows), 0)
-        if self.variable.dtype.kind in "iu" and getattr(self.variable, "add_offset", 0):
+        if self.variable.dtype.kind in "iu" and float(attribute(self.variable, "add_offset") or 0):
             # Packing seldom hits zero, and half a step in every pixel would add up.
             quantum = abs(float(getattr(self.variable, "scale_factor", 1.0)))
             values = np.where(np.abs(values) < 0.501 * quantum, 0.0, values)

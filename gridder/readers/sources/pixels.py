@@ -113,7 +113,7 @@ def _band_tiles(bands: list[Raster]) -> Iterator[tuple[Pixels, Floats]]:
 def _of_variable(
     mapped: Mapped, band: int | None, pollutant: str, crs: CRS | None, findings: Findings
 ) -> _Map:
-    pixels, unit = mapped.pixels(crs, findings), plain_unit(mapped, pollutant)
+    pixels, unit = mapped.pixels(crs, findings, as_typed=False), plain_unit(mapped, pollutant)
     scale = to_no2(mapped, findings) if pollutant == "NOX" else 1.0
     if band:
         return _Map(_summed(mapped, pixels, [(_band(mapped, band), scale)]), pixels.crs, unit, 1)

@@ -108,10 +108,7 @@ def find_files(wanted: Sequence[str], suffixes: tuple[str, ...]) -> list[Stored]
     for text in wanted:
         path = Path(text)
         is_pattern = not path.exists() and any(mark in text for mark in "*?")
-        if is_pattern:
-            paths = _matching(path)
-        else:
-            paths = [path if path.is_dir() else require_file(path)]
+        paths = _matching(path) if is_pattern else [path if path.is_dir() else require_file(path)]
         stored = [one for each in paths for one in stored_in(each)]
         if is_pattern or stored != [Stored(paths[0])]:
             stored = [one for one in stored if one.name.lower().endswith(suffixes)]

@@ -18,7 +18,7 @@ from gridder.readers.world.products import Band
 
 WHOLE_YEAR = 0  # as a month
 _SHORTEST_MONTH, _LONGEST_MONTH, _SHORTEST_YEAR = 27, 32, 355  # days, in any calendar
-# The products' own units, as a ``Measure``. The unit parser takes as long to start as a set to read.
+# The products' own units. The unit parser takes as long to start as twenty files take to read.
 _USUAL_UNITS = {"Tonnes": (1.0, "step", False), "kg m-2 s-1": (86.4, "day", True)}
 
 

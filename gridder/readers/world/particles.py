@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
@@ -46,7 +47,7 @@ def _derived(
         if min(signs.values()) < 0 and own["pollutant"].nunique() < len(signs):
             continue
         terms = list(zip(own["pollutant"].map(signs), own["pattern"], strict=True))
-        values = sum(sign * pattern.values() for sign, pattern in terms)
+        values = np.sum([sign * pattern.values() for sign, pattern in terms], axis=0)
         far = sum(sign * pattern.far for sign, pattern in terms)
         made = Pattern.of(terms[0][1].support, values, far)
         first = own.drop(columns="pixels").sort_values("pollutant").iloc[0].to_dict()

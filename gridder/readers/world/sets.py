@@ -22,6 +22,7 @@ from gridder.readers.cf import (
     stated_or_given,
     to_no2,
 )
+from gridder.readers.geodata import is_raster
 from gridder.readers.world.files import NETCDF, Stored, find_files
 from gridder.readers.world.months import Measure, Year, by_month
 from gridder.readers.world.once import counted_once
@@ -47,9 +48,12 @@ def read_set(
     wanted: Sequence[str], settings: AmountSettings, year: Year, window: Window
 ) -> pd.DataFrame:
     """Return a row, with its ``pattern``, for each sector, pollutant and month of the files."""
-    findings, records, unread = window.findings, [], []
+    findings, records, unread = window.findings, list[dict[str, object]](), list[Band]()
     files = _of_one_year(find_files(wanted, NETCDF), year, findings)
     for stored in files:
+        if is_raster(stored.path) and not stored.name.lower().endswith(NETCDF):
+            remedy = tr("Give any other raster as file.")
+            raise InputError(tr("gridded takes NetCDF files alone."), remedy, file=stored.name)
         with findings.collecting(), stored.dataset() as dataset:
             for band in _bands(dataset, stored.name, settings, findings, len(files) > 1):
                 if pollutant := _pollutant(band, settings):
