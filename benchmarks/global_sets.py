@@ -18,11 +18,19 @@ from timing import Measured, measure, verdict
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from world import centres, edgar
 
-SUBSTANCES = {"NOx": 9, "CO": 20, "NMVOC": 9, "SO2": 5, "NH3": 2, "PM10": 6, "PM2.5": 4, "BC": 1, "OC": 2}
+SUBSTANCES = {
+    "NOx": 9,
+    "CO": 20,
+    "NMVOC": 9,
+    "SO2": 5,
+    "NH3": 2,
+    "PM10": 6,
+    "PM2.5": 4,
+    "BC": 1,
+    "OC": 2,
+}
 SECTORS = """TRO TNR_Ship ENE IND RCO REF_TRF PRO_FFF TNR_Other NMM CHE IRO NFE PRU_SOL MNM AGS AWB
     SWD_INC"""
-    "TRO TNR_Ship ENE IND RCO REF_TRF PRO_FFF TNR_Other NMM CHE IRO NFE PRU_SOL MNM AGS AWB SWD_INC"
-)
 READING = """
 import glob, sys, time, netCDF4
 for name in glob.glob(sys.argv[1] + "/*.nc"):
@@ -66,9 +74,7 @@ def main() -> None:
     for count in (20, 150):
         reading, whole = run(count)
         read, ran = float(reading.printed), float(whole.printed)
-        print(
-            f"{count} files: read in {read:.1f} s, run in {ran:.1f} s, {whole.gigabytes:.2f} GB"
-        )
+        print(f"{count} files: read in {read:.1f} s, run in {ran:.1f} s, {whole.gigabytes:.2f} GB")
         if count == 20:
             print(f"  {ran / read:.1f} times their reading: {verdict(ran / read, 12)}")
         else:

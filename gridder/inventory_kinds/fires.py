@@ -50,6 +50,6 @@ class Fires(Kind):
             else read_finn(lists, self.year, grid, context)
         ).assign(inventory=self.name)
         if len(rows):
-            hours = pd.RangeIndex(24 * rows["day"].nunique())
+            hours = pd.RangeIndex(24 * rows["fire_day"].nunique())
             warn_of_short_period(rows[["inventory"]], hours, context)
         return [rows]

@@ -61,7 +61,7 @@ class ModelReady(Kind):
             tonnes = np.sum([files.tonnes(name, day).sum(axis=0) for day in days], axis=0)
             totals = sum_by(files.cell[on_grid], tonnes[on_grid], grid.size)
             field = ReadySpecies(files, name, np.flatnonzero(totals))
-            described = {"pollutant": species.pollutant, "species": name, "ready": field}
+            described = {"pollutant": species.pollutant, "model_species": name, "ready": field}
             if len(field.cells):
                 key = f"{self.name}: {len(context.attachments.fields) + 1}"
                 context.attachments.fields[key] = AttachedField(

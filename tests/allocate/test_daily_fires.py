@@ -6,6 +6,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
+from smoke_platform import FIRE, platform
 from support import case, entry, fates, faults, field, found, lonlat
 from world import GRID, finn, gfas, pixel_area, warned
 
@@ -47,7 +48,9 @@ def test_finn_counts_gases_in_moles_and_particles_in_kilograms(tmp_path):
         "APIN": 9,
     }
     emissions = gridder.process(settings(three_days(tmp_path, **amounts)))
-    rows = emissions.inventory.query("day == '2018-04-11'").groupby("pollutant")["tonnes"].sum()
+    rows = (
+        emissions.inventory.query("fire_day == '2018-04-11'").groupby("pollutant")["tonnes"].sum()
+    )
     expected = {"CO": 28, "NO": 0.3, "NO2": 1.38, "NOX": 1.84, "PM25": 2, "VOC": 0.5}
     assert rows[rows > 0].to_dict() == pytest.approx(expected)
     assert fates(emissions) == pytest.approx({"on_grid": 56, "off_grid": 28, "excluded": 0})
@@ -121,6 +124,20 @@ def test_a_day_without_fires_on_the_grid_still_has_its_files(tmp_path):
         assert file["CO"].shape == (25, 1, 1, 1) and not file["CO"][:].any()
 
 
+def test_finns_fires_and_ff10s_share_one_stream(tmp_path):
+    smoke = platform(tmp_path, FIRE)
+    alone = gridder.process(smoke)
+    place = alone.inventory.iloc[0]
+    fires = [{"DAY": DAY + n, "LATI": place.latitude, "LONGI": place.longitude} for n in (-1, 0)]
+    path = finn(tmp_path / "finn", [fire | {"CO": 3600, "AREA": 4047} for fire in fires])
+    gridder.run(smoke | {"inventory": [smoke["inventory"], {"name": "f", "fires": path}]})
+    with netCDF4.Dataset(tmp_path / "out/cmaq/stack_groups_fires_20180411.nc") as file:
+        assert file["ACRESBURNED"][:].filled().ravel() == pytest.approx([50, 1], rel=1e-3)
+    with netCDF4.Dataset(tmp_path / "out/cmaq/fires_20180411.nc") as file:
+        moles = file["CO"][:24].sum(axis=0).filled().ravel()
+    assert moles == pytest.approx([float(alone.hourly()["CO"].sum()), 1], rel=1e-5)
+
+
 def test_finn_replaces_an_inventorys_yearly_fires_or_is_replaced_by_them(tmp_path):
     here = {"LONGI": lonlat(0.5, 0.5)["longitude"], "LATI": lonlat(0.5, 0.5)["latitude"]}
     there = {"LONGI": lonlat(1.5, 0.5)["longitude"], "LATI": lonlat(1.5, 0.5)["latitude"]}
@@ -167,7 +184,7 @@ def test_detections_share_a_total_by_their_power_on_their_local_day():
     settings = case(totals | {"detections": seen}, period=APRIL)
     emissions = gridder.process(settings)
     assert field(emissions)[0] == pytest.approx([10 + 1, 90 + 1])
-    days = emissions.inventory.groupby("day")["tonnes"].sum().to_dict()
+    days = emissions.inventory.groupby("fire_day")["tonnes"].sum().to_dict()
     assert days == pytest.approx({"": 2, "2018-01-01": 10, "2018-04-11": 30, "2018-12-30": 60})
     assert not warned(emissions)
     assert "2019" in faults(settings | {"period": {"start": "2019-04-11", "end": "2019-04-11"}})

@@ -141,6 +141,17 @@ def test_borders_cut_pixels_exactly_for_regions_and_for_outlines(tmp_path):
     assert ledger.sum() == pytest.approx(road.sum(dtype=float) + ships.sum(dtype=float))
 
 
+def test_a_road_that_crosses_a_territory_keeps_only_its_outer_part():
+    road = layer(["LINESTRING (0.2 0.5, 1.8 0.5)"], category=["Taxis"], CO=[16])
+    roads = {"name": "roads", "file": road, "unit": "t/yr"}
+    drawn = city(keys={"territory": layer([(0, 0, 1.4, 1)])})
+    assert field(gridder.process(case(roads, drawn)))[0] == pytest.approx([7, 4], 1e-4)
+    closed = [{"inventory": "roads", "within": layer([(1.6, 0, 2, 1)]), "remove": True}]
+    assert field(gridder.process(case(roads, drawn, adjust=closed)))[0] == pytest.approx(
+        [7, 2], 1e-4
+    )
+
+
 def test_a_regional_raster_replaces_a_global_one_within_its_extent(tmp_path):
     edgar(tmp_path / "world", "CO", "TRO", 8)
     edgar(

@@ -138,7 +138,7 @@ def test_colombias_detections_of_2018_place_and_time_a_yearly_total(data):
     local = pd.to_datetime(
         seen["acq_date"] + seen["acq_time"].str.zfill(4), format="%Y-%m-%d%H%M"
     ) - pd.Timedelta(hours=5)
-    by_day = emissions.inventory.groupby("day")["tonnes"].sum().to_dict()
+    by_day = emissions.inventory.groupby("fire_day")["tonnes"].sum().to_dict()
     assert by_day == pytest.approx(tonnes.groupby(local.dt.strftime("%Y-%m-%d")).sum().to_dict())
     assert fates(emissions)["on_grid"] == pytest.approx(1000)
     assert not warned(emissions)

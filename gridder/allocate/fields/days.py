@@ -26,7 +26,7 @@ def solar_zones(offsets: Integers) -> pd.Series:
 def with_fire_hours(
     rows: pd.DataFrame, offset: Integers, is_utc: pd.Series, attachments: Attachments, scope: Scope
 ) -> pd.DataFrame:
-    """Put each row's tonnes into its ``day``, by the fires' cycle or the one that a rule gives.
+    """Put each row's tonnes into its day, by the fires' cycle or the one that a rule gives.
 
     ``offset`` is each row's solar time less UTC. Its day is a solar one unless it ``is_utc``.
     """
@@ -37,7 +37,7 @@ def with_fire_hours(
     if ruled.any():
         names[ruled], profiles = profiles_by_rules(rows[ruled], scope)
         cycles |= {n: p.week.sum(axis=0) for n, p in profiles.items() if isinstance(p, Cycle)}
-    start = rows["day"].to_numpy("M8[D]").astype(np.int64) * 24 + offset * is_utc.to_numpy()
+    start = rows["fire_day"].to_numpy("M8[D]").astype(np.int64) * 24 + offset * is_utc.to_numpy()
     keys = pd.DataFrame({"name": names, "start": start})
     which, first = distinct_rows(keys, list(keys))
     own = [_day(cycles.get(name, usual), start) for name, start in keys.iloc[first].to_numpy()]

@@ -99,7 +99,7 @@ def _shared(
         ),
         tonnes=rows["tonnes"] * plan["share"],
         share=column(rows, "share").fillna(1.0) * plan["share"],
-        day=pd.array(as_dates(plan["day"]), "str"),
+        fire_day=pd.array(as_dates(plan["day"]), "str"),
         own_place=plan["own_place"],
         surrogate="detections",
         vertical="fire",

@@ -27,7 +27,7 @@ Burning = tuple[pd.DataFrame, Floats, Stream]
 
 
 def _by_cell(allocation: Placed) -> pd.Series:
-    return (column(allocation.sources, "day") != "") & (allocation.placement.on_grid > 0)
+    return (column(allocation.sources, "fire_day") != "") & (allocation.placement.on_grid > 0)
 
 
 def are_fires(allocation: Hourly) -> pd.Series:
@@ -61,7 +61,9 @@ def _burning_cells(
     fractions = timing.fractions(hours)
     active = chosen & (fractions.sum(axis=0)[timing.group] > 0)
     if not active.any():
-        active = chosen & (allocation.sources["day"] == allocation.sources["day"][chosen].iloc[0])
+        active = chosen & (
+            allocation.sources["fire_day"] == allocation.sources["fire_day"][chosen].iloc[0]
+        )
     cells = np.unique(placement.shares.cells[np.unique(placement.place[active])].indices)
     fuel, area = (
         fractions @ placement.fields(amounts, timing.group, len(timing.groups))[:, cells]
@@ -85,43 +87,28 @@ def _burned(sources: pd.DataFrame, chosen: pd.Series) -> tuple[Floats, Floats]:
     fuel = fuel.fillna(1000 / rows["pollutant"].map(factors)) * unadjusted(rows)
     area = column(rows, "area_per_tonne").where(lambda given: given > 0) * unadjusted(rows)
     area = area.fillna(1000 * fuel / constants["area"]["kg_per_m2"])
-    order = factors.index.get_indexer(rows["pollutant"]) % (len(factors) + 1)
-    burned = pd.DataFrame(
-        {"fuel": fuel, "area": area, "source": source_numbers(rows), "order": order}
-    )
-    lead = (
-        burned[fuel > 0]
-        .sort_values("order", kind="stable")
-        .groupby("source")["order"]
-        .transform("first")
-    )
-    burned = burned.loc[lead.index[lead == burned["order"][lead.index]]]
-    # Rows of pollutants with no factor each carry the whole of their fire, so one is enough.
-    burned = burned[(burned["order"] < len(factors)) | ~burned["source"].duplicated()]
-    burned = burned.reindex(sources.index, fill_value=0.0)
-    return burned["fuel"].to_numpy(), burned["area"].to_numpy()
+    # Each pollutant tells of the whole fire, so one is taken: the first with a factor, or any.
+    names = factors.index.append(pd.Index(rows["pollutant"].unique())).unique()
+    order = pd.Series(names.get_indexer(rows["pollutant"]), rows.index).where(fuel > 0)
+    leads = order == order.groupby(source_numbers(rows)).transform("min")
+    fuel, area = (own[leads].reindex(sources.index, fill_value=0.0) for own in (fuel, area))
+    return fuel.to_numpy(), area.to_numpy()
 
 
 def warn_of_low_smoke(allocation: Placed, case: Case, findings: Findings) -> None:
     """Warn where a model's files cannot lift daily fires off the ground."""
-    sources, formats = allocation.sources, case.output.formats
-    fires = sources[_by_cell(allocation)].assign(file="", row=0)
-    remedies = {
-        "WRF-Chem": "wrfchem" in formats and not case.layers and tr("Add [layers]."),
-        "CAMx": "camx" in formats
-        and not case.output.camx.layered
-        and tr("Add [layers], and set layered = true under [output.camx]."),
-    }
-    for model, remedy in remedies.items():
-        if remedy:
-            message = tr(
-                "The files for {model} have one layer, so smoke starts at the ground.", model=model
-            )
-            findings.warning("fires-at-surface", message, remedy, rows=fires)
-    if "cmaq" in formats and not case.output.cmaq.layered and len(fires):
-        has_heat = pd.Series(_burned(fires, pd.Series(True, fires.index))[0] > 0, fires.index)
-        findings.warning(
-            "fires-at-surface",
-            tr("These fires have no CO2, CO or PM25 to tell their heat, so CMAQ cannot lift them."),
-            rows=fires[~has_heat.groupby(source_numbers(fires)).transform("any")],
-        )
+    fires, output = allocation.sources[_by_cell(allocation)].assign(file="", row=0), case.output
+    if fires.empty:
+        return
+    if "wrfchem" in output.formats and not case.layers:
+        message = tr("WRF-Chem's files have one layer, so the smoke starts at the ground.")
+        findings.warning("fires-at-surface", message, tr("Add [layers]."), rows=fires)
+    if "camx" in output.formats and not output.camx.layered:
+        message = tr("CAMx's gridded files have one layer, so the smoke starts at the ground.")
+        remedy = tr("Add [layers], and set layered = true under [output.camx].")
+        findings.warning("fires-at-surface", message, remedy, rows=fires)
+    if "cmaq" in output.formats and not output.cmaq.layered:
+        fuel = pd.Series(_burned(fires, pd.Series(True, fires.index))[0], fires.index)
+        message = tr("These fires have no CO2, CO or PM25 to tell CMAQ the heat that lifts them.")
+        cold = fuel.groupby(source_numbers(fires)).transform("sum") == 0
+        findings.warning("fires-at-surface", message, rows=fires[cold & (fires["tonnes"] > 0)])

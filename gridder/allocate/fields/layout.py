@@ -64,7 +64,9 @@ def lay_out(
 
 def _warn_of_repeats(rows: pd.DataFrame, findings: Findings) -> None:
     """Two entries may reach one file by different folders or patterns."""
-    same = select(rows, ["file", "category", "pollutant", "month", "day", "tonnes"]).duplicated()
+    same = select(
+        rows, ["file", "category", "pollutant", "month", "fire_day", "tonnes"]
+    ).duplicated()
     message = tr("The file is read twice in the same way, so its emissions count twice.")
     repeated = rows.loc[same & (rows["tonnes"] > 0), ["file"]]
     findings.warning("file-repeated", message, tr("Remove one entry."), rows=repeated)
@@ -130,7 +132,7 @@ class _Layout:
     def _on_parts(
         self, rows: pd.DataFrame, pieces: Pieces, zones: Zones
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        scope, is_fire = self._scope, (column(rows, "day") != "").any()
+        scope, is_fire = self._scope, (column(rows, "fire_day") != "").any()
         region = pd.Series([zone.region for zone in zones.zones], dtype="str")
         if is_fire:
             clock = solar_offset(self._centres["longitude"].to_numpy())[pieces.cell]
@@ -159,7 +161,7 @@ class _Layout:
         lacking = rows[~rows["pollutant"].isin(placed["pollutant"])].drop_duplicates("pollutant")
         if lacking.empty:
             return placed
-        if placed.empty and (column(rows, "day") == "").all():
+        if placed.empty and (column(rows, "fire_day") == "").all():
             message = tr("These emissions lie off the grid.")
             self._scope.findings.warning("off-grid", message, rows=rows.assign(file=""))
         place = self._attachments.add_places(Shares.nowhere(self._scope.grid))[0]

@@ -45,7 +45,7 @@ def _speciate(speciate: Speciate, sources: pd.DataFrame, scope: Scope) -> Specia
     ready = sources[is_ready]
     grams = [field.files.species[field.name].grams for field in ready["ready"]]
     splits = pd.DataFrame(
-        {"species": ready["species"], "basis": ready["pollutant"], "grams": grams}
+        {"species": ready["model_species"], "basis": ready["pollutant"], "grams": grams}
     )
     which, first = distinct_rows(splits, ["species"])
     splits = splits.iloc[first].assign(

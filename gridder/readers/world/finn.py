@@ -198,7 +198,7 @@ def _patterns(fires: pd.DataFrame, far: pd.DataFrame) -> Iterator[dict[str, obje
                 "category": category,
                 "pollutant": name,
                 "tonnes": pattern.total,
-                "day": str(as_dates(key[0])),
+                "fire_day": str(as_dates(key[0])),
                 "vertical": global_sectors().at[category, "vertical"],
                 "pattern": pattern,
             }

@@ -99,19 +99,19 @@ def _read(mapped: Mapped, days: Mapping[int, int], window: Window) -> Iterator[d
     for step, day in days.items():
         at = {time.name: int(step)} if time else {}
         pattern = window.read(mapped, pixels, [(at, tonnes)], measure.per_area)
-        described = {"pollutant": pollutant, "day": str(as_dates(day)), "file": mapped.file}
+        described = {"pollutant": pollutant, "fire_day": str(as_dates(day)), "file": mapped.file}
         yield described | {"tonnes": pattern.total, "pattern": pattern}
 
 
 def _each_day_once(rows: pd.DataFrame) -> pd.DataFrame:
     """Downloads often overlap by a day, or lie beside their archives."""
-    first = rows.groupby(["pollutant", "day"])[["file", "tonnes"]].transform("first")
+    first = rows.groupby(["pollutant", "fire_day"])[["file", "tonnes"]].transform("first")
     if (differ := ~np.isclose(rows["tonnes"], first["tonnes"], 0.01, 0)).any():
         message = tr(
             "The file has other amounts for {day} than {other}.",
-            day=rows["day"][differ].iloc[0],
+            day=rows["fire_day"][differ].iloc[0],
             other=first["file"][differ].iloc[0],
         )
         remedy = tr("Keep one. Files of different areas need an entry each.")
         raise InputError(message, remedy, file=rows["file"][differ].iloc[0])
-    return rows.drop_duplicates(["pollutant", "day"])
+    return rows.drop_duplicates(["pollutant", "fire_day"])
