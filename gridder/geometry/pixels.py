@@ -79,7 +79,7 @@ class Pixels:
         if self.crs.is_geographic and _holds_a_pole(grid):
             raise InputError(tr("Pixels in degrees cannot be put on a grid that holds a pole."))
         outline = shapely.get_coordinates(shapely.segmentize(area, min(grid.dx, grid.dy)))
-        x, y = transform(*outline.T, grid.crs, self.crs)
+        x, y = transform(outline[:, 0], outline[:, 1], grid.crs, self.crs)
         left, right = self.x[:-1], self.x[1:]
         if self.crs.is_geographic:
             middle = grid.middle[0]
@@ -111,7 +111,8 @@ class Pixels:
         parts, polygon = shapely.get_parts(shapely.orient_polygons(short), return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
-        points, joined = self._position(*vertices.T, grid), ring[1:] == ring[:-1]
+        points = self._position(vertices[:, 0], vertices[:, 1], grid)
+        joined = ring[1:] == ring[:-1]
         inside = polygon[part[ring[1:][joined]]]
         nothing, straight = np.full(len(inside), -1), np.zeros(len(inside))
         edges = _Edges(points[:-1][joined], points[1:][joined], straight, inside, nothing)

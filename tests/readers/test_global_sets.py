@@ -124,6 +124,28 @@ def test_cams_keeps_its_months_and_its_nox_is_weighed_as_no(tmp_path):
     assert not warned(emissions)
 
 
+@pytest.mark.parametrize(
+    ("name", "category"),
+    [
+        ("EDGAR_2024_GHG_CH4_2018_bkl_POWER_INDUSTRY_emi.nc", "EDGAR POWER_INDUSTRY"),
+        ("v8.0_FT2022_GHG_CH4_2018_SWD_LDF_emi (1).nc", "EDGAR SWD_LDF"),
+        ("v6.0_CH4_2018.0.1x0.1.nc", "EDGAR TOTALS"),
+        ("v50_CO2_excl_short-cycle_org_C_2018_PRO_COAL.0.1x0.1.nc", "EDGAR PRO_COAL"),
+    ],
+)
+def test_edgars_other_names_tell_their_sectors(tmp_path, name, category):
+    axes = {"time": (np.arange(12), {})} | map_axes()
+    write_cf(tmp_path / name, axes, {"emissions": (1, {"units": "Tonnes"})})
+    emissions = read(tmp_path)
+    assert by(emissions, "category") == {category: 12}
+    assert len(by(emissions, "month")) == 12
+
+
+def test_a_file_of_cams_that_was_renamed_is_known_by_its_sectors(tmp_path):
+    cams(tmp_path, "nox", tro=30e-6, res=0.0).rename(tmp_path / "nox_2018.nc")
+    assert by(read(tmp_path), "category") == pytest.approx({"CAMS tro": 12 * 46})
+
+
 def test_each_month_keeps_its_own_map(tmp_path):
     tonnes = np.zeros((12, 2, 2))
     tonnes[:, 1, 1], tonnes[3, 1] = 10, [720, 0]

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gridder import shipped
+from gridder.inventory.pollutants import known_pollutant
 from gridder.readers.cf import Mapped, attribute
 
 EDGAR, CAMS, CEDS = "EDGAR", "CAMS", "CEDS"
@@ -23,7 +24,9 @@ _EDGAR = re.compile(
     r"(?:_(?!emi\b|flx\b)(?P<sector>[A-Z]\w*?))?(?:_emi|_flx|\.0\.1x0\.1)(?: ?\(\d+\))?\.nc",
     re.IGNORECASE,
 )
-_CAMS = re.compile(r"CAMS-GLOB-ANT_.*?anthro_(?P<substance>.+?)_v\d", re.IGNORECASE)
+_CAMS = re.compile(
+    r"CAMS-GLOB-ANT_(?:.*?anthro|v[\d.]+)_(?P<substance>.+?)_(?:v\d|\d{4})", re.IGNORECASE
+)
 _CEDS = re.compile(r"(?P<substance>.+?)[-_]em[-_](?P<kind>.*?)[-_]?anthro")
 _CEDS_SECTORS = ("AGR", "ENE", "IND", "TRA", "RCO", "SLV", "WST", "SHP")
 _YEARS = re.compile(rf"(?<=_)({_YEAR})(?:\d\d-({_YEAR})\d\d)?(?=[_.])")
@@ -103,10 +106,13 @@ def _edgar(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
 
 
 def _cams(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
-    if named := _CAMS.match(name):
-        year = next(iter(years_named(name)[1]), 0)
-        for mapped in variables:
-            yield Band(mapped, CAMS, named["substance"], _category(CAMS, mapped.name), year=year)
+    named, year = _CAMS.match(name), next(iter(years_named(name)[1]), 0)
+    categories = [_category(CAMS, mapped.name) for mapped in variables]
+    # A file that was renamed still has CAMS's sectors, and may say its substance.
+    said = [word for word in re.split(r"[_ -]", name.rpartition(".")[0]) if known_pollutant(word)]
+    if named or (len(said) == 1 and global_sectors().index.isin(categories).sum() > 1):
+        for mapped, category in zip(variables, categories, strict=True):
+            yield Band(mapped, CAMS, named["substance"] if named else said[0], category, year=year)
 
 
 def _ceds(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:

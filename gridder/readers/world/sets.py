@@ -41,7 +41,7 @@ from gridder.settings.entry import AmountSettings
 _VOC_GROUP = re.compile(
     r"voc\d.*|.*([aey]nes?|ols?|ehydes?|ones?|acids|ers|aromatics|carbons|vocs)"
 )
-_SUBSTANCES = {"co2exclshortcycleorgc": "CO2", "no": "NOX"}
+_SUBSTANCES = {"co2exclshortcycleorgc": "CO2", "no": "NOX", "nonmethanevocs": "VOC"}
 
 
 def read_set(
