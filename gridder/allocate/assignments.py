@@ -32,7 +32,8 @@ _EXAMPLES = {"surrogate": "population", "temporal": "flat"}
 
 def default_assignments(country: Country | None) -> pd.DataFrame:
     """Return the assignments for all countries and, a ``tier`` above them, a country's own."""
-    general = shipped_patterns(shipped.PROFILES / "assignments.csv").assign(tier=0.0)
+    tables = (shipped.PROFILES / "assignments.csv", shipped.PROFILES / "global" / "assignments.csv")
+    general = pd.concat(map(shipped_patterns, tables), ignore_index=True).assign(tier=0.0)
     if country is None or country.assignments.empty:
         return general
     own = _as_patterns(country.assignments).assign(tier=0.5)

@@ -48,7 +48,7 @@ def allocate_in_space(
     sources = methods.keys(split_outlines(sources, regions, grid), scope)
     sources["sector"] = assignments.sectors(sources, findings)
     assignments.report_idle([sources, inventory], findings)
-    placement = place(sources, grid, by_surrogate, attachments.fields, findings)
+    placement = place(sources, grid, by_surrogate, attachments, findings)
     lost = sources.assign(tonnes=sources["tonnes"] * placement.off_grid)
     lost = lost[(placement.off_grid > _WORTH_A_WARNING) & (lost["tonnes"] > 0)]
     findings.warning("off-grid", tr("These emissions lie off the grid."), rows=lost)
@@ -75,9 +75,11 @@ def allocate_in_time(placed: Placed, case: Case, findings: Findings) -> Timed:
     # Only rows without tonnes, or with an error already recorded, are left without a profile.
     flat = dict.fromkeys([FLAT, HOURLY], Cycle(None, np.ones((7, 24)) / 24))
     profiles = {**flat, **profiles, **schedules}
+    zone = column(sources, "timezone")  # gridded inventories and fires bring their own
+    zones = case.regions.timezone or placed.methods.zones(sources[zone == ""], scope)
     sources = sources.assign(
         temporal=chosen.where(chosen.isin(profiles), FLAT),
-        timezone=case.regions.timezone or placed.methods.zones(sources, scope),
+        timezone=zone.mask(zone == "", zones),
     )
     timed = placed.with_timing(sources, Timing.of(sources, profiles))
     check_days(timed, case, findings)
@@ -114,5 +116,5 @@ def _warn_of_fires_on_the_ground(sources: pd.DataFrame, case: Case, findings: Fi
         "fires-at-surface",
         tr("Only CMAQ's point files lift a fire by its heat; the others have it at the surface."),
         tr("For files with layers, give these sources a vertical profile in an [[assign]]."),
-        rows=fires[unlifted | ("camx" in formats)],
+        rows=fires[unlifted],
     )

@@ -146,6 +146,10 @@ class FactoredStream:
         by_place = (
             sparse.csr_array(layout, (self._spread.shape[1], fractions.shape[1])) @ fractions.T
         )
+        # A gridded inventory has places of its own for each pollutant, so most have none of this.
+        used = np.flatnonzero(by_place.any(axis=1))
+        if 3 * len(used) < len(by_place):
+            return (self._spread[:, used] @ by_place[used].astype(np.float32)).T
         return (self._spread @ by_place.astype(np.float32)).T
 
     def totals(self, species: str, hours: pd.DatetimeIndex) -> Floats:

@@ -41,13 +41,14 @@ def combine(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def source_columns(rows: pd.DataFrame) -> list[str]:
     """Return the columns that tell one source from another, whatever the pollutant."""
     of_smoke = ("smoke_region", "smoke_unit", "smoke_process", "mode", "month")
+    by_cell = ("fire_day", "timezone", "territories")
     estimated = ("item", "fuel", "equipment", "process", "link")
     return [
         *IDENTITY,
         "longitude",
         "latitude",
         "geometry",
-        *filled(rows, (*of_smoke, *estimated)),
+        *filled(rows, (*of_smoke, *by_cell, *estimated)),
         *(name for name in rows if name.startswith("within_")),
     ]
 
@@ -64,7 +65,10 @@ def has_geometry(rows: pd.DataFrame) -> pd.Series:
 
 def needs_surrogate(rows: pd.DataFrame) -> pd.Series:
     """Return which rows are placed by their region alone."""
-    return ~has_coordinates(rows) & rows["geometry"].isna() & ~has_field(rows)
+    has_cells = (
+        has_field(rows) | column(rows, "pattern").notna() | column(rows, "own_place").notna()
+    )
+    return ~has_coordinates(rows) & rows["geometry"].isna() & ~has_cells
 
 
 def source_numbers(rows: pd.DataFrame) -> Integers:

@@ -12,8 +12,8 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.domains import Domain
+from gridder.allocate.fields.fire_points import are_fires, burning
 from gridder.allocate.height.vertical import layered_stream
-from gridder.allocate.smoke.fires import are_fires, burning
 from gridder.allocate.species.biomass import burn_biomass
 from gridder.allocate.species.mechanisms import Mechanism
 from gridder.allocate.stages import Hourly
@@ -26,6 +26,7 @@ from gridder.models import cmaq_cautions, cmaq_mask, cmaq_rules, ioapi
 from gridder.models.cf import variable_names
 from gridder.models.cmaq_files import STEPS, Layout, day_hours, write_day, write_stack_groups
 from gridder.models.cmaq_fires import FireDay, write_fire_groups, write_fires
+from gridder.models.cmaq_passed import are_passed, passed_feeds
 from gridder.models.cmaq_streams import Feed, labelled, stream_lines
 from gridder.models.expected_species import mechanism_for, required_species
 from gridder.models.intake import Intake, file_hours
@@ -49,7 +50,8 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
     by_feed: dict[Feed, list[OutputFile]] = {}
     apart = is_smoke & (allocation.placement.on_grid > 0) & settings.biomass_stream
     for suffix, is_biomass, chosen in _parts(allocation, settings.by_sector, apart):
-        gridded = _gridded(allocation, mechanism, chosen & ~is_fire, case, findings)
+        own = chosen & ~is_fire & ~are_passed(allocation)
+        gridded = _gridded(allocation, mechanism, own, case, findings)
         if not is_biomass or len(gridded.locations):
             feed = Feed("gridded", suffix, is_biomass)
             by_feed[feed] = _daily_files(layout, feed, gridded, case)
@@ -68,6 +70,7 @@ def plan(allocation: Hourly, case: Case, findings: Findings) -> list[OutputFile]
                     layout, allocation, mechanism, fires, suffix, day, day == checked
                 )
             ]
+    by_feed |= passed_feeds(allocation, mechanism, case)
     files = [file for own in by_feed.values() for file in own]
     if settings.mask:
         files += cmaq_mask.mask_files(layout, allocation.regions, settings.mask)

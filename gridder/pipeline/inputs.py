@@ -69,7 +69,7 @@ def read_inputs(case: Case, findings: Findings, progress: Progress = silent) -> 
         )
     if grid is None and case.grid.cell and not case.grid.origin and len(kept):
         with findings.collecting():
-            grid = fit_grid(case.grid, _footprint(kept, regions))
+            grid = fit_grid(case.grid, _footprint(kept, regions), case.output.formats)
     if grid is None or kept.empty:
         raise findings.as_error()
     return Inputs(table, standardise(kept), regions, grid, context.attachments)

@@ -2,39 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-import pandas as pd
-
 from gridder.accounts.findings import Findings
-from gridder.allocate.species.mechanisms import written_mechanisms
 from gridder.allocate.stages import Hourly, Placed, Speciated, Timed
 from gridder.case import Case
 from gridder.estimate.abatement import GREENHOUSE_GASES
 from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.machine.output_file import OutputFile
 from gridder.models import uptake
 
 
-def attach_uptake(
-    allocation: Placed, case: Case, files: Sequence[OutputFile], findings: Findings
-) -> None:
-    """Attach the table ``uptake``, for each format with species, and warn of what it shows."""
-    mechanisms = written_mechanisms(case.output)
-    if not mechanisms or not isinstance(allocation, Hourly) or findings.of("error"):
+def warn_of_uptake(allocation: Placed, case: Case, findings: Findings) -> None:
+    """Warn of the pollutants and the rules that do not reach a model's species."""
+    if "uptake" not in allocation.attachments.tables or not isinstance(allocation, Hourly):
         return
-    period, held, tables = case.hourly_period, uptake.held_tonnes(allocation), []
-    for model, name in mechanisms.items():
-        mechanism = allocation.mechanism(name)
-        own = [file for file in files if file.name.startswith(f"{model}/")]
-        if streams := {id(file.holds): file.holds for file in own if file.holds}:
-            uptake.require_written(allocation, mechanism, streams.values(), period.hours[:24])
-        reads_all = model == "hourly" or not mechanism.model
-        table = uptake.account(allocation, held, mechanism, period.hours, reads_all)
-        tables.append(table.assign(model=model, mechanism=name)[["model", "mechanism", *table]])
-    allocation.attachments.tables["uptake"] = pd.concat(tables, ignore_index=True)
+    held = uptake.held_tonnes(allocation)
     uptake.warn_of_replaced_parts(allocation, case.output.reported_species, findings)
     if allocation.methods.own_species:  # SMOKE's method has its own warning
         uptake.warn_of_unused(allocation, held, GREENHOUSE_GASES, findings)
@@ -84,7 +66,7 @@ def warn_of_idle_profiles(allocation: Placed, case: Case, findings: Findings) ->
     layered = case.layers and (
         "wrfchem" in formats or ("cmaq" in formats and case.output.cmaq.layered)
     )
-    if formats & {"cmaq", "camx", "wrfchem"} and not layered:
+    if formats & {"cmaq", "wrfchem"} and not layered:  # CAMx's writer speaks for itself
         for name in dict.fromkeys(rule.vertical for rule in case.assign if rule.vertical):
             message = tr(
                 "The vertical profile {name!r} is not used, since no file has layers.", name=name

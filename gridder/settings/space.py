@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
 import pandas as pd
@@ -21,7 +21,9 @@ from pydantic import (
 from gridder.geometry.country import DESCRIPTION, shipped_codes
 from gridder.language.messages import tr
 from gridder.language.spelling import suggest
+from gridder.settings.nests import NestSettings
 from gridder.settings.section import (
+    Choice,
     Crs,
     Data,
     FilePath,
@@ -81,11 +83,18 @@ class GridSettings(Section):
     cell: Annotated[OneOrMore[PositiveFloat], Field(min_length=1, max_length=2)] | None = None
     columns: Annotated[int, Field(ge=1)] | None = None
     rows: Annotated[int, Field(ge=1)] | None = None
+    projection: Choice[Literal["utm", "wrf"]] | None = None
+    margin: Annotated[int, Field(ge=0, le=1000)] | None = None
+    nests: OneOrMore[NestSettings] | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        given = {key for key, value in self if value is not None}
+        given = {key for key, value in self if value is not None} - {"nests"}
         explicit = {"crs", "origin", "cell", "columns", "rows"}
+        if given & {"projection", "margin"} and (self.origin or not self.cell):
+            raise ValueError(tr("has a projection or a margin, which only a fitted grid takes."))
+        if self.projection and self.crs:
+            raise ValueError(tr("has both a projection and a crs. Keep one."))
         if self.file:
             if clash := given & explicit:
                 raise ValueError(

@@ -17,7 +17,8 @@ COLUMNS = ["profile", "species", "split", "divisor", "mass_fraction"]
 # For each mechanism: EPA's names for its gas libraries, and the model of its particle library.
 LIBRARIES = {
     "cb6r5_ae7": (["CB6R5_AE7", "CB6R3_AE7_TRACER"], "CMAQ"),
-    "saprc07_ae7": (["SAPRC07TC_AE7"], "CMAQ"),
+    "saprc07_ae7": (["SAPRC07TC_AE7", "CB6R3_AE7_TRACER"], "CMAQ"),
+    "cracmm2": (["CRACMMv2.0"], "CMAQ"),
     "cb6_cf": (["CB6R4_CF2"], "CAMX"),
     "cb7_cf": (["CB7_CF2"], "CAMX"),
     "saprc07_cf": (["SAPRC07_CF2"], "CAMX"),

@@ -50,6 +50,7 @@ def test_every_profile_of_a_mechanism_adds_up_to_its_mass(name):
     splits = mechanism.splits[
         mechanism.splits["species"].map(mechanism.species["role"]) != "tracer"
     ]
+    splits = splits[splits["species"] != "SULF"]  # which is on top of the SO2
     sums = splits.groupby("profile")["mass_fraction"].sum()
     assert set(sums.index) == set(mechanisms.shipped_profiles()["profile"])
     assert sums.to_numpy() == pytest.approx(1, abs=5e-3)

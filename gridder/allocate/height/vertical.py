@@ -20,6 +20,7 @@ from gridder.allocate.stages import Hourly, Placed
 from gridder.allocate.stream import Rates, Stream, Sum
 from gridder.case import Case
 from gridder.geometry.grid import Grid
+from gridder.inventory.columns import column
 from gridder.inventory.rows import has_coordinates
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import Floats
@@ -62,7 +63,8 @@ def choose_heights(allocation: Placed, case: Case, findings: Findings) -> pd.Ser
     sources, chosen = allocation.sources, assigned_heights(allocation, case, findings)
     chosen = chosen.mask((chosen == "") & allocation.at_stacks, PLUME)
     rest = sources[(chosen == "") & ~has_coordinates(sources)]
-    default = defaults_by_category(rest, findings)["vertical"]
+    default = column(rest, "vertical").replace("", None)
+    default = default.fillna(defaults_by_category(rest, findings)["vertical"])
     message = tr_each(
         "'{category}' takes the default vertical profile '{default}'.",
         category=rest["category"],
@@ -95,8 +97,8 @@ def layered_stream(
     for name in dict.fromkeys([SURFACE, *heights.unique()]):
         if name in profiles:
             edges, shares = np.array(profiles[name].heights), np.array(profiles[name].shares)
-            column = shares / shares.sum() @ layer_shares(edges[:-1], edges[1:], tops)
-            parts.append(allocation.stream(mechanism, heights == name, column))
+            by_layer = shares / shares.sum() @ layer_shares(edges[:-1], edges[1:], tops)
+            parts.append(allocation.stream(mechanism, heights == name, by_layer))
         elif name == SURFACE:
             parts.append(allocation.stream(mechanism, heights == name, np.eye(len(tops))[0]))
     stacks, at_stacks = allocation.stack_stream(mechanism, heights == PLUME)

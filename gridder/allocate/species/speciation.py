@@ -19,6 +19,7 @@ from gridder.allocate.species.catalogue import Library
 from gridder.allocate.species.mechanisms import BASIS, Mechanism, written_mechanisms
 from gridder.allocate.species.parts import with_parts
 from gridder.allocate.species.splitting import Speciation
+from gridder.allocate.species.sulfur import sulfur_defaults
 from gridder.inventory.families import Families, unadjusted
 from gridder.inventory.matching import SELECTORS
 from gridder.inventory.pollutants import parts_of
@@ -85,9 +86,8 @@ def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
         assignments.own_rules("speciation"), "speciation", by_name["name"].tolist(), file, findings
     )
     own = own.merge(by_name[["name", "basis"]], left_on="value", right_on="name")
-    names = apply_rules(
-        own, _defaults(assignments.defaults), "speciation", rows, findings, (*SELECTORS, "basis")
-    )
+    defaults = pd.concat([_defaults(assignments.defaults), sulfur_defaults(scope.case.output)])
+    names = apply_rules(own, defaults, "speciation", rows, findings, (*SELECTORS, "basis"))
     for basis, example in GENERIC_PROFILES.items():
         known = catalogue.loc[catalogue["basis"] == basis, "name"].tolist()
         missing = rows[(names == "") & (rows["basis"] == basis)]

@@ -20,6 +20,7 @@ from gridder.allocate.species.speciation import GENERIC_PROFILES
 from gridder.commands.init.datasets import Dataset, census_files, recognise_dataset, without_clashes
 from gridder.commands.init.platform import Platform, survey_platform
 from gridder.commands.init.survey import CaseLine, Survey, survey_sheets
+from gridder.commands.init.world import survey_world
 from gridder.errors import InputError
 from gridder.geometry.country import Country
 from gridder.inventory.matching import matches_any
@@ -56,9 +57,9 @@ def write_starter(
             tr("The file exists."), tr("Name another with --case, or delete it."), file=case
         )
     findings, surveys, datasets = Findings(), [], []
-    platform = survey_platform(files) or Platform()
+    platform, world = survey_platform(files) or Platform(), survey_world(files)
     # A platform's folder also holds scripts and notes, so only files named one by one are surveyed.
-    for path in files:
+    for path in (path for path in files if path not in world.given):
         if platform.sections and (path.is_dir() or path.resolve() in platform.roles):
             continue
         with findings.collecting():
@@ -76,6 +77,7 @@ def write_starter(
     findings.raise_errors()
     votes = Counter(found.country for found in surveys if found.country)
     country = country or next((code for code, _ in votes.most_common(1)), None)
+    world.join(platform, surveys, country, lambda path: _relative(path, case.absolute().parent))
     try:
         case.parent.mkdir(parents=True, exist_ok=True)
         case.write_text(

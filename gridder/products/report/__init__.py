@@ -11,6 +11,7 @@ from gridder.machine.output_file import OutputFile
 from gridder.products.report.atlas import Atlas
 from gridder.products.report.chapters import Contents
 from gridder.products.report.confidential import warn_of_disclosure
+from gridder.products.report.domain import domain_files
 from gridder.products.report.page import write_page
 from gridder.products.report.subject import Subject
 from gridder.products.report.workbook import write_workbook
@@ -28,6 +29,7 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
     size = 100_000 + 1000 * len(allocation.regions)
     return [
         *atlas.files(),
+        *domain_files(subject),
         OutputFile("report.html", partial(write_page, contents, atlas), size),
         OutputFile("report.xlsx", partial(write_workbook, contents), size // 4),
     ]

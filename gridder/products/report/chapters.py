@@ -7,6 +7,7 @@ from functools import cached_property
 
 from gridder.allocate.stages import Speciated, Timed
 from gridder.products.report.cycles import cycle_table
+from gridder.products.report.domain import domain_tables
 from gridder.products.report.estimates import estimate_tables
 from gridder.products.report.methods import method_tables, scope_table
 from gridder.products.report.quality import quality_tables
@@ -30,7 +31,7 @@ class Contents:
 
 def _tables(subject: Subject) -> list[Table]:
     summary, *totals = total_tables(subject)
-    tables = [summary, scope_table(subject), *totals]
+    tables = [summary, scope_table(subject), *domain_tables(subject), *totals]
     if isinstance(subject.allocation, Timed):
         tables.append(cycle_table(subject, subject.allocation.timing))
     if isinstance(subject.allocation, Speciated):

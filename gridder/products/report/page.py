@@ -14,6 +14,7 @@ from gridder.products.maps.wording import Wording
 from gridder.products.report.atlas import Atlas
 from gridder.products.report.chapters import Contents
 from gridder.products.report.charts import charts
+from gridder.products.report.domain import domain_picture
 from gridder.products.report.explorer import explorer
 from gridder.products.report.shown_table import Table
 from gridder.shipped import __version__
@@ -46,6 +47,7 @@ def write_page(contents: Contents, atlas: Atlas, path: Path) -> None:
         tables=contents.tables,
         written=partial(_written, words=words),
         charts=charts(subject),
+        domain=domain_picture(subject),
         explorer=atlas.municipal and explorer(subject, atlas.municipal),
         picture=base64.b64encode(picture.getvalue()).decode(),
         warnings=len(subject.findings.of("warning")),

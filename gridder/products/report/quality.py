@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gridder.accounts.findings import Finding
-from gridder.accounts.ledger import FATES
 from gridder.models.expected_species import MODELS
 from gridder.products.report.shown_table import Table
 from gridder.products.report.subject import Subject
@@ -36,7 +35,7 @@ def quality_tables(subject: Subject) -> Iterator[Table]:
 
 def _ledger(key: str, subject: Subject, by: list[str]) -> Table:
     ledger = subject.allocation.ledger
-    table = ledger.pivot_table("tonnes", by, "fate", "sum", sort=False)[FATES]
+    table = ledger.pivot_table("tonnes", by, "fate", "sum", sort=False)[ledger["fate"].unique()]
     table.insert(0, "entered", table.sum(axis=1))
     if ledger["period_tonnes"].notna().any():
         on_grid = ledger[ledger["fate"] == "on_grid"]
@@ -50,6 +49,7 @@ def _uptake(subject: Subject) -> Table:
         uptake_model=uptake["model"].replace(MODELS) + ", " + uptake["mechanism"]
     )
     table = uptake.pivot_table("tonnes", ["uptake_model", "pollutant"], "fate", "sum", sort=False)
+    table = table.drop(columns="skipped_hours", errors="ignore")  # none of a year's tonnes
     table = table.add_prefix("uptake_")
     table.insert(0, "on_grid", table.sum(axis=1))
     return Table.of("uptake", subject.words, table.reset_index())

@@ -27,7 +27,8 @@ def species_table(subject: Subject, speciation: Speciation) -> Table:
     is_gas = [
         phase == "gas" for phase in map(mechanism.phases(sums["species"]).get, sums["species"])
     ]
-    share = sums["mass_fraction"] / sums["basis"].map(profiles.groupby("basis")["tonnes"].sum())
+    of_basis = sums["basis"].map(profiles.groupby("basis")["tonnes"].sum()).astype(float)
+    share = sums["mass_fraction"] / of_basis
     table = pd.DataFrame(
         {
             "pollutant": sums["basis"],

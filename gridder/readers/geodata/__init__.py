@@ -3,6 +3,7 @@
 from gridder.readers.geodata.coordinates import COORDINATE_FIELDS, read_coordinates, utm_zones
 from gridder.readers.geodata.features import (
     Layer,
+    choose_crs,
     files_of,
     has_shapes,
     is_raster,
@@ -16,6 +17,7 @@ __all__ = [
     "COORDINATE_FIELDS",
     "Layer",
     "Raster",
+    "choose_crs",
     "files_of",
     "has_shapes",
     "is_raster",
