@@ -101,6 +101,17 @@ class Case(Section):
         return hours
 
     @property
+    def ranks(self) -> dict[str, int]:
+        """The rank of each inventory, which any of its entries may give."""
+        given = {entry.name: entry.rank for entry in self.inventory if entry.rank is not None}
+        return {entry.name: given.get(entry.name, 0) for entry in self.inventory}
+
+    @property
+    def is_ranked(self) -> bool:
+        """Some inventory stands above another."""
+        return len(set(self.ranks.values())) > 1
+
+    @property
     def file(self) -> Path | None:
         """The case file, unless the case was given in Python."""
         return self._file
@@ -152,14 +163,60 @@ class Case(Section):
             if entry.needs_period and self.period is None:
                 raise ValueError(
                     tr(
-                        "has {key}, whose emissions follow the weather of a [period].",
+                        "has {key}, whose emissions are those of a [period].",
                         key=entry.key,
                     )
                 )
-            if entry.is_hourly_field and self.grid.cell and not self.grid.origin:
+            is_fitted = self.grid.cell and not self.grid.origin
+            if is_fitted and (entry.is_hourly_field or entry.is_by_cell):
                 raise ValueError(
                     tr("has emissions by cell, and so needs a [grid] that is given whole.")
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _one_rank_each(self) -> Self:
+        for key in ("rank", "territory"):
+            given: dict[str, str] = {}
+            for entry in (entry for entry in self.inventory if getattr(entry, key) is not None):
+                value = entry.model_dump_json(include={key})
+                if given.setdefault(entry.name, value) != value:
+                    raise ValueError(
+                        tr(
+                            "gives {name!r} more than one {key}. Keep one.",
+                            name=entry.name,
+                            key=key,
+                        )
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _ranks_can_be_followed(self) -> Self:
+        lowest = min(self.ranks.values())
+        bounded = {entry.name for entry in self.inventory if entry.territory is not None}
+        for entry in self.inventory:
+            name, is_lowest = entry.name, self.ranks[entry.name] == lowest
+            if entry.replaces and is_lowest:
+                message = tr(
+                    "says what {name!r} replaces, and none is lower. Give it rank = {rank}.",
+                    name=name,
+                    rank=lowest + 1,
+                )
+                raise ValueError(message)
+            has_sectors = entry.category or entry.sectors or entry.replaces
+            if entry.key == "model_ready" and has_sectors and not is_lowest and name not in bounded:
+                message = tr(
+                    "has {name!r} above others, and its cells tell no border. Set its territory.",
+                    name=name,
+                )
+                raise ValueError(message)
+        return self
+
+    @model_validator(mode="after")
+    def _no_cells_for_smoke(self) -> Self:
+        by_cell = any(entry.is_by_cell or entry.detections for entry in self.inventory)
+        if by_cell and "smoke" in self.output.formats:
+            raise ValueError(tr("has emissions by cell, which SMOKE's inventories cannot hold."))
         return self
 
     @model_validator(mode="after")
@@ -167,7 +224,7 @@ class Case(Section):
         if any(entry.is_hourly_field for entry in self.inventory):
             if self.period and self.period.representative:
                 raise ValueError(
-                    tr("has emissions that follow the weather, so no day can stand for another.")
+                    tr("has emissions by cell and real hour, so no day can stand for another.")
                 )
             if "smoke" in self.output.formats:
                 raise ValueError(

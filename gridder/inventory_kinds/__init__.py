@@ -8,10 +8,13 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from gridder.inventory_kinds.activity import Activity
+from gridder.inventory_kinds.fires import Fires
+from gridder.inventory_kinds.gridded import Gridded
 from gridder.inventory_kinds.kind import Kind
 from gridder.inventory_kinds.land_cover import LandCover
 from gridder.inventory_kinds.links import Links
 from gridder.inventory_kinds.megan import Megan
+from gridder.inventory_kinds.model_ready import ModelReady
 from gridder.inventory_kinds.moves import Moves
 from gridder.inventory_kinds.plant_register import PlantRegister
 from gridder.inventory_kinds.reported import Reported
@@ -20,7 +23,18 @@ from gridder.settings.faults import keys_of_section
 from gridder.settings.table_options import TableOptions
 
 # A new kind is one more name here.
-KINDS: list[type[Kind]] = [Reported, Activity, PlantRegister, Links, Moves, LandCover, Megan]
+KINDS: list[type[Kind]] = [
+    Reported,
+    Activity,
+    PlantRegister,
+    Links,
+    Moves,
+    LandCover,
+    Megan,
+    Gridded,
+    Fires,
+    ModelReady,
+]
 
 # The order of the keys in run.json. Any that is not listed comes after these.
 _ORDER = """name file unit category region pollutant pollutants variables use_geometry
