@@ -157,7 +157,7 @@ def _summed(
 def _pixels(found: _Map, factor: float, per_area: bool, grid: Grid, file: str) -> pd.DataFrame:
     outline = shapely.segmentize(shapely.box(*grid.bounds), max(grid.dx, grid.dy))
     west, south, east, north = shapely.total_bounds(reproject(outline, grid.crs, found.crs))
-    near_shapes, near_tonnes, far_tonnes, count = [], [], 0.0, 0
+    corners, near_tonnes, far_tonnes, count = [], [], 0.0, 0
     for pixels, values in found.tiles:
         tonnes = values * factor * (np.outer(*pixels.sides()) if per_area else 1.0)
         left, right, bottom, top = pixels.x[:-1], pixels.x[1:], pixels.y[:-1], pixels.y[1:]
@@ -172,12 +172,14 @@ def _pixels(found: _Map, factor: float, per_area: bool, grid: Grid, file: str) -
         count += len(row)
         remedy = tr("Crop the raster or make it coarser, or write gridded in place of file.")
         limits.require_within(count, limits.EMITTING_PIXELS, tr("emitting pixels"), remedy, file)
-        boxes = shapely.box(left[column], bottom[row], right[column], top[row])
-        near_shapes.append(shapely.segmentize(boxes, 0.1 if found.crs.is_geographic else 1e4))
+        corners.append([left[column], bottom[row], right[column], top[row]])
         near_tonnes.append(tonnes[row, column])
         far_tonnes += tonnes.sum(where=~near)
+    # Outlines take much memory, so none is made until the limit is known to hold.
+    boxes = shapely.box(*np.concatenate(corners, axis=1))
+    boxes = shapely.segmentize(boxes, 0.1 if found.crs.is_geographic else 1e4)
     # All that lies far from the grid is one source with an empty outline, for the ledger.
-    shapes = np.append(reproject(np.concatenate(near_shapes), found.crs, LONLAT), shapely.Polygon())
+    shapes = np.append(reproject(boxes, found.crs, LONLAT), shapely.Polygon())
     rows = pd.DataFrame(
         {
             "geometry": shapely.to_wkb(shapes),
