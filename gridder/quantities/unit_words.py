@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
@@ -25,7 +26,14 @@ Ton = Literal["metric", "short"]
 _WORD = re.compile(r"[^\W\d_]+|[°%]\w?")
 _STANDARD_VOLUME = r"(?i)\b(?:(?:MM)?[ns]m\^?3|dscm|m\^?3 ?(?:n|std|normal(?:es)?|estandar))\b"
 _AS_CO2 = re.compile(r"(?i)[ _]*(?:de |of )?CO[2₂][ _.-]?e(?:q(?:uiv(?:alentes?|alents?)?)?)?\b\.?")
-_PHRASES = [
+
+
+def _thousands(found: re.Match[str]) -> str:
+    """``1.000``, ``1 000`` and ``'000`` are all a thousand."""
+    return "1" + "0" * found[1].count("0")
+
+
+_PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"(?i)\b(short|long|metric)[ _]ton(?:ne)?s?\b", r"\1ton"),
     (r"(?i)\bton(?:eladas?|\.)? (m[eé]tricas?|cortas?)\b", r"ton\1"),
     (r"(?i)\b(millones|mill[oó]n|millions|thousands) (?:de|of)\b", r"\1"),
@@ -43,6 +51,8 @@ _PHRASES = [
     (r"(?i)(?<=\w) (anual(?:es)?|diari[oa]s?|mensual(?:es)?|semanal(?:es)?)$", r"/\1"),
     (r"(?<=[^\W\d])\.(?!\d)|[·⋅_]", " "),
     (r"(?<=\d),(?=\d{3}\b)", ""),
+    (r"(?<![\d.])(?:1[. ]|['’]?(?=000 ?[^\W\d]))(?=000(?!\d))((?:[. ]?000)+)", _thousands),
+    (r"(?i)^(?:(.+) )?[x×] ?(1000+|10\^\d|1e\d)\b(.*)", r"\2 \1\3"),
 ]
 
 
@@ -90,6 +100,7 @@ def kind_of(word: str) -> str | None:
 @lru_cache(maxsize=1 << 12)
 def _plain(text: str) -> str:
     """Rewrite phrases, powers and joining words, and leave the units' own words as typed."""
+    text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text)  # normalising would make 103 of 10³
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").strip()
     for phrase, plain in _PHRASES:
         text = re.sub(phrase, plain, text)
