@@ -26,13 +26,15 @@ from gridder.readers.sources import (
     account_for_other_columns,
     any_says_total,
     how_to_restate,
+    is_month,
     labels_across,
+    months_in,
     place_sources,
     read_gsd,
     read_sources,
     units_of_rows,
 )
-from gridder.readers.tables import Table, Vocabulary, fields, recognise
+from gridder.readers.tables import Table, Vocabulary, fields, readings, recognise
 from gridder.settings.entry import EntrySettings
 
 ANY_VEHICLE = "*"
@@ -88,6 +90,8 @@ def _amount_columns(table: Table) -> dict[str, dict[str, str]]:
     if "amount" in table:
         return {table.header("amount"): {}}
     labels = pd.Series(labels_across(table, has_label=False), dtype="str")
+    if len(labels) == 12 and all(map(is_month, labels)):
+        return {header: {} for header in labels.index}
     fuels = canonical("fuel", labels)
     is_fuel = fuels.isin(terms("fuel").index)
     if is_fuel.any() and "fuel" not in table:
@@ -144,6 +148,7 @@ def _amounts(table: Table, header: str, settings: EntrySettings) -> dict[str, pd
         tr("A volume at reference conditions was taken to be at those of its factor."),
         rows=table.rows(map_distinct(unit, is_standard_volume)),
     )
+    amount = amount / months_in(table, readings(header)[0].stem, unit)
     return {"activity": amount, "activity_unit": unit, "header": header}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -9,11 +10,12 @@ import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.estimate.activity_tables import details, vocabulary
+from gridder.language.advice import setting
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.sources import any_says_total, labels_across, refuse_editions, without_totals
-from gridder.readers.tables import Table, fields, known_headers, read_times, side_table
+from gridder.readers.tables import Table, fields, known_headers, read_times, readings, side_table
 from gridder.settings.table_options import SideTable, TableOptions
 
 DAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -55,9 +57,8 @@ def read_counts(
         kind = list(rows.columns.intersection(_KIND))
         rows = _by_weekday(rows, table, kind)
         message = tr("The link has two counts for this hour and kind of vehicle.")
-        findings.error(
-            "hour-twice", message, tr("Keep one."), rows=rows[rows.duplicated([*kind, "hour"])]
-        )
+        remedy = tr("Keep one. If they are of two directions or lanes, add them up.")
+        findings.error("hour-twice", message, remedy, rows=rows[rows.duplicated([*kind, "hour"])])
         return _filled(rows.astype({"hour": int}), kind, findings)
 
 
@@ -73,11 +74,22 @@ def _with_flows(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
         table.reading.is_strict = False
         table.require("amount")
     parts = []
-    for header, kind in kinds.items():
+    for header, label in kinds.items():
         flows = dict.fromkeys(DAYS, table.numbers(header))
+        kind, unit = _split_unit(label)
+        unit = unit or table.unit(header)
+        if not re.fullmatch(_HOURLY, fold(unit)):
+            message = tr("Counts must be vehicles an hour, not {unit}.", unit=unit)
+            table.findings.error("bad-unit", message, tr("Convert them."), file=table.file)
         table.reading.taken[header] = f"amount, {kind}"
         parts.append(rows.assign(category=kind, header=header, **flows))
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _split_unit(label: str) -> tuple[str, str]:
+    """Split ``Autos (veh/h)``, and leave ``Camiones (C2)`` whole."""
+    reading = readings(label)[0]
+    return (reading.stem, reading.unit) if fold(reading.unit).startswith("veh") else (label, "")
 
 
 def _check_flows(rows: pd.DataFrame, table: Table) -> None:
@@ -109,9 +121,21 @@ def _by_weekday(rows: pd.DataFrame, table: Table, kind: list[str]) -> pd.DataFra
     if text.nunique() < 2 or dated.duplicated([*kind, "hour", "date"]).any():
         return rows
     named = {word: n for n, day in enumerate(DAYS) for word in known_headers()[day]}
-    weekday = map_distinct(text, squeeze).map(named).fillna(read_times(text).dt.day_of_week)
+    dates = read_times(text)
+    weekday = map_distinct(text, squeeze).map(named).fillna(dates.dt.day_of_week)
     if not rows.duplicated([*kind, "hour"]).any():
         return rows
+    if dates.max() - dates.min() > pd.Timedelta(days=366):
+        latest = {table.header(name).strip(): f"*{dates.max().year}*"}
+        table.findings.warning(
+            "rows-added",
+            tr("The counts are of dates more than a year apart, and were averaged."),
+            tr(
+                "To use one year's, write {line}.",
+                line=setting("where", table.options.where | latest),
+            ),
+            file=table.file,
+        )
     message = tr("The date cannot be read.")
     remedy = tr("Write it like 2018-04-11, or as a weekday's name.")
     table.findings.error("not-a-time", message, remedy, rows=table.rows(weekday.isna()))

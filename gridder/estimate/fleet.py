@@ -18,6 +18,7 @@ from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.sources import (
     account_for_other_columns,
+    any_says_total,
     headers_of,
     refuse_editions,
     report_repeats,
@@ -32,6 +33,7 @@ _AGE = re.compile(
     r"(?:edad|age|mas de|>=?)? ?(\d{1,2})(?: ?(?:-|a|to) ?\d{1,2})?(?: ?\+)?"
     r"(?: anos?| years?)?(?: [yo] mas)?(?: anos)?"
 )
+_OF_OTHERS = "total|suma|%|porcent|percent"  # as in "Total 1990-2018"
 _IDENTITY = ["fuel", "item", "segment", "standard", "technology", "model_year"]
 
 
@@ -44,6 +46,9 @@ def read_fleet(
         by_year = {} if {"share", "vehicles"} & set(table.fields) else _years_across(table, side)
         counted = "vehicles" in table and "share" not in table
         table.require("category", *([] if by_year else ["vehicles" if counted else "share"]))
+        if "model_year" in table:
+            is_total = any_says_total(table.peek("model_year").to_frame())
+            table = table.without(is_total, "total", tr("It is labelled as a total."))
         found = dict(details(table, parameters))
         rows = pd.DataFrame({"mix": found.pop("link", table.text_or("mix")), **found})
         rows = rows.assign(category=table.codes("category"), file=table.file, row=table.index)
@@ -72,6 +77,7 @@ def _shares(rows: pd.DataFrame, table: Table, counted: bool) -> pd.DataFrame:
 def _years_across(table: Table, side: FleetTable) -> dict[str, int]:
     """Return the model year that each header gives, or its age; of a range, the newest."""
     numeric = list(filter(table.is_numeric, table.spare_headers()))
+    numeric = [header for header in numeric if not re.search(_OF_OTHERS, fold(header))] or numeric
     years = {
         header: max(map(int, found)) for header in numeric if (found := re.findall(YEAR, header))
     }

@@ -17,9 +17,10 @@ from gridder.inventory_kinds.kind import ABOUT_ROWS, Kind
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities import units
-from gridder.quantities.arrays import Floats, Integers, map_distinct
+from gridder.quantities.arrays import Floats, Integers, distinct_rows, map_distinct
 from gridder.readers.context import Context
-from gridder.readers.tables import fields, read_table
+from gridder.readers.sources import refuse_editions
+from gridder.readers.tables import Table, fields, read_table
 from gridder.settings.section import Data
 
 _CATEGORIES = {
@@ -62,7 +63,7 @@ def _read_table(settings: Megan, grid: Grid, context: Context) -> pd.DataFrame:
         date=pd.to_datetime(rows[_PLACE[:3]], errors="coerce"),
         cell=(rows["yind"] - 1) * grid.columns + rows["xind"] - 1,
         species=map_distinct(table.text("pollutant"), pollutant_name),
-        tonnes=table.numbers("amount") * units.convert(1, settings.unit or "kg", "t", settings.ton),
+        tonnes=table.numbers("amount") * _tonnes_per_unit(table, settings),
     )
     on_grid = rows["xind"].isin(range(1, grid.columns + 1)) & rows["yind"].isin(
         range(1, grid.rows + 1)
@@ -80,7 +81,9 @@ def _read_table(settings: Megan, grid: Grid, context: Context) -> pd.DataFrame:
     rows = rows[~np.any(list(faults.values()), axis=0)].astype({"cell": int})
     if rows.empty:
         raise InputError(tr("The table has no usable rows."), file=table.file)
+    _report_repeats(rows, table)
     amounts = _without_double_counting(rows, table.file, context)
+    table.reading.totals, table.reading.totals_unit = amounts.sum().to_dict(), "t"
     # The local time of the sun at the grid's middle, to the hour.
     offset = pd.Timedelta(hours=round(grid.middle[0] / 15))
     dates = pd.DatetimeIndex(rows["date"].unique()).sort_values()
@@ -113,6 +116,32 @@ def _read_table(settings: Megan, grid: Grid, context: Context) -> pd.DataFrame:
     )
     findings.note("generic-rates", message, file=table.file)
     return result
+
+
+def _tonnes_per_unit(table: Table, settings: Megan) -> float:
+    """Each row is one day's, so ``kg`` and ``kg/día`` are the same."""
+    stated = table.unit("amount")
+    # The "día" of "kg_dia" is no unit of its own.
+    stated = stated if units.is_emission(stated) else ""
+    unit = stated or settings.unit or "kg"
+    table.note_unit(
+        table.header("amount"), unit, "" if stated or not settings.unit else tr("the case")
+    )
+    return units.tonnes_per_year(unit, settings.ton) / (1 if units.is_bare_mass(unit) else 365)
+
+
+def _report_repeats(rows: pd.DataFrame, table: Table) -> None:
+    """A cell has one amount of a species a day. More are of another run, or of its parts."""
+    key = ["date", "cell", "species"]
+    if not rows.duplicated(key).any():
+        return
+    refuse_editions(table, rows.assign(row=rows.index, link=distinct_rows(rows, key)[0]))
+    table.findings.warning(
+        "rows-added",
+        tr("An earlier row gives the same day, cell and species. Both were added."),
+        tr("If they are of two runs, keep only one run's rows."),
+        rows=table.rows(rows.duplicated(key)),
+    )
 
 
 def _without_double_counting(rows: pd.DataFrame, file: str, context: Context) -> pd.DataFrame:

@@ -86,7 +86,9 @@ def report_same_sources(tables: Sequence[Given], may_be_meant: bool, findings: F
         first, second = (table.sources(own_categories) for table in (one, other))
         if 2 * first.isin(second).sum() <= min(len(first), len(second)):
             continue
-        if is_edition and not may_be_meant:
+        # The case may give each table a category of its own.
+        is_apart = not one.rows["category"].isin(other.rows["category"].unique()).any()
+        if is_edition and not may_be_meant and not (is_apart and one.file != other.file):
             message = tr(
                 "{one} and {other} give the same sources for different years or scenarios, which "
                 "would be added up.",
@@ -120,12 +122,14 @@ def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
     found: list[Given] = []
     for table in sorted(tables, key=lambda table: (len(table.rows), -table.entry)):
         rest = [other for other in tables if other is not table and other not in found]
+        rest = [other for other in rest if not _are_other_rows(table, other)]
         sheets = [other for other in rest if other.file == table.file]
         parts = _parts(table, sheets, 1) or _parts(table, rest, 2) * (len(table.totals) > 1)
         if not parts or any(_are_editions(table, part) for part in parts):
             continue
         fields = {"name": table.name, "parts": listing(part.name for part in parts)}
-        if parts[0] in sheets and len(table.totals) + _places_agreeing(table, parts) > 2:
+        is_sure = len(table.totals) + _places_agreeing(table, parts) > 2
+        if parts[0] in sheets and is_sure and not _is_twin(table, parts):
             message = tr(
                 "{name} adds up {parts}, and was left out so as not to count twice.", **fields
             )
@@ -138,6 +142,20 @@ def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
             remedy = tr("If it is their summary, remove it.")
             findings.warning("file-repeated", message, remedy, file=table.file)
     return found
+
+
+def _are_other_rows(one: Given, other: Given) -> bool:
+    """Tell whether two entries share out the rows of one table between them."""
+    first, second = (table.readings[0].is_number for table in (one, other))
+    is_same = one.name == other.name and first.index.equals(second.index)
+    return is_same and not one.rows["row"].isin(other.rows["row"]).any()
+
+
+def _is_twin(table: Given, parts: list[Given]) -> bool:
+    """Two plants, or two categories, may emit alike. A summary has fewer rows than its parts."""
+    if len(parts) > 1 or len(table.rows) < len(parts[0].rows):
+        return False
+    return not table.sources(by_category=True).isin(parts[0].sources(by_category=True)).all()
 
 
 def _parts(table: Given, others: list[Given], fewest: int) -> list[Given]:

@@ -121,6 +121,11 @@ def by_year(fleet):
     ("text", "keys"),
     [
         ("Categoría,2016 y anteriores,2017,2018,Total\nAutos,20,30,50,100\nTotal,20,30,50,100", {}),
+        ("Categoría,2016,2017,2018,Total 2016-2018,% 2018\nAutos,200,300,500,1000,50", {}),
+        (
+            "Categoría,Modelo,Vehículos\nAutos,2016,2\nAutos,2017,3\nAutos,2018,5\nAutos,Total,10",
+            {},
+        ),
         ("Categoría,Combustible,2018,2017,2016\nAutos,Gasolina,0.5,0.3,0.2", {}),
         ("Categoría,Combustible,0,1,2 o más\nAutos,Gasolina,500,300,200", {"year": 2018}),
         ("Flota de 2018\nCategoría,Combustible,0,1,2\nAutos,Gasolina,50%,30%,20%", {}),
@@ -203,3 +208,11 @@ def test_moves_by_portion_of_the_week():
 def test_moves_iterations_are_not_added():
     text = MOVES + "1,1,2018,0,0,6003,3,21,1,0,0,5\n1,2,2018,0,0,6003,3,21,1,0,0,6"
     assert "mixes the iterationID" in read(text, key="moves", unit="t").said("error")
+
+
+def test_counts_across_state_their_unit():
+    rows = [["A", hour, 100, 7, 2] for hour in range(24)]
+    head = ["Tramo", "Hora", "Autos (veh/h)", "Buses (veh/h)", "Carriles"]
+    assert counted([head, *rows]).tonnes() == approx({"NOX": 24 * 170 * 2 * 365e-6})
+    head[2] = "Autos (veh/día)"
+    assert "not veh/día" in counted([head, *rows]).said("error")

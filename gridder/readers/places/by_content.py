@@ -12,18 +12,24 @@ from gridder.geometry.country import codes_of
 from gridder.geometry.regions import Regions
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import fold
+from gridder.language.spelling import fold, listing
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.places.finder import name_key, state_codes
 from gridder.readers.tables import Table, recognise_pollutant
 
 _SAMPLE = 5000  # rows
 _MOST, _SOME = 0.7, 0.25  # of a column's distinct values
-_MUNICIPAL = re.compile(r"mun|mpio|ciudad|city|town|county|localidad|distrito|poblado|alcald|deleg")
+_MUNICIPAL = re.compile(
+    r"(?<!co)mun(?!d)|mpio|ciudad|(?<![a-z])city|town|county|localidad|distrito|poblado"
+    r"|alcald|deleg"
+)
 _OF_STATE = re.compile(r"(?<![a-z])(ent|edo|estado|dep|dpto|state)")
 _OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
-# A state's row may name its capital, and is still the state's.
-_NOT_THE_PLACE = re.compile(r"capital|sede|oficina|office")
+# A state's row may name its capital or an office, or count its towns, and is still the state's.
+_NOT_THE_PLACE = re.compile(
+    r"capital|sede|oficina|office|semarnat|profepa|responsable|poblacion total|habitantes|emplead"
+    r"|\b(de|of|total|num\W*) (municipios|localidades|ciudades|municipalities|towns|cities)"
+)
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,26 @@ def with_places_by_content(
                 file=table.file,
             )
     return replace(table, fields=table.fields | found)
+
+
+def warn_of_places_across(table: Table, labels: list[str], regions: Regions) -> None:
+    """Warn if the headers that were taken for categories are municipalities."""
+    names = pd.Series(labels, dtype="str").drop_duplicates()
+    if len(names) < 2 or any(name in table for name in ("municipality", "municipality_name")):
+        return
+    if (
+        len(regions)
+        and _share(names, _Gazetteer(regions).has(names, names.str[:0], "state")) > _MOST
+    ):
+        table.findings.warning(
+            "finer-place",
+            tr(
+                "The headers {headers} are names of municipalities, but were read as categories.",
+                headers=listing(names, 4),
+            ),
+            tr("If they are places, give the table a row for each."),
+            file=table.file,
+        )
 
 
 def _may_name_places(text: pd.Series) -> bool:

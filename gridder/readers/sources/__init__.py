@@ -16,6 +16,7 @@ from gridder.readers.sources.identity import (
     with_bare_key,
 )
 from gridder.readers.sources.indicators import share_by_indicator
+from gridder.readers.sources.months import is_month, months_in
 from gridder.readers.sources.pixels import read_gridded
 from gridder.readers.sources.placing import place_sources, without_totals
 from gridder.readers.sources.repeats import headers_of, refuse_editions, report_repeats
@@ -31,7 +32,9 @@ __all__ = [
     "country_of_keys",
     "headers_of",
     "how_to_restate",
+    "is_month",
     "labels_across",
+    "months_in",
     "place_sources",
     "pollutant_sheets",
     "read_emissions",

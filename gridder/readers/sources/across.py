@@ -7,28 +7,31 @@ import re
 from gridder.errors import InputError
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing, squeeze
+from gridder.language.spelling import listing, squeeze
 from gridder.quantities.unit_words import looks_like_unit
+from gridder.readers.sources.months import is_month
 from gridder.readers.sources.repeats import headers_of
-from gridder.readers.tables import Table, are_editions, edition_of, readings, without_unit
-
-_MONTH = re.compile(
-    r"(ene(ro)?|jan(uary)?|feb(rero|ruary)?|mar(zo|ch)?|abr(il)?|apr(il)?|mayo?|jun(io|e)?"
-    r"|jul(io|y)?|ago(sto)?|aug(ust)?|sep(t|tiembre|tember)?|oct(ubre|ober)?|nov(iembre|ember)?"
-    r"|dic(iembre)?|dec(ember)?)"
+from gridder.readers.tables import (
+    Table,
+    are_editions,
+    edition_of,
+    readings,
+    without_edition,
+    without_unit,
 )
+
 # Numbers that describe a row, and are no category's amount.
 _DESCRIBES = re.compile(
     r"(poblacion|population|habitantes|superficie|viviendas|altitud|objectid|fid|shape|cve|clave"
-    r"|codigo|perimetro|perimeter|column\d).*|.*(km2|pct|porcentaje|percapita)|id|no|n|num|cov"
+    r"|codigo|perimetro|perimeter|column\d|latitud|longitud|pib|gdp|ranking|participacion|porcent"
+    r"|percent|incertidumbre|uncertainty|desviacion|diferencia|variacion|factor(?!ia|ies|y)"
+    r"|concentracion|limite|densidad|numerode).*|.*(km2|pct|porcentaje|percapita|acumulad[oa])"
+    r"|id|no|n|num|cov|rank|lugar|posicion|orden|carriles|lanes|sentido|promedio|media|mean|average"
+    r"|(min|max)(im[oa]|imum)?"
 )
 _OF_ALL = re.compile(
     r"(emision(es)?|emissions?|cantidad|valor|value)?(total(es)?|anual(es)?|annual)?"
 )
-
-
-def is_month(label: str) -> bool:
-    return bool(_MONTH.fullmatch(squeeze(label)))
 
 
 def labels_across(table: Table, has_label: bool) -> dict[str, str]:
@@ -38,37 +41,49 @@ def labels_across(table: Table, has_label: bool) -> dict[str, str]:
     """
     labels = {}
     for header in filter(table.is_numeric, table.spare_headers()):
-        plain, word = without_unit(header), squeeze(header)
-        is_share = "%" in header + table.unit(header) or table.peek(header).str.endswith("%").any()
-        if (
-            is_share
-            or _DESCRIBES.fullmatch(word)
-            or word in (*headers_of("year"), *headers_of("span"))
-        ):
-            continue
-        if header not in table.reading.aside and header not in table.reading.taken:
+        is_free = header not in table.reading.aside and header not in table.reading.taken
+        if is_free and not describes(table, header, plain := without_unit(header)):
             reading = readings(plain)[0]
             labels[header] = reading.stem if looks_like_unit(reading.unit) else plain
     names = list(labels.values())
     if len(names) == 1 and (edition_of(names[0]) or _OF_ALL.fullmatch(squeeze(names[0]))):
         return dict.fromkeys(labels, "")
     if labels:
-        latest = max(labels, key=lambda header: fold(labels[header]))
-        refuse_editions_across(table, names, {"amount": latest.strip()})
+        refuse_editions_of_parts(table, list(labels))
+        latest = max(labels, key=lambda header: edition_of(labels[header]))
+        refuse_editions_across(table, names, {"amount": table.reading.label(latest)})
     months = {header: label for header, label in labels.items() if is_month(label)}
     return months if has_label or len(months) == 12 else labels
+
+
+def describes(table: Table, header: str, label: str) -> bool:
+    """Tell whether a column is a share, a rank or some other number that is no amount."""
+    is_share = "%" in header + table.unit(header) or table.peek(header).str.endswith("%").any()
+    is_time = squeeze(header) in (*headers_of("year"), *headers_of("span"))
+    return bool(is_share or is_time or _DESCRIBES.fullmatch(squeeze(label)))
+
+
+def refuse_editions_of_parts(table: Table, headers: list[str], parts: int = 1) -> None:
+    """Refuse columns that come again for another year, if they are more than ``parts``."""
+    alike: dict[str, list[str]] = {}
+    for label in map(table.reading.label, headers):
+        alike.setdefault(without_edition(label), []).append(label)
+    repeated = [sorted(own, key=edition_of) for own in alike.values() if are_editions(own)]
+    if repeated and sum(any(map(edition_of, own)) for own in alike.values()) > parts:
+        older = [label for own in repeated for label in own[:-1]]
+        raise _added_up(table, repeated[0], setting("ignore", [*table.options.ignore, *older]))
 
 
 def refuse_editions_across(table: Table, labels: list[str], chosen: dict[str, str]) -> None:
     """Refuse columns that are years or scenarios, and advise the ``chosen`` ones."""
     if are_editions(editions := list(filter(edition_of, labels))) or are_editions(labels):
-        raise InputError(
-            tr(
-                "The table has a column for each of {labels}, which would be added up.",
-                labels=listing(editions if len(editions) > 1 else labels),
-            ),
-            tr(
-                "Choose one, as in {line}.", line=setting("columns", table.options.columns | chosen)
-            ),
-            file=table.file,
-        )
+        line = setting("columns", table.options.columns | chosen)
+        raise _added_up(table, editions if len(editions) > 1 else labels, line)
+
+
+def _added_up(table: Table, labels: list[str], line: str) -> InputError:
+    message = tr(
+        "The table has a column for each of {labels}, which would be added up.",
+        labels=listing(labels),
+    )
+    return InputError(message, tr("Choose one, as in {line}.", line=line), file=table.file)

@@ -20,11 +20,11 @@ from gridder.quantities.unit_words import (
     without_co2e,
     words_of,
 )
+from gridder.readers.sources.unit_doubts import doubt_units, units_differ
 from gridder.readers.tables import (
     Table,
     readings,
     recognise_pollutant,
-    span_in,
     unit_of_titles,
     units_in,
 )
@@ -89,8 +89,7 @@ def units_of_rows(
         ).any():
             unit = unit.mask(is_new, stated)
             origins.append(place)
-            if is_titled and stated is not of_titles:
-                _compare_with_titles(table.subset(is_new), header, unit, of_titles, place)
+            doubt_units(table, header, unit[is_new], of_titles, place)
     table.note_unit(header, listing(unit[unit != ""].unique(), 4), ", ".join(origins))
     return unit
 
@@ -101,11 +100,14 @@ def _of_unit_column(table: Table, header: str, of_column: str, is_wide: bool) ->
     position = table.cells.columns.get_loc(table.header("unit"))
     before = table.cells.columns[max(position - 1, 0)]
     # In "Consumo, Unidad, NOx (t/año)", the column of units is the consumption's.
-    is_another = before in table.spare_headers() and not recognise_pollutant(before.strip())
+    is_another = before in (*table.spare_headers(), table.fields.get("amount"))
+    is_another &= not recognise_pollutant(before.strip())
     if of_column and is_wide and is_another and table.is_numeric(before):
         return ""
     own = table.text("unit")
-    differs = map_distinct(own, lambda unit: bool(unit and of_column) and _differ(unit, of_column))
+    differs = map_distinct(
+        own, lambda unit: bool(unit and of_column) and units_differ(unit, of_column)
+    )
     table.findings.add(
         "warning" if is_wide else "note",
         "units-differ",
@@ -127,44 +129,6 @@ def _of_titles(table: Table) -> pd.Series:
         nearest = unit_of_titles(titles[-1:], []) if len(around.titles) > 1 else ""
         by_block[number] = unit = nearest or unit_of_titles(titles, around.notes) or unit
     return around.block_of(table.index).map(by_block or {1: ""}).astype("str")
-
-
-def _compare_with_titles(
-    table: Table, header: str, unit: pd.Series, of_titles: pd.Series | str, origin: str
-) -> None:
-    """The title never overrules, but it may show that a unit is wrong or lacks its span of time."""
-    span = next(filter(None, map(span_in, table.around.first_titles)), "")
-    pairs = pd.DataFrame({"own": unit, "title": of_titles}).loc[table.index]
-    for (own, title), rows in pairs.groupby(["own", "title"]):
-        is_rate = title and not units.is_bare_mass(title) and not units.is_yearly(title)
-        lacks_span = units.is_bare_mass(own) and (span or is_rate)
-        if lacks_span or (origin == tr("the case") and title and _differ(own, title)):
-            said = title or f"{own}/{span}"
-            table.findings.warning(
-                "units-differ",
-                tr(
-                    "The amounts were read in {unit}, as {origin} says, but the title speaks of "
-                    "{said}.",
-                    unit=own if not units.is_bare_mass(own) else tr("{unit} a year", unit=own),
-                    origin=origin,
-                    said=said,
-                ),
-                tr(
-                    "If the title is right, write {line}.",
-                    line=setting("unit", said)
-                    if origin == tr("the case")
-                    else setting("units", {header.strip(): said}),
-                ),
-                rows=table.rows(pd.Series(True, rows.index)),
-            )
-
-
-def _differ(unit: str, other: str) -> bool:
-    try:
-        one, two = (units.tonnes_per_year(without_co2e(own), "metric") for own in (unit, other))
-    except InputError:
-        return False
-    return not np.isclose(one, two, atol=0)
 
 
 def tonnes_per_unit(
@@ -189,7 +153,7 @@ def tonnes_per_unit(
             )
             table.findings.error("bad-unit", fault.message, remedy, rows=rows)
             continue
-        if settings.unit and _differ(text, settings.unit):
+        if settings.unit and units_differ(text, settings.unit):
             message = tr(
                 "The file gives the unit {unit!r}, which was used in place of the case's "
                 "{given!r}.",

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from gridder.accounts.findings import Findings
+from gridder.accounts.reading import Reading
 from gridder.inventory.pollutants import pollutant_name
 from gridder.inventory.rows import combine, standardise
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, squeeze
-from gridder.quantities import units
+from gridder.language.spelling import fold, listing
 from gridder.quantities.arrays import map_distinct
 from gridder.quantities.unit_words import without_co2e
 from gridder.readers.context import Context
-from gridder.readers.sources.across import is_month
+from gridder.readers.places.by_content import warn_of_places_across
 from gridder.readers.sources.amount_units import tonnes_per_unit, units_of_rows
-from gridder.readers.sources.emission_columns import AmountColumn, amount_columns, no_amounts
+from gridder.readers.sources.emission_columns import (
+    AmountColumn,
+    amount_columns,
+    no_amounts,
+    pollutants_of_blocks,
+)
 from gridder.readers.sources.identity import SOURCE_FIELDS, read_sources
+from gridder.readers.sources.months import is_month, months_in
 from gridder.readers.sources.placing import place_sources
 from gridder.readers.sources.totals import account_for_other_columns, any_says_total, says_total
 from gridder.readers.tables import (
@@ -38,20 +46,34 @@ def read_emissions(
     data: Path | pd.DataFrame, settings: AmountSettings, context: Context
 ) -> pd.DataFrame:
     """Return the inventory rows of one table or layer, or of a sheet for each pollutant."""
-    sheets = pollutant_sheets(data) if isinstance(data, Path) and not settings.sheet else []
+    is_open = not settings.sheet and not settings.pollutant
+    sheets = pollutant_sheets(data) if isinstance(data, Path) and is_open else []
     if not sheets:
         return _read_one(data, settings, context)
     first = len(context.findings.readings)
     parts = [_read_one(data, settings.model_copy(update={"sheet": s}), context) for s in sheets]
-    # Each sheet has counted all the others as left out.
-    for reading in context.findings.readings[first:]:
-        own = reading is context.findings.readings[first]
-        reading.outside = [
-            portion
-            for portion in reading.outside
-            if portion.sheet is None or (own and portion.sheet not in sheets)
-        ]
+    _account_for_other_sheets(context.findings.readings[first:], sheets, context.findings)
     return combine(parts)
+
+
+def _account_for_other_sheets(readings: list[Reading], read: list[str], findings: Findings) -> None:
+    """Each sheet has counted all the others as left out, which the case did not ask for."""
+    unread = [one for one in readings[0].outside if one.sheet not in (None, *read)]
+    for reading in readings:
+        reading.outside = [portion for portion in reading.outside if portion.sheet is None]
+    reason = tr("The sheet was not read.")
+    readings[0].outside += [replace(one, fate="not_used", reason=reason) for one in unread]
+    if unread:
+        findings.warning(
+            "sheet-not-read",
+            tr(
+                "Only the sheets {sheets} were read, and not {others}.",
+                sheets=listing(read),
+                others=listing(portion.sheet for portion in unread),
+            ),
+            tr('To choose them yourself, repeat the entry with sheet = "its name" for each.'),
+            file=readings[0].file,
+        )
 
 
 def pollutant_sheets(path: Path) -> list[str]:
@@ -89,6 +111,7 @@ def _read_one(
     if categories := {
         c.header: c.category for c in columns if c.category and not is_month(c.category)
     }:
+        warn_of_places_across(table, list(categories.values()), context.regions)
         rows["category"] = rows["header"].map(categories).fillna(rows["category"]).astype("str")
     rows = _without_negatives(rows, table)
     return standardise(place_sources(rows, table, settings, context))
@@ -146,25 +169,9 @@ def _amounts(table: Table, column: AmountColumn, settings: AmountSettings) -> pd
     names = pd.Series(column.pollutant or _pollutant_of_rows(given, settings), given.index, "str")
     unit = units_of_rows(given, header, of_cells, settings)
     tonnes = values.dropna() * tonnes_per_unit(given, header, unit, settings)
-    tonnes /= _months_in(given, column, unit)
+    tonnes /= months_in(given, column.category, unit)
     names = _as_weighed(given, names, unit)
     return pd.DataFrame({"pollutant": names, "tonnes": tonnes, "header": header}).dropna()
-
-
-def _months_in(table: Table, column: AmountColumn, unit: pd.Series) -> pd.Series | int:
-    """Tonnes a month are a year's twelfth, if each month has a row or a column of its own."""
-    months = [h for h in table.spare_headers() if squeeze(h) in ("mes", "month")]
-    if not is_month(column.category) and not (months and table.peek(months[0]).nunique() == 12):
-        return 1
-    is_rate = ~map_distinct(unit, lambda u: units.is_bare_mass(u) or units.is_yearly(u)).astype(
-        bool
-    )
-    table.reading.taken |= dict.fromkeys(months, "month")
-    message = tr("The table's months were added up to a year, and are not kept.")
-    table.findings.warning(
-        "months-added", message, tr("Assign it a time profile."), file=table.file
-    )
-    return is_rate * 11 + 1
 
 
 def _as_weighed(table: Table, names: pd.Series, unit: pd.Series) -> pd.Series:
@@ -184,6 +191,8 @@ def _as_weighed(table: Table, names: pd.Series, unit: pd.Series) -> pd.Series:
 
 def _pollutant_of_rows(table: Table, settings: AmountSettings) -> pd.Series:
     text = table.text_or("pollutant", settings.pollutant or "")
+    if "pollutant" not in table and settings.pollutant is None:
+        text = table.around.block_of(table.index).map(pollutants_of_blocks(table)).astype("str")
     message = tr("The row has an amount but no pollutant.")
     table.findings.error("no-pollutant", message, tr("Fill it in."), rows=table.rows(text == ""))
     renamed = {fold(given): name for given, name in settings.pollutants.items()}

@@ -12,11 +12,17 @@ from gridder.errors import InputError
 from gridder.inventory.pollutants import known_pollutant, pollutant_name
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
+from gridder.language.spelling import listing, squeeze
 from gridder.quantities import units
 from gridder.quantities.unit_words import looks_like_unit, without_co2e
-from gridder.readers.sources.across import is_month, labels_across, refuse_editions_across
+from gridder.readers.sources.across import (
+    describes,
+    labels_across,
+    refuse_editions_across,
+    refuse_editions_of_parts,
+)
 from gridder.readers.sources.amount_units import stated_unit
+from gridder.readers.sources.months import is_month
 from gridder.readers.tables import (
     Table,
     are_editions,
@@ -53,13 +59,23 @@ def amount_columns(table: Table, settings: AmountSettings) -> list[AmountColumn]
     over = [group for groups in around.groups.values() for group in groups]
     named = (pollutant_in(texts) for texts in (over, around.first_titles, [around.sheet]))
     own = "pollutant" in table or settings.pollutant is not None
+    own |= len(set(pollutants_of_blocks(table).values()) - {""}) > 1
     pollutant = "" if own else next(filter(None, named), None)
     if pollutant is None:
         return []
     if "amount" in table:
         return [AmountColumn(table.header("amount"), pollutant)]
     labels = labels_across(table, "category" in table)
-    return [AmountColumn(header, pollutant, label) for header, label in labels.items()]
+    columns = [AmountColumn(header, pollutant, label) for header, label in labels.items()]
+    return _without_twins(table, columns, settings) if not any(labels.values()) else columns
+
+
+def pollutants_of_blocks(table: Table) -> dict[int, str]:
+    """Return the pollutant that each block's heading names, or else that of the block before."""
+    found, name = {}, ""
+    for number, titles in table.around.titles.items():
+        found[number] = name = pollutant_in(titles[-1:]) or pollutant_in(titles) or name
+    return found
 
 
 def no_amounts(table: Table, settings: AmountSettings) -> InputError:
@@ -82,9 +98,13 @@ def no_amounts(table: Table, settings: AmountSettings) -> InputError:
 
 
 def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
-    named = {}
-    if "pollutant" not in table:
-        named = {table.find(h): pollutant_name(p) for h, p in settings.pollutants.items()}
+    # Beside a column of pollutants, the case may be renaming its values.
+    headers = set(map(squeeze, table.spare_headers()))
+    named = {
+        table.find(header): pollutant_name(name)
+        for header, name in settings.pollutants.items()
+        if "pollutant" not in table or squeeze(header) in headers
+    }
     named |= {h: name for field, h in table.fields.items() if (name := known_pollutant(field))}
     found = []
     for header in (h for h in table.spare_headers() if h not in named):
@@ -96,6 +116,7 @@ def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
             table.reading.aside[header] = ("not_used", tr("It numbers the records."))
         else:
             found.append(AmountColumn(header, reading.stem))
+    refuse_editions_of_parts(table, [c.header for c in found], len({c.pollutant for c in found}))
     found = _without_twins(table, _with_groups(table, _masses_first(table, found)), settings)
     columns = {one.header: one for one in (*found, *map(AmountColumn, named, named.values()))}
     return [columns[header] for header in table.cells if header in columns]
@@ -165,16 +186,19 @@ def _without_twins(
     if clashes:
         (twin, other), label = clashes[0], table.reading.label
         is_edition = bool(edition_of(f"{label(twin.header)} {label(other.header)}"))
-        chosen = {one.pollutant: label((two if is_edition else one).header) for one, two in clashes}
+        chosen = {
+            one.pollutant or "amount": label((two if is_edition else one).header)
+            for one, two in clashes
+        }
         remedy = tr("Choose with {line}.", line=setting("columns", settings.columns | chosen))
-        if not is_edition:
+        if twin.pollutant and not is_edition:
             both = {label(one.header): one.pollutant for pair in clashes for one in pair}
             remedy += tr(" To add them, write {line}.", line=setting("pollutants", both))
         message = tr(
             "Both {twins!r} and {header!r} are {stem}.",
             twins=label(twin.header),
             header=label(other.header),
-            stem=twin.pollutant,
+            stem=twin.role,
         )
         raise InputError(message, remedy, file=table.file)
     return list(first.values())
@@ -202,6 +226,7 @@ def _under_pollutant(table: Table) -> list[AmountColumn]:
         elif header not in table.reading.aside and (split := _split(without_unit(header))):
             found.append(AmountColumn(header, *split))
     found = [column for column in found if not _is_relative(stated_unit(table, column.header)[0])]
+    found = [column for column in found if not describes(table, column.header, column.category)]
     # CO_MUN is a code and COV_ID a record's number, unless something else speaks of emissions.
     is_sure = any(
         c.pollutant in _UNMISTAKABLE
@@ -217,6 +242,7 @@ def _under_pollutant(table: Table) -> list[AmountColumn]:
         len(labels) == 1 and (edition_of(*labels) or "category" in table or labels == {""})
     ):
         return [replace(column, category="") for column in found]
+    refuse_editions_of_parts(table, [c.header for c in found], len({c.pollutant for c in found}))
     latest = {
         c.pollutant: table.reading.label(c.header) for c in found if c.category == max(labels)
     }

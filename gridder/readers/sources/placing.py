@@ -16,8 +16,8 @@ from gridder.language.spelling import listing
 from gridder.readers.context import Context
 from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regions
 from gridder.readers.sources.identity import LABEL_FIELDS, country_of_keys
-from gridder.readers.sources.repeats import report_repeats
-from gridder.readers.sources.totals import labelled_totals, regional_totals
+from gridder.readers.sources.repeats import refuse_editions, report_repeats
+from gridder.readers.sources.totals import labelled_totals, regional_totals, warn_of_statistics
 from gridder.readers.sources.unlabelled_totals import unlabelled_totals
 from gridder.readers.tables import Table
 from gridder.settings.entry import EntrySettings
@@ -46,7 +46,10 @@ def place_sources(
     _require_category(rows, table)
     if typed:
         report_repeats(table, rows)
+        warn_of_statistics(rows, table)
     rows = _with_codes(rows, table, context)
+    if typed:  # one year may give a place by its name, and another by its code
+        refuse_editions(table, rows.drop(columns=list(REGION_FIELDS[1:])))
     rows = rows[~regional_totals(rows, table, regions)]
     rows = check_positions(rows, regions, context.grid, settings.repair_coordinates, findings)
     _account_for(rows, table)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,18 +11,29 @@ import pandas as pd
 from gridder.errors import InputError
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import listing, spellings, squeeze
+from gridder.language.spelling import fold, listing, spellings, squeeze
 from gridder.quantities import units
-from gridder.quantities.arrays import distinct_rows
+from gridder.quantities.arrays import distinct_rows, map_distinct
 from gridder.readers.places import REGION_FIELDS
-from gridder.readers.tables import Table, are_editions, fields, recognise
+from gridder.readers.tables import (
+    YEAR,
+    Table,
+    are_editions,
+    fields,
+    names_scenario,
+    recognise,
+    without_edition,
+)
 
 # What a source is, and then what tells its parts apart.
-_SOURCE = [*REGION_FIELDS, "facility", "stack", "category", "longitude", "latitude", "geometry"]
+_WORDS = [*REGION_FIELDS, "facility", "stack", "category"]
+_SOURCE = [*_WORDS, "longitude", "latitude", "geometry"]
 _PARTS = [
     "item", "fuel", "equipment", "burner", "process", "segment", "standard", "technology", "mode",
     "model_year", "link", "mix",
 ]  # fmt: skip
+_OF_EQUIPMENT = "model|instala|fabrica|constru|inicio|apertura"
+_ONLY_A_YEAR = r"(\d+|anos?|base|del?|emisiones|inventario|inem|ie|inventory|year|y| )*"
 _FEW = 8  # values, as there are of years or scenarios
 _NEARLY_ALL = 0.8
 
@@ -38,7 +50,11 @@ def refuse_editions(table: Table, sources: pd.DataFrame) -> None:
             values = table.peek(header)[sources["row"]].reset_index(drop=True)
             if values.nunique() == 1:
                 table.reading.taken.setdefault(header, "year" if _is_year(header) else "scenario")
-            elif _differs(values, _numbered(sources, [*_SOURCE, "link", "mix"])).any():
+                continue
+            words = {name: map_distinct(sources[name], fold) for name in _WORDS if name in sources}
+            if _differs(
+                values, _numbered(sources.assign(**words), [*_SOURCE, "link", "mix"])
+            ).any():
                 raise _several(table, header, values)
 
 
@@ -90,7 +106,7 @@ def _is_restated(values: pd.Series, source: pd.Series) -> bool:
 def _several(table: Table, header: str, values: pd.Series) -> InputError:
     message = tr(
         "The table gives the same sources for {years}, which would be added up.",
-        years=listing(sorted(set(values))),
+        years=listing(sorted(set(values) - {""})),
     )
     line = setting("where", table.options.where | {header.strip(): values.max()})
     return InputError(message, tr("Choose one, as in {line}.", line=line), file=table.file)
@@ -100,9 +116,14 @@ def _report_column(
     table: Table, header: str, values: pd.Series, source: pd.Series, rows: pd.DataFrame
 ) -> None:
     is_part = squeeze(header) in headers_of("part") or recognise(header, fields(*_SOURCE, *_PARTS))
-    is_restated = _is_restated(values, source)
-    is_edition = are_editions(values.unique()[:200]) and not values.str.contains("(?i)model").any()
-    if is_edition and is_restated and not is_part:
+    is_part = is_part or re.search(_OF_EQUIPMENT, fold(header))
+    is_restated, labels = _is_restated(values, source), values.unique()[:200]
+    is_edition = are_editions(labels)
+    # "EPA 1998" and "EPA 2004" differ in a year too, and may well add up.
+    are_years = not is_part and all(re.fullmatch(_ONLY_A_YEAR, without_edition(x)) for x in labels)
+    are_years &= all(re.search(YEAR, label) for label in labels)
+    are_scenarios = (all if is_part else any)(map(names_scenario, labels))
+    if is_edition and is_restated and (are_years or are_scenarios):
         raise _several(table, header, values)
     if squeeze(header) in headers_of("span"):
         # Masses of months add up to a year's. Their rates do not.

@@ -14,11 +14,12 @@ from gridder.quantities.arrays import map_distinct, matching
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.sources.identity import LABEL_FIELDS
 from gridder.readers.sources.sums import TOLERANCE
-from gridder.readers.tables import FOOTNOTE, Table, are_editions, fields, recognise
+from gridder.readers.tables import FOOTNOTE, Table, are_editions, excluding, fields, recognise
 
 _SURE = r"(gran |grand |suma )?(sub ?-?)?total(es)?( general| nacional| estatal)?:?"
 # These count only if they add up: Suma is also a municipality of Yucatán.
 _LIKELY = r"(sub ?-?)?total\b.*|suma?:?|tod[ao]s( l[ao]s .*)?|all( .*)?"
+_STATISTIC = r"(%|(porcentaje|participacion|contribucion|percent(age)?)\b).*|promedio|average|mean"
 _HINT = "(?i).*total.*|(sum|tod[ao]s|all).*"
 
 
@@ -71,11 +72,15 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> pd.Series:
     everything = totals["pollutant"].map(parts.groupby("pollutant")["tonnes"].sum())
     adds_up = _close(totals, own_parts) | _close(totals, block) | _close(totals, everything)
     adds_up = adds_up.groupby([totals["row"], totals["category"]]).transform("all")
-    if others:  # the zeros of Suma, in Yucatán, are the sum of nothing
-        is_own = (sure | likely).loc[candidate, list(own)].any(axis=1) | blank[candidate].all(
-            axis=1
-        )
-        adds_up &= is_own | (totals["tonnes"].groupby(totals["row"]).transform("sum") > 0)
+    if others:
+        is_own = (sure | likely)[list(own)].any(axis=1) | blank.all(axis=1)
+        # The zeros of Suma, in Yucatán, are the sum of nothing.
+        emits = totals["tonnes"].groupby(totals["row"]).transform("sum") > 0
+        # A source whose fuel is "Todos" may well emit as much as the next.
+        next_to = [rows["tonnes"].groupby(rows["pollutant"]).shift(n)[candidate] for n in (1, -1)]
+        is_twin = (_close(totals, next_to[0]) | _close(totals, next_to[1])) & own_parts.isna()
+        is_twin = is_twin.groupby(totals["row"]).transform("all") & named[list(own)].all(axis=1)
+        adds_up &= is_own[candidate] | (emits & ~is_twin)
     message = tr("The row is the total of other rows, and was left out so as not to count twice.")
     findings.note("total-row", message, rows=totals[adds_up])
     table.reading.mark(totals[adds_up], "total", message)
@@ -115,6 +120,23 @@ def _other_labels(rows: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
             if matching(counted, f"{_SURE}|{_LIKELY}").nunique() == 2:
                 found[f"label {header}"] = text
     return found
+
+
+def warn_of_statistics(rows: pd.DataFrame, table: Table) -> None:
+    """Warn of a row that is labelled as a mean or a percentage, among others that are not."""
+    if "category" not in table or not table.options.find_totals:
+        return
+    is_labelled = matching(map_distinct(rows["category"], _plain).astype("str"), _STATISTIC)
+    if is_labelled.any() and not is_labelled.all():
+        table.findings.warning(
+            "may-be-total",
+            tr("The row is labelled as a mean or a percentage, and was read as an amount."),
+            tr(
+                "If it is none, leave it out with {line}; else say so with find_totals = false.",
+                line=excluding(pd.Index(rows["row"][is_labelled].unique()), table) or "exclude",
+            ),
+            rows=rows[is_labelled],
+        )
 
 
 def regional_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.Series:

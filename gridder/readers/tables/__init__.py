@@ -17,10 +17,13 @@ from gridder.readers.tables.text import as_text, find_header, read_times
 from gridder.readers.tables.titles import (
     are_editions,
     edition_of,
+    names_scenario,
     pollutant_in,
     span_in,
+    span_in_header,
     unit_of_titles,
     units_in,
+    without_edition,
     without_unit,
 )
 from gridder.readers.tables.values import Table
@@ -41,6 +44,7 @@ __all__ = [
     "find_header",
     "is_workbook",
     "known_headers",
+    "names_scenario",
     "pollutant_in",
     "read_cells",
     "read_table",
@@ -52,9 +56,11 @@ __all__ = [
     "sheets_with_tables",
     "side_table",
     "span_in",
+    "span_in_header",
     "tidy",
     "to_floats",
     "unit_of_titles",
     "units_in",
+    "without_edition",
     "without_unit",
 ]

@@ -16,7 +16,7 @@ from gridder.readers.tables.cells import Cells
 from gridder.readers.tables.headers import recognise_pollutant
 from gridder.readers.tables.numbers import YEAR
 from gridder.readers.tables.text import holds_number, sheet_as_text
-from gridder.readers.tables.titles import edition_of, units_in
+from gridder.readers.tables.titles import edition_of, pollutant_in, units_in
 
 IsKnown = Callable[[str], bool]
 
@@ -115,9 +115,14 @@ class Sheet:
             re.fullmatch(_NUMERIC_HEADER, cell) for cell in said[self.is_number.iloc[position - 1]]
         ):
             return False
-        if len(said) > 1 or said.index[0] != self.text.columns[(self.text != "").any().argmax()]:
+        if len(said) > 1:
             return True
-        under = self.text.iloc[position][said.index[0]]
+        under = self.text.iloc[position][column := said.index[0]]
+        if column != self.text.columns[(self.text != "").any().argmax()]:
+            # Over a column of words, it is a title that was typed further to the right.
+            heads_words = under and not self.is_number[column].iloc[position:].any()
+            if not heads_words or recognise_pollutant(under):
+                return True
         return looks_like_unit(said.iloc[0].strip("()[]")) or (
             not under and self.is_known(said.iloc[0]) and not recognise_pollutant(said.iloc[0])
         )
@@ -165,6 +170,7 @@ class Sheet:
         scores = _scores(self.text[fresh].head(1000), self.is_known)
         # A row of a long table may hold known words too, but they do not fill it.
         others = scores.index[(scores > 1) & (scores * 2 > self.filled[scores.index])]
+        others = others[[not self._is_like_data(row, counts > 0) for row in others]]
         words = self.text[counts <= counts[header_row]]
         alike = words.index[(words.to_numpy() == self.text.loc[header_row].to_numpy()).all(axis=1)]
         headers = [self.header_at(header_row)]
@@ -175,6 +181,12 @@ class Sheet:
                 same = row in alike and row - header_row + headers[0][-1] in rows
                 headers.append(self._header_like(row, header_row, headers[0], same))
         return sorted(headers, key=min)
+
+    def _is_like_data(self, row: int, has_numbers: pd.Series) -> bool:
+        """Tell whether the rows of numbers before say the same in two of its columns."""
+        before = self.text[has_numbers].loc[:row].tail(_HEADER_SEARCH_ROWS)
+        own = self.text.loc[row]
+        return bool(((before == own) & (own != "")).any().sum() > 1)
 
     def _header_like(self, row: int, first_row: int, first: pd.Index, same: bool) -> pd.Index:
         if not same:
@@ -191,7 +203,7 @@ class Sheet:
         return start
 
     def _by_heading(self, block: Block) -> list[Block]:
-        """Split where a row of its own names a year, a scenario or a unit for the rows below."""
+        """Split where a row of its own names an edition, a unit or a pollutant for those below."""
         if (self.text.loc[block.header[-1]] != "").sum() < 2:
             return [block]
         filled = self.filled[block.body]
@@ -210,4 +222,5 @@ class Sheet:
 def _is_heading(text: str) -> bool:
     is_note = re.match(r"(?i)\W*(not[ae]s?|fuente|source)\s*:|[*¹²³]", text)
     is_code = text.isdigit() and not re.fullmatch(YEAR, text)
-    return bool(edition_of(text) or units_in(text)) and not is_note and not is_code
+    says = edition_of(text) or units_in(text) or pollutant_in([text])
+    return bool(says) and not is_note and not is_code

@@ -12,13 +12,25 @@ from gridder.quantities import units
 from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e
 from gridder.readers.tables.numbers import YEAR
 
-_SCENARIO = re.compile(
-    r"\b(escenarios?|scenarios?|bau|tendencial|mitigacion|mitigation|baseline|linea base|caso base"
-    r"|base case|proyeccion|projection|(con|sin) (control|medidas)|corrida|copia|copy|respaldo"
+_SCENARIO = (
+    r"\b(?:escenarios?|scenarios?|bau|tendencial|mitigacion|mitigation|baseline|linea base"
+    r"|caso base|base case|proyeccion|projection|(?:con|sin) medidas|corrida)\b"
+)
+# These tell two labels apart only if nothing else does: generators are "de respaldo" too.
+_VARIANT = (
+    r"\b(?:(?:con|sin) control|(?:no )?controlad[oa]s?|copia(?: de)?|copy(?: of)?|respaldo(?: de)?"
     r"|backup|preliminar|borrador|draft|version|v\d+)\b"
 )
+_EDITION = f"{_SCENARIO}|{_VARIANT}"
+_OF_MODELS = rf"\bmodel(?:os?| years?) {YEAR}|{YEAR} (?:a {YEAR}|[yo] (?:anterior|posterior))"
 _LONGEST_UNIT = 8  # words: miles de toneladas métricas de CO2e por año
-_SPANS = {"diari": "day", "daily": "day", "mensual": "month", "monthly": "month", "horari": "h"}
+_SPANS = {
+    "day": "diari[oa]s?|daily|(?:por|al|per) d(?:ia|ay)",
+    "month": "mensual(?:es)?|monthly|(?:por|al|per) m(?:es|onth)",
+    "h": "horari[oa]s?|hourly|(?:por|per) ho(?:ra|ur)",
+}
+# "Más de 3 toneladas" is a quantity, and not a unit.
+_QUANTITY = rf"(?i)(?:\b(?:de|of|a|than|hasta)|[<>=≤≥])\s*(?!{YEAR})\d[\d.,]*\s*$"
 _OF_THE_AMOUNTS = re.compile(
     r"\W*(?:not[ae]s?\W+)?(?:todas las |todos los |las |los |all |the )?"
     r"(?:cantidades|cifras|valores|emisiones|datos|unidad(?:es)?|amounts|figures|values|emissions"
@@ -37,7 +49,8 @@ def units_in(text: str) -> tuple[str, ...]:
         unit, span = next(((p, span) for p, span in phrases if _is_unit(p)), ("", words[:1]))
         before = text[: words[start].start()]
         # A lone "t" or "g" in a sentence is likelier a letter.
-        if len(unit) > 2 or (unit and re.search(r"(?i)(^|[(\[:,]|\b[ei]n)\s*$", before)):
+        is_word = len(unit) > 2 or re.search(r"(?i)(^|[(\[:,]|\b[ei]n)\s*$", before)
+        if unit and is_word and not re.search(_QUANTITY, before + re.split("[^\\d.]", unit)[0]):
             found.append(_with_span(unit, text))
         start += len(span)
     return tuple(dict.fromkeys(found))
@@ -62,10 +75,18 @@ def _with_span(unit: str, text: str) -> str:
 
 def span_in(text: str) -> str:
     """Return ``day``, ``month`` or ``h`` if a title says that the emissions are of one."""
-    said = re.search(
-        r"emision(?:es)? (?:promedio )?(diari|mensual|horari)|(daily|monthly) emissions", fold(text)
-    )
-    return _SPANS[said[1] or said[2]] if said else ""
+    amounts = r"(?:emision(?:es)?|consumos?|emissions)(?: (?:de|of) (\S+))?(?: promedio)?"
+    for span, words in _SPANS.items():
+        said = re.search(rf"{amounts} (?:{words})\b|(?:{words}) emissions", fold(text))
+        if said and (not said[1] or known_pollutant(said[1])):
+            return span
+    return ""
+
+
+def span_in_header(text: str) -> str:
+    """Return the span of time that any word of a header names."""
+    named = (span for span, words in _SPANS.items() if re.search(rf"\b({words})\b", _spaced(text)))
+    return next(named, "")
 
 
 def unit_of_titles(titles: Iterable[str], notes: Iterable[str]) -> str:
@@ -103,26 +124,28 @@ def pollutant_in(texts: Iterable[str]) -> str | None:
 
 def edition_of(text: str) -> tuple[str, ...]:
     """Return the years, and the words for a scenario or a copy, that a label holds."""
-    return (*re.findall(YEAR, text), *(word[0] for word in _SCENARIO.finditer(_spaced(text))))
+    return (*re.findall(YEAR, text), *re.findall(_EDITION, _spaced(text)))
 
 
 def are_editions(labels: Iterable[str]) -> bool:
     """Tell whether some labels differ as years, scenarios or copies of one thing do."""
     labels = list(dict.fromkeys(labels))
-    if len(labels) < 2:
+    if len(labels) < 2 or all(re.search(_OF_MODELS, _spaced(label)) for label in labels):
         return False
-    if any(_SCENARIO.search(_spaced(label)) for label in labels):
-        return len(set(map(edition_of, labels))) > 1 or _alike_but_for_edition(labels)
-    return len(set(map(edition_of, labels))) > 1 and _alike_but_for_edition(labels)
+    differ = len(set(map(edition_of, labels))) > 1
+    alike = len(set(map(without_edition, labels))) == 1
+    return (differ or alike) if any(map(names_scenario, labels)) else (differ and alike)
 
 
-def _alike_but_for_edition(labels: list[str]) -> bool:
-    def stem(label: str) -> str:
-        plain = re.sub(r"\b(tabla|cuadro|table) [\w.]+", "", fold(label))
-        plain = re.split(r"\b(?:escenario|scenario)\b", _spaced(plain))[0]
-        return " ".join(_SCENARIO.sub("", re.sub(YEAR, "", plain)).split())
+def names_scenario(label: str) -> bool:
+    return bool(re.search(_SCENARIO, _spaced(label)))
 
-    return len(set(map(stem, labels))) == 1
+
+def without_edition(label: str) -> str:
+    """Return what a label says besides its year, its scenario and its table's number."""
+    plain = re.sub(r"\b(tabla|cuadro|table) [\w.]+", "", fold(label))
+    plain = re.split(r"\b(?:escenario|scenario)\b", _spaced(plain))[0]
+    return " ".join(re.sub(rf"{YEAR}|{_EDITION}|\b(final|definitiv[oa])\b", "", plain).split())
 
 
 def _spaced(text: str) -> str:

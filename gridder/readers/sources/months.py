@@ -1,0 +1,50 @@
+"""Tables that have a row or a column for each month."""
+
+from __future__ import annotations
+
+import re
+
+import pandas as pd
+
+from gridder.language.messages import tr
+from gridder.language.spelling import squeeze
+from gridder.quantities import units
+from gridder.quantities.arrays import map_distinct
+from gridder.quantities.unit_words import kind_of, words_of
+from gridder.readers.sources.identity import LABEL_FIELDS
+from gridder.readers.tables import YEAR, Table
+
+_MONTH = re.compile(
+    r"(ene(ro)?|jan(uary)?|feb(rero|ruary)?|mar(zo|ch)?|abr(il)?|apr(il)?|mayo?|jun(io|e)?"
+    r"|jul(io|y)?|ago(sto)?|aug(ust)?|sep(t|tiembre|tember)?|oct(ubre|ober)?|nov(iembre|ember)?"
+    rf"|dic(iembre)?|dec(ember)?)({YEAR})?"
+)
+
+
+def is_month(label: str) -> bool:
+    return bool(_MONTH.fullmatch(squeeze(label)))
+
+
+def months_in(table: Table, label: str, unit: pd.Series) -> pd.Series | int:
+    """Return 12 where a rate is only one month's, by its column's ``label`` or by its row."""
+    months = [h for h in table.spare_headers() if squeeze(h) in ("mes", "month")]
+    if not is_month(label) and not (months and _has_whole_year(table, months[0])):
+        return 1
+    table.reading.taken |= dict.fromkeys(months, "month")
+    message = tr("The table's months were added up to a year, and are not kept.")
+    table.findings.warning(
+        "months-added", message, tr("Assign it a time profile."), file=table.file
+    )
+    return map_distinct(unit, _is_rate).astype(bool) * 11 + 1
+
+
+def _has_whole_year(table: Table, header: str) -> bool:
+    """Twelve sources that each name one month are no year of months."""
+    month = table.peek(header)
+    source = [table.peek(name) for name in LABEL_FIELDS if name in table]
+    return bool((month.groupby(source).nunique().max() if source else month.nunique()) == 12)
+
+
+def _is_rate(unit: str) -> bool:
+    is_timed = any(kind_of(word) in ("time", "rate") for word in words_of(unit))
+    return is_timed and not units.is_yearly(unit)

@@ -1,0 +1,93 @@
+"""What stands round a column never overrules its unit, but may show that it is wrong."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gridder.errors import InputError
+from gridder.language.advice import setting
+from gridder.language.messages import tr
+from gridder.language.spelling import fold
+from gridder.quantities import units
+from gridder.quantities.unit_words import kind_of, without_co2e, words_of
+from gridder.readers.tables import (
+    Table,
+    pollutant_in,
+    span_in,
+    span_in_header,
+    units_in,
+    without_unit,
+)
+
+_MULTIPLES = {
+    "1000": r"(?:\(|\ben |\bin )(?:miles(?= de|\W*$)|thousands)|(?:\bx|×) ?(?:1[,. ]?000|103)\b",
+    "1e6": r"(?:\(|\ben |\bin )(?:millones|millions)|(?:\bx|×) ?106\b",
+}
+
+
+def units_differ(unit: str, other: str) -> bool:
+    """Tell whether two units of emission, both of which can be read, are of different sizes."""
+    try:
+        one, two = (units.tonnes_per_year(without_co2e(own), "metric") for own in (unit, other))
+    except InputError:
+        return False
+    return not np.isclose(one, two, atol=0)
+
+
+def doubt_units(
+    table: Table, header: str, unit: pd.Series, of_titles: pd.Series | str, origin: str
+) -> None:
+    """Warn where the sheet speaks of another unit than these rows have from ``origin``."""
+    pairs = pd.DataFrame({"own": unit, "title": of_titles}, unit.index)
+    for (own, title), rows in pairs.groupby(["own", "title"]):
+        if not (said := next(_other_units(table, header, own, title, origin), "")):
+            continue
+        line = setting("units", table.options.units | {table.reading.label(header): said})
+        table.findings.warning(
+            "units-differ",
+            tr(
+                "The amounts were read in {unit}, as {origin} says, but the sheet also speaks of "
+                "{said}.",
+                unit=own if _has_span(own) else tr("{unit} a year", unit=own),
+                origin=origin,
+                said=said,
+            ),
+            tr(
+                "If that is right, write {line}.",
+                line=setting("unit", said) if origin == tr("the case") and said == title else line,
+            ),
+            rows=table.rows(pd.Series(True, rows.index)),
+        )
+
+
+def _other_units(table: Table, header: str, own: str, title: str, origin: str) -> Iterator[str]:
+    if header in map(table.header, table.options.units):
+        return
+    around = table.around
+    headers = [header, *around.groups.get(header, [])]
+    is_general = origin in (tr("the case"), tr("the title or a note"))
+    if title and origin == tr("the case") and units_differ(own, title):
+        yield title
+    if not _has_span(own):
+        if title and _has_span(title) and not units.is_yearly(title):
+            yield title
+        spans = (*map(span_in_header, headers), *map(span_in, around.first_titles))
+        yield from (f"{own}/{span}" for span in spans if span)
+    if is_general and not re.search(r"(?i)\bmil|thousand|10|1e|\bMM", own):
+        for text in map(without_unit, (*headers, *around.first_titles)):
+            yield from (
+                f"{n} {own}" for n, said in _MULTIPLES.items() if re.search(said, fold(text))
+            )
+    if is_general and (pollutant := pollutant_in(headers)):
+        prose = "; ".join([*around.first_titles, *around.notes])
+        for clause in re.split(r"(?i)[;,] |\. | (?:excepto|salvo|except|y|and) ", prose):
+            if pollutant_in([clause]) == pollutant and "factor" not in fold(clause):
+                yield from (said for said in units_in(clause) if units_differ(own, said))
+
+
+def _has_span(unit: str) -> bool:
+    return any(kind_of(word) in ("time", "rate") for word in words_of(unit))
