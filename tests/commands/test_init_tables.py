@@ -8,7 +8,9 @@ import pytest
 from support import command
 from tables_in_use import REGIONS, saved
 
+from gridder.accounts.findings import Findings
 from gridder.commands.init.first_case import Wanted, write_starter
+from gridder.commands.map.municipal_table import TableRequest, read_municipal_table
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -98,3 +100,22 @@ def test_a_map_of_states_totals(capsys):
         "Colima": 5,
         "Jalisco": 70,
     }
+
+
+ACROSS = "NOx (t/año)\nEntidad,Municipio,Taxis,Hogares\nColima,Comala,1,5\n"
+
+
+def test_blocks_of_pollutants_are_emissions():
+    _, case, _ = started(saved(ACROSS + "\n" + ACROSS.replace("NOx", "CO"), "e.xlsx"))
+    assert case["inventory"][0]["file"] == "e.xlsx"
+
+
+def test_a_file_of_other_categories_is_no_scenario_of_this_one():
+    names = {"area.csv": "Hogares", "mitigacion_de_polvo.csv": "Caminos"}
+    files = [saved([HEAD, ["Colima", "Comala", kind, 5]], name) for name, kind in names.items()]
+    assert len(started(*files)[1]["inventory"]) == 2
+
+
+def test_map_chooses_among_categories_across():
+    request = TableRequest(Path(saved(ACROSS)), "MX", categories=["hogares"])
+    assert read_municipal_table(request, Findings()).rows["tonnes"].tolist() == [5]

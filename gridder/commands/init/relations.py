@@ -9,6 +9,7 @@ from pathlib import Path
 from gridder.commands.init.lines import CaseLine
 from gridder.commands.init.survey import Survey
 from gridder.language.messages import tr
+from gridder.language.spelling import fold
 from gridder.readers.tables import are_editions, edition_of
 
 
@@ -40,6 +41,9 @@ def relate(surveys: list[Survey], named: Callable[[Path], str]) -> None:
 def _is_older(one: Survey, other: Survey) -> bool:
     if one.path == other.path and one.is_hidden != other.is_hidden:
         return one.is_hidden
+    kinds = [set(map(fold, own.categories)) for own in (one, other) if not own.line("category")]
+    if len(kinds) == 2 and all(kinds) and kinds[0].isdisjoint(kinds[1]) and one.path != other.path:
+        return False
     labels = [one.label, other.label]
     if not are_editions(labels) and not are_editions(labels := [one.title, other.title]):
         return False

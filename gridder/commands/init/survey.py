@@ -79,6 +79,7 @@ class Survey:
     position: int = 0
     is_hidden: bool = False
     is_located: bool = False
+    has_categories_across: bool = False
     facilities: frozenset[str] = frozenset()
     idle_because: str = ""
 
@@ -137,6 +138,9 @@ def _table(path: Path, table: Table, lines: list[CaseLine], label: str, placed: 
         has_regions = names_places(table) or not placed
         country, key = country_of_table(table), kind or "file"
         found = Survey(path, "inventory", lines + more, country, categories, has_regions, key)
+        found.has_categories_across = "category" not in table and not (
+            found.line("category") or found.line("columns")
+        )
     title, plants = " ".join(table.around.first_titles), frozenset(table.text_or("facility")) - {""}
     return replace(found, title=title, is_located=placed, facilities=plants)
 

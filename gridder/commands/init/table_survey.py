@@ -22,6 +22,7 @@ from gridder.readers.sources import (
     AmountColumn,
     amount_columns,
     country_of_keys,
+    has_pollutant_blocks,
     labels_across,
     stated_unit,
     with_bare_key,
@@ -105,7 +106,8 @@ def _is_factor(unit: str) -> bool:
 def _is_activity(table: Table, has: set[str]) -> bool:
     """Tell a table of fuel, people or distance from one of emissions, which are all masses."""
     columns = _amounts(table)
-    if "pollutant" in table or any(column.pollutant for column in columns):
+    is_named = any(column.pollutant for column in columns) or has_pollutant_blocks(table)
+    if "pollutant" in table or is_named:
         return False
     if not columns:
         columns = [AmountColumn(h) for h in table.spare_headers() if table.is_numeric(h)]

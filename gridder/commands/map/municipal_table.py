@@ -15,9 +15,11 @@ from gridder.accounts.findings import Finding, Findings
 from gridder.commands.init.survey import Survey, survey
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
+from gridder.inventory.matching import matches_any
 from gridder.inventory.rows import combine
 from gridder.language.advice import as_toml, reworded
 from gridder.language.messages import tr
+from gridder.language.spelling import listing
 from gridder.pipeline.overlaps import report_same_sources, summaries, tables_of
 from gridder.products.maps.municipal import with_municipalities
 from gridder.readers.context import Context
@@ -148,7 +150,7 @@ def _read_sheet(
     }
     if seen.line("pollutant") and len(request.pollutants) == 1:
         guesses["pollutant"] = request.pollutants[0]
-    if request.categories:
+    if request.categories and not seen.has_categories_across:
         guesses["where"] = asked.where | {"category": request.categories}
     settings = _settings(request, sheet=asked.sheet, category="all", **guesses)
     assumed = str(guesses.get("unit") or "")
@@ -163,6 +165,8 @@ def _read_sheet(
         message = tr("Where the columns state no unit, {assumed} was assumed.", assumed=assumed)
         findings.warning("unit-assumed", message, tr("If that is wrong, give --unit."))
     findings.readings += found.readings
+    if request.categories and seen.has_categories_across:
+        rows = _of_categories(rows, request)
     unmatched, kept = [], set(rows["row"].unique())
     for item in found.items:
         if item.code in _UNMATCHED and item.severity == "error":
@@ -173,6 +177,18 @@ def _read_sheet(
             unmatched += [] if placed else [item]
         findings.items.append(item)
     return rows, unmatched, assumed
+
+
+def _of_categories(rows: pd.DataFrame, request: TableRequest) -> pd.DataFrame:
+    """Choose among categories that are headers, which no filter of rows can reach."""
+    chosen = matches_any(rows["category"], request.categories)
+    if not chosen.any():
+        raise InputError(
+            tr("No column is of {categories}.", categories=listing(request.categories)),
+            tr("Its categories are: {values}.", values=listing(rows["category"].unique())),
+            file=request.path.name,
+        )
+    return rows[chosen]
 
 
 def _read(path: Path, settings: AmountSettings, regions: Regions) -> tuple[pd.DataFrame, Findings]:

@@ -8,7 +8,11 @@ from gridder.readers.sources.amounts import (
     read_emissions,
     read_gsd,
 )
-from gridder.readers.sources.emission_columns import AmountColumn, amount_columns
+from gridder.readers.sources.emission_columns import (
+    AmountColumn,
+    amount_columns,
+    has_pollutant_blocks,
+)
 from gridder.readers.sources.identity import (
     SOURCE_FIELDS,
     country_of_keys,
@@ -30,6 +34,7 @@ __all__ = [
     "amount_columns",
     "any_says_total",
     "country_of_keys",
+    "has_pollutant_blocks",
     "headers_of",
     "how_to_restate",
     "is_month",

@@ -59,8 +59,7 @@ def amount_columns(table: Table, settings: AmountSettings) -> list[AmountColumn]
     over = [group for groups in around.groups.values() for group in groups]
     named = (pollutant_in(texts) for texts in (over, around.first_titles, [around.sheet]))
     own = "pollutant" in table or settings.pollutant is not None
-    own |= len(set(pollutants_of_blocks(table).values()) - {""}) > 1
-    pollutant = "" if own else next(filter(None, named), None)
+    pollutant = "" if own or has_pollutant_blocks(table) else next(filter(None, named), None)
     if pollutant is None:
         return []
     if "amount" in table:
@@ -68,6 +67,11 @@ def amount_columns(table: Table, settings: AmountSettings) -> list[AmountColumn]
     labels = labels_across(table, "category" in table)
     columns = [AmountColumn(header, pollutant, label) for header, label in labels.items()]
     return _without_twins(table, columns, settings) if not any(labels.values()) else columns
+
+
+def has_pollutant_blocks(table: Table) -> bool:
+    """Tell whether the table's blocks are headed by different pollutants."""
+    return len(set(pollutants_of_blocks(table).values()) - {""}) > 1
 
 
 def pollutants_of_blocks(table: Table) -> dict[int, str]:
