@@ -8,7 +8,11 @@ from gridder.readers.sources.amounts import (
     read_emissions,
     read_gsd,
 )
-from gridder.readers.sources.emission_columns import AmountColumn, amount_columns
+from gridder.readers.sources.emission_columns import (
+    AmountColumn,
+    amount_columns,
+    has_pollutant_blocks,
+)
 from gridder.readers.sources.identity import (
     SOURCE_FIELDS,
     country_of_keys,
@@ -16,6 +20,7 @@ from gridder.readers.sources.identity import (
     with_bare_key,
 )
 from gridder.readers.sources.indicators import share_by_indicator
+from gridder.readers.sources.months import is_month, months_in
 from gridder.readers.sources.pixels import read_gridded
 from gridder.readers.sources.placing import place_sources, without_totals
 from gridder.readers.sources.repeats import headers_of, refuse_editions, report_repeats
@@ -29,9 +34,12 @@ __all__ = [
     "amount_columns",
     "any_says_total",
     "country_of_keys",
+    "has_pollutant_blocks",
     "headers_of",
     "how_to_restate",
+    "is_month",
     "labels_across",
+    "months_in",
     "place_sources",
     "pollutant_sheets",
     "read_emissions",
