@@ -31,7 +31,7 @@ def test_it_runs_and_is_recorded(tmp_path):
         ({"stoves": "many", "region": "01"}, "stoves cannot be 'many'"),
         ({"stoves": 3, "region": "01", "fleet": "f.csv"}, "has fleet, which stoves does not use"),
         ({"file": "a.csv", "kg_each": 1}, "has kg_each, which file does not use"),
-        ({"file": "a.csv", "stoves": 1}, "megan, stoves."),
+        ({"file": "a.csv", "stoves": 1}, "model_ready, stoves."),
     ],
 )
 def test_its_keys_are_checked_like_any_others(keys, said):
