@@ -79,7 +79,7 @@ def test_controls_in_series_and_parallel_with_downtime_and_capture(tmp_path):
         device | {"control": "left", "efficiency_pct": 99, "flow_pct": 60, "uptime_pct": 50},
         device | {"control": "right", "efficiency_pct": 90, "flow_pct": 40},
         device
-        | {"control": "cyclone", "pollutant": "PM25", "efficiency_pct": 10, "capture_pct": 90},
+        | {"control": "cyclone", "pollutant": "PM25", "efficiency_pct": 75, "capture_pct": 90},
     ]
     free = totals(gridder.process(boiler(tmp_path)).inventory)
     rows = gridder.process(boiler(tmp_path, controls=controls)).inventory.set_index(
@@ -89,7 +89,7 @@ def test_controls_in_series_and_parallel_with_downtime_and_capture(tmp_path):
     assert rows.loc["PM10", "tonnes"].to_dict() == approx(
         {"stack": free["PM10"] * 0.9 * 0.2 * filters, "fugitive": free["PM10"] * 0.1}
     )
-    assert rows.at[("PM25", "stack"), "tonnes"] == approx(free["PM25"] * 0.9 * 0.9 * filters)
+    assert rows.at[("PM25", "stack"), "tonnes"] == approx(free["PM25"] * 0.9 * 0.25 * filters)
     assert rows.loc["NOX", "tonnes"].to_dict() == approx({"stack": free["NOX"]})
 
 
@@ -137,7 +137,10 @@ def test_the_four_leak_methods(tmp_path):
     page = (Path(__file__).parents[2] / "docs/plants.md").read_text("utf-8")
     (tmp_path / "leaks.csv").write_text(re.search(r"(?s)`leaks.csv`:\n\n```csv\n(.*?)```", page)[1])
     tables = {"stacks": STACKS, "equipment": [BOILER], "leaks": leaks}
-    assert "item 'valve, gas', mode 'average'" in faults(plant_case(tmp_path, **tables))
+    unestimated = found(gridder.process(plant_case(tmp_path, **tables)), "plant-not-estimated")
+    assert unestimated["message"].str.contains("item 'valve, gas', mode 'average'").any()
+    nothing_else = tables | {"leaks": leaks[:1]}
+    assert "item 'valve, gas', mode 'average'" in faults(plant_case(tmp_path, **nothing_else))
     rows = gridder.process(
         plant_case(tmp_path, {"factors": tmp_path / "leaks.csv"}, **tables)
     ).inventory
@@ -241,8 +244,9 @@ def test_faults(tmp_path, tables, expected):
         ),
         (
             {
-                "controls": [
-                    {"equipment": "E", "control": "C", "pollutant": "TSP", "efficiency_pct": 99}
+                "tests": [
+                    so2(100)[0] | {"pollutant": "PM10"},
+                    so2(200)[0] | {"pollutant": "PM25"},
                 ]
             },
             "plant-particles",

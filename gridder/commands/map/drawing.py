@@ -9,12 +9,15 @@ from pathlib import Path
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.accounts.reading import reading_table
 from gridder.commands.map.municipal_table import MunicipalTable, TableRequest, read_municipal_table
+from gridder.commands.map.states import at_level
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.inventory.pollutants import pollutant_name
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.machine.open_files import require_closed, require_unread
 from gridder.machine.progress import Progress, silent
 from gridder.machine.whole_files import whole_file, write_csv
 from gridder.products.maps.credits import source_line
@@ -34,6 +37,7 @@ class MapOptions:
     formats: Sequence[str] = ("png", "svg")
     title: str | None = None
     source: str | None = None
+    by_state: bool | None = None
 
 
 def map_table(
@@ -42,6 +46,7 @@ def map_table(
     """Write a map of each pollutant, and return how many of its tonnes are drawn and not."""
     progress(tr("Reading"), 0, 1)
     table = read_municipal_table(request, findings)
+    table, by_state = at_level(table, options.by_state)
     regions, words = table.regions, Wording(options.language, table.regions.country)
     pollutants = _pollutants(table, request)
     asked = _find_area(options.area, regions, findings)
@@ -63,15 +68,18 @@ def map_table(
     findings.warning(
         "not-municipal",
         tr("These rows belong to no single municipality, and are not drawn."),
-        tr("To share them out among municipalities, run a case: gridder init."),
+        tr("Draw states with --by state. To share them out, run a case: gridder init."),
         rows=table.rows[~table.rows["region"].isin(regions.codes)],
     )
     balance = _balance(tonnes, codes, table)
     place = options.title or _place_name(asked, codes, regions, words, request.boundaries is None)
     source = source_line(options.source or request.path.name, table.boundaries, words)
-    maps = MunicipalMaps(regions, codes, words, place, source, options.per)
+    maps = MunicipalMaps(regions, codes, words, place, source, options.per, by_state)
     if options.per == "person":
         _check_people(maps, tonnes.index, findings)
+    tables = [options.folder / f"map_{name}.csv" for name in ("tonnes", "findings", "reading")]
+    require_unread(tables, [request.path])
+    require_closed(tables)
     try:
         for done, (pollutant, stem) in enumerate(file_stems(pollutants).items()):
             progress(tr("Drawing"), done, len(pollutants))
@@ -82,10 +90,12 @@ def map_table(
                 with whole_file(options.folder / name) as scratch:
                     sheet.save(scratch, format)
         people = [maps.people] if options.per == "person" else []
-        drawn = pd.concat([maps.names, *people, tonnes.reindex(codes)], axis=1)
-        drawn = drawn.rename_axis("region")
-        for name, content in (("tonnes", drawn.reset_index()), ("findings", findings.table())):
-            with whole_file(options.folder / f"map_{name}.csv") as scratch:
+        drawn = pd.concat([maps.names, *people, tonnes.reindex(codes)], axis=1).rename_axis(
+            "region"
+        )
+        contents = (drawn.reset_index(), findings.table(), reading_table(findings.readings))
+        for path, content in zip(tables, contents, strict=True):
+            with whole_file(path) as scratch:
                 write_csv(content, scratch)
     except OSError as error:
         message = tr("Writing in {folder} failed ({error}).", folder=options.folder, error=error)
@@ -144,6 +154,8 @@ def _place_name(
     states = table.drop_duplicates("state").set_index("state")["state_name"]
     if 0 < len(asked) <= 3:
         return ", ".join(table["name"].get(code) or states.get(code) or code for code in asked)
+    if (table["state"] == table.index).all():
+        return ", ".join(states) if len(states) <= 3 else words("map_some_states", count=len(codes))
     count = words("map_some_regions", count=len(codes))
     return f"{', '.join(states)} ({count})" if len(states) <= 3 and all(states) else count
 

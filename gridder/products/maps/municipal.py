@@ -36,6 +36,7 @@ class MunicipalMaps:
     place: str
     source: str
     per: str | None = None
+    by_state: bool = False
 
     @cached_property
     def basemap(self) -> Basemap:
@@ -69,7 +70,8 @@ class MunicipalMaps:
         words, basemap = self.words, self.basemap
         values = tonnes.reindex(self.codes).to_numpy(float)
         total = words("map_total", tonnes=words.number(np.nansum(values)))
-        subtitle = f"{self.place} · {words('map_by_region')} · {total}"
+        level = words("map_by_state" if self.by_state else "map_by_region")
+        subtitle = f"{self.place} · {level} · {total}"
         if self.per == "person" and self.regions.census:
             notes = [*notes, words("map_census", source=self.regions.census)]
         caption = Caption(words.pollutant(pollutant), subtitle, [*notes, self.source])

@@ -98,9 +98,13 @@ def read_layer(
 
     Of an OpenStreetMap extract, which may outgrow the memory, only those that are ``near`` (west,
     south, east and north, in degrees) are read.
+
+    Boundaries and surrogates are asked for a column or two of many, so the table is not entered
+    in the account of reading. A caller that takes amounts from it must enter it.
     """
     if not has_shapes(data):
         table = read_table(data, {**vocabulary, **fields(*COORDINATE_FIELDS)}, options, findings)
+        findings.readings.remove(table.reading)
         longitude, latitude = read_coordinates(table, required=True)
         points = np.where(np.isnan(longitude), shapely.Point(), shapely.points(longitude, latitude))
         return Layer(table, points, LONLAT)
@@ -113,6 +117,7 @@ def read_layer(
     table = read_table(
         pd.DataFrame(frame.drop(columns=column)), vocabulary, options, findings, file
     )
+    findings.readings.remove(table.reading)
     shapes = np.asarray(frame[column].array, dtype=object)[table.index - 1]
     crs = choose_crs(frame[column].array.crs, options.crs, file, findings)
     west, south, east, north = shapely.total_bounds(shapes) if len(shapes) else (0, 0, 0, 0)

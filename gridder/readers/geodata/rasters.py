@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, starmap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 from pyproj import CRS
 
 from gridder.accounts.findings import Findings
@@ -19,7 +20,8 @@ from gridder.geometry.grid import Grid, Lattice
 from gridder.geometry.projection import LONLAT
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import Floats
+from gridder.machine import limits
+from gridder.quantities.arrays import Floats, Integers
 from gridder.readers.geodata.features import choose_crs
 from gridder.readers.opening import require_file
 
@@ -41,15 +43,32 @@ class Raster:
 
     def tiles(self) -> Iterator[tuple[Lattice, Any]]:
         """Yield the pixels of each tile as a lattice, and the window to ``read`` it by."""
+        height, width = self.dataset.shape
+        return starmap(self._tile, product(range(0, height, _TILE), range(0, width, _TILE)))
+
+    def _tile(self, top: int, left: int) -> tuple[Lattice, Any]:
         from rasterio.windows import Window
 
+        (height, width), step = self.dataset.shape, self.dataset.transform
+        rows, columns = min(_TILE, height - top), min(_TILE, width - left)
+        south = min(step.f + top * step.e, step.f + (top + rows) * step.e)
+        pixels = Lattice(step.c + left * step.a, south, step.a, abs(step.e), columns, rows)
+        return pixels, Window(left, top, columns, rows)
+
+    def tiles_over(self, shapes: shapely.STRtree) -> list[tuple[Lattice, Any, Integers]]:
+        """Return the tiles that reach any of some shapes, each with the positions of those."""
         height, width = self.dataset.shape
+        top, left = (corner.ravel() for corner in np.mgrid[0:height:_TILE, 0:width:_TILE])
         step = self.dataset.transform
-        for top, left in product(range(0, height, _TILE), range(0, width, _TILE)):
-            rows, columns = min(_TILE, height - top), min(_TILE, width - left)
-            south = min(step.f + top * step.e, step.f + (top + rows) * step.e)
-            pixels = Lattice(step.c + left * step.a, south, step.a, abs(step.e), columns, rows)
-            yield pixels, Window(left, top, columns, rows)
+        x, y = step.c + left * step.a, step.f + top * step.e
+        boxes = shapely.box(x, y, x + _TILE * step.a, y + _TILE * step.e)
+        reaching = np.unique(shapely.STRtree(boxes).query(shapes.geometries)[1])
+        size = np.minimum(_TILE, height - top) * np.minimum(_TILE, width - left)
+        what, remedy = tr("pixels over the regions"), tr("Make its pixels larger in a GIS.")
+        limits.require_within(size[reaching].sum(), limits.PIXELS_READ, what, remedy, self.file)
+        tiles = (self._tile(int(top[at]), int(left[at])) for at in reaching)
+        found = [(*tile, shapes.query(shapely.box(*tile[0].bounds))) for tile in tiles]
+        return [tile for tile in found if len(tile[2])]
 
     def read(self, window: Any) -> Floats:
         """Return a tile's values in its lattice's order; NaN where there is no data."""
@@ -103,7 +122,10 @@ def open_raster(
 
 
 def _require_regular(dataset: Any, band: int | None, file: str) -> None:
-    step = dataset.transform
+    step, remedy = dataset.transform, tr("Clip it to your area, or make its pixels larger.")
+    limits.require_within(
+        dataset.width * dataset.height, limits.RASTER_PIXELS, tr("pixels"), remedy, file
+    )
     if not dataset.count:
         names = listing(name.rsplit(":", 1)[-1] for name in dataset.subdatasets)
         raise InputError(

@@ -39,7 +39,7 @@ _IDA_STACK = ((120, 123), (124, 129), (130, 133), (134, 143), (144, 152))
 def orl_rows(lines: Lines, kind: str) -> pd.DataFrame:
     """Return a row for each line of a point, nonpoint, nonroad or onroad file."""
     lines.keep(~lines.text(1).str.contains("(?i)region|fips"))  # the row of column names
-    if "NONPOINT" in kind:
+    if "NONPOINT" in kind or _is_plainly_nonpoint(lines):
         rows, annual = lines.table(region=1, category=2, smoke_sic=3, smoke_mact=4, pollutant=7), 8
     elif "POINT" in kind or lines.text(18).str.upper().isin(["L", "U"]).any():
         rows, annual = _orl_points(lines), 23
@@ -47,6 +47,12 @@ def orl_rows(lines: Lines, kind: str) -> pd.DataFrame:
         rows, annual = lines.table(region=1, category=2, pollutant=3), 4
     rows["tonnes"] = lines.amounts(annual) * TONNES_PER_SHORT_TON
     return _with_annual_values(rows, lines.amounts(annual + 1), lines)
+
+
+def _is_plainly_nonpoint(lines: Lines) -> bool:
+    """EPA's first such files say so in another header, and have a SIC where others a pollutant."""
+    says_so = lines.headers.str.contains("(?i)NON-?POINT").any()
+    return bool(says_so and lines.text(3).str.fullmatch(r"-9|\d{0,4}").all())
 
 
 def _orl_points(lines: Lines) -> pd.DataFrame:
