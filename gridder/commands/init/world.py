@@ -13,8 +13,9 @@ import pandas as pd
 from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.allocate.ranks.sectors import are_burning, sectors_by_crosswalk
+from gridder.commands.init.lines import CaseLine
 from gridder.commands.init.platform import Line, Platform
-from gridder.commands.init.survey import CaseLine, Survey
+from gridder.commands.init.survey import Survey
 from gridder.errors import InputError
 from gridder.geometry.country import in_language
 from gridder.language.messages import tr
