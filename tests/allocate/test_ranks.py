@@ -55,9 +55,16 @@ def test_the_parts_of_one_inventory_are_no_overlap():
     plant = entry("plants", category="Química", facility="P", CO=5, **lonlat(0.5, 0.5))
     area = entry(region=["01001", "01002"], category="Combustión industrial", CO=1)
     assert not warned(gridder.process(case(area, plant, nation())))
-    assert warned(gridder.process(case(nation(), nation() | {"name": "again"}))) == {
-        "inventories-overlap"
-    }
+    again = nation(CO=[11, 25, 1, 3]) | {"name": "again"}
+    assert "inventories-overlap" in warned(gridder.process(case(nation(), again)))
+
+
+def test_a_ranked_revision_of_the_same_sources_is_neither_a_repeat_nor_a_summary():
+    revised = gridder.process(case(nation(), nation() | {"name": "again", "rank": 1}))
+    assert fates(revised) == pytest.approx(
+        {"on_grid": 33, "replaced": 33, "off_grid": 0, "excluded": 0}
+    )
+    assert not warned(revised)
 
 
 def test_the_case_can_set_the_territory_and_the_sectors():

@@ -52,7 +52,8 @@ class Steps:
 def _dates(values: Any, axis: Any, file: str) -> pd.DatetimeIndex:
     import netCDF4
 
-    numbers, unit = np.ravel(np.ma.filled(np.ma.asarray(values, float), np.nan)), str(axis.units)
+    numbers: np.ndarray = np.ravel(np.ma.filled(np.ma.asarray(values, float), np.nan))
+    unit = str(axis.units)
     try:
         if not np.isfinite(numbers).all():
             raise ValueError(tr("a step has no time"))
@@ -60,7 +61,7 @@ def _dates(values: Any, axis: Any, file: str) -> pd.DatetimeIndex:
             first = 12 * (int(found[2]) - 1970) + int(found[3] or 1) - 1
             months = first + np.floor(numbers * (12 if found[1].lower() == "year" else 1) + 1e-6)
             return pd.DatetimeIndex(months.astype(int).astype("M8[M]").astype("M8[s]"), tz="UTC")
-        dates = netCDF4.num2date(numbers, unit, str(getattr(axis, "calendar", "standard")))
+        dates: Any = netCDF4.num2date(numbers, unit, str(getattr(axis, "calendar", "standard")))
     except (ValueError, OverflowError) as error:
         message = tr("The times in {unit!r} cannot be read ({error}).", unit=unit, error=error)
         raise InputError(message, tr("Correct the time axis."), file=file) from None
