@@ -63,13 +63,17 @@ def read_inputs(case: Case, findings: Findings, progress: Progress = silent) -> 
         tables += tables_of(done, own, findings.readings[first:])
         parts, entries = parts + own, entries + [done] * len(own)
     progress(tr("Inventories"), 1, 1)
-    for summary in summaries(tables, findings):
-        tables.remove(summary)
-        parts = [
-            rows[rows["file"] != summary.file] if entry == summary.entry else rows
-            for entry, rows in zip(entries, parts, strict=True)
-        ]
-    report_same_sources(tables, bool(case.adjust), findings)
+    # Tables of different ranks replace each other, and are never added up.
+    ranks = [case.ranks[entry.name] for entry in case.inventory]
+    for rank in dict.fromkeys(ranks):
+        peers = [table for table in tables if ranks[table.entry] == rank]
+        for summary in summaries(peers, findings):
+            peers.remove(summary)
+            parts = [
+                rows[rows["file"] != summary.file] if entry == summary.entry else rows
+                for entry, rows in zip(entries, parts, strict=True)
+            ]
+        report_same_sources(peers, bool(case.adjust), findings)
     table = attach_own_hours(combine(parts), findings)
     _warn_of_repeats(case, findings)
     kept = table[~table["excluded"]]
