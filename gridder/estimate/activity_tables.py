@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.estimate.conversion import DISTANCES, DURATIONS, PROPERTIES
+from gridder.estimate.fallback import choose_with_fallback
+from gridder.estimate.library import parameters_of
 from gridder.estimate.selection import WORDS
 from gridder.geometry.coverage import size_of
 from gridder.inventory.columns import column
@@ -60,11 +63,12 @@ def vocabulary(parameters: Collection[str]) -> Vocabulary:
 
 def read_activity(
     data: Path | pd.DataFrame,
-    parameters: Collection[str],
+    offered: pd.DataFrame,
     settings: EntrySettings,
     context: Context,
 ) -> pd.DataFrame:
-    """Return placed rows for the engine. ``parameters`` are the numbers that factors may need."""
+    """Return placed rows for the engine, with all that the ``offered`` factors may need."""
+    parameters = parameters_of(offered)
     table, sources = read_sources(data, vocabulary(parameters), settings, context)
     is_total = any_says_total(sources[["region", "state", "municipality", "facility", "category"]])
     message = tr("The row is labelled as a total, and was left out.")
@@ -78,7 +82,7 @@ def read_activity(
     rows = rows[rows["activity"].notna() & (rows["activity_unit"] != "")]
     if (length := drawn_length(rows)).notna().any():
         rows["length_km"] = column(rows, "length_km").fillna(length)
-    rows = placed(rows, table, settings, context)
+    rows = placed(rows, table, settings, context, offered)
     counted = rows[~rows["excluded"]]
     table.reading.totals = counted.groupby("activity_unit", sort=False)["activity"].sum().to_dict()
     table.reading.totals_unit = ""
@@ -103,11 +107,26 @@ def _amount_columns(table: Table) -> dict[str, dict[str, str]]:
 
 
 def placed(
-    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context, typed: bool = True
+    rows: pd.DataFrame,
+    table: Table,
+    settings: EntrySettings,
+    context: Context,
+    offered: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Settle the place of rows that have no tonnes yet; their activity tells totals from parts."""
+    """Settle the place of rows that have no tonnes yet.
+
+    With the factors that are ``offered`` for them, their activity tells totals from parts.
+    """
+
+    def factors_of(some: pd.DataFrame) -> list[set[int]]:
+        category = some["category"].replace("", settings.category or "")
+        some = some.drop(columns=["pollutant", "tonnes"]).assign(category=category)
+        row, rule = choose_with_fallback(some.reset_index(drop=True), offered, Findings())
+        rules = pd.Series(rule).groupby(row).agg(set)
+        return [rules.get(position, set()) for position in range(len(some))]
+
     rows = rows.assign(pollutant="", tonnes=rows["activity"])
-    rows = place_sources(rows, table, settings, context, typed)
+    rows = place_sources(rows, table, settings, context, offered is not None, factors_of)
     return rows.drop(columns=["pollutant", "tonnes"]).reset_index(drop=True)
 
 

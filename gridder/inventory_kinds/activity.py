@@ -54,7 +54,7 @@ class Activity(Kind):
         tables = []
         for data in self.activity:
             with findings.collecting():
-                tables.append(read_activity(data, parameters, settings, context))
+                tables.append(read_activity(data, offered, settings, context))
         if not tables:
             return combine([])
         activity = pd.concat(tables, ignore_index=True)

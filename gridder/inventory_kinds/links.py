@@ -136,7 +136,7 @@ def _read_links(settings: Links, parameters: Collection[str], context: Context) 
         rows=table.rows(repeated),
     )
     table.reading.totals = {"km": links["length_km"][~repeated & ~links["excluded"]].sum()}
-    links = placed(links[~repeated], table, of_any_vehicle(settings), context, typed=False)
+    links = placed(links[~repeated], table, of_any_vehicle(settings), context)
     return links.drop(columns="activity")
 
 

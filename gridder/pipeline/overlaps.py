@@ -123,7 +123,7 @@ def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
     for table in sorted(tables, key=lambda table: (len(table.rows), -table.entry)):
         rest = [other for other in tables if other is not table and other not in found]
         rest = [other for other in rest if not _are_other_rows(table, other)]
-        sheets = [other for other in rest if other.file == table.file]
+        sheets = [o for o in rest if o.file == table.file and o.name != table.name]
         parts = _parts(table, sheets, 1) or _parts(table, rest, 2) * (len(table.totals) > 1)
         if not parts or any(_are_editions(table, part) for part in parts):
             continue

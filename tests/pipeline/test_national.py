@@ -17,18 +17,36 @@ PUBLISHED = {
     "NOX": 254_137, "VOC": 1_992_210, "NH3": 858_696,
 }  # fmt: skip
 HOLIDAYS = ["01-01", "02-05", "03-19", "05-01", "09-16", "11-19", "12-01", "12-25"]
+EASTER = {"easter-3": "03-29", "easter-2": "03-30", "easter-1": "03-31", "easter": "04-01"}
+PROFILES = {
+    name: profile
+    for path in (
+        shipped.PROFILES / "temporal/profiles.toml",
+        shipped.COUNTRIES / "MX/temporal.toml",
+    )
+    for name, profile in tomllib.loads(path.read_text("utf-8")).items()
+}
 
 
 def share_of_the_week(name, zone):
-    profiles = tomllib.loads((shipped.PROFILES / "temporal/profiles.toml").read_text("utf-8"))
-    profile = profiles.get(name, {})
+    """``name`` may end in a region, as "tillage (25)" does."""
+    name, _, region = name.removesuffix(")").partition(" (")
+    profile = PROFILES.get(name, {})
+    profile = profile | profile.get("regions", {}).get(region, {})
     year = pd.date_range("2018-01-01", "2018-12-31 23:00", freq="h", tz=zone)
-    holiday = np.isin(year.month * 100 + year.day, [int(day.replace("-", "")) for day in HOLIDAYS])
-    day = np.where(holiday & profile.get("holidays", False), 6, year.day_of_week)
-    weights = np.take(profile.get("weekday", [1] * 7), day) * np.take(
-        profile.get("hour", [1] * 24), year.hour
-    )
-    return weights[year.isin(WEEK)].sum() / weights.sum()
+    date = year.strftime("%m-%d")
+    days_off = [*HOLIDAYS * profile.get("holidays", False), *profile.get("days_off", [])]
+    day = np.where(date.isin([EASTER.get(one, one) for one in days_off]), 6, year.day_of_week)
+    hours = np.array([profile.get("hour", [1] * 24)] * 7, float)
+    for number, weekday in ((5, "saturday"), (6, "sunday")):
+        hours[number] = profile.get("hour_on", {}).get(weekday, hours[number])
+    factors = {EASTER.get(one, one): n for one, n in profile.get("day_factors", {}).items()}
+    weights = np.take(profile.get("weekday", [1] * 7), day) * [factors.get(one, 1) for one in date]
+    weights = weights * hours[day, year.hour] / hours.sum(axis=1)[day]
+    if "month" not in profile:
+        return weights[year.isin(WEEK)].sum() / weights.sum()
+    april = profile["month"][3] / sum(profile["month"])
+    return april * weights[year.isin(WEEK)].sum() / weights[year.month == 4].sum()
 
 
 def expected_amounts(rows):

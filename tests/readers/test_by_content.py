@@ -2,6 +2,7 @@
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 from pytest import approx
@@ -294,3 +295,20 @@ def test_a_row_that_is_left_out_stops_nothing():
 def test_record_numbers_are_no_pollutant():
     text = "No.,Municipio,COV_,COV_ID,NOx\n1,Comala,301,302,5\n2,Armería,302,303,2"
     assert read(text, category="all", unit="t").tonnes() == {"NOX": 7}
+
+
+def test_an_activity_with_a_factor_of_its_own_is_no_total():
+    text = """Municipio,Categoría,Cantidad (t)
+    Comala,Almacén,745464\nComala,Cilindros,344566\nComala,Tanques,400898
+    Armería,Almacén,10413\nArmería,Cilindros,5466\nArmería,Tanques,4947"""
+    factors = pd.DataFrame(
+        {"category": ["Almacén", "Cilindros", "Tanques"], "unit": "t/t", "VOC": 1}
+    )
+    assert read(text, key="activity", factors=factors).quietly()["VOC"] == approx(2 * 755877)
+    for parts_only in (factors[1:], factors[:1].assign(category="*")):
+        assert read(text, key="activity", factors=parts_only).tonnes()["VOC"] == approx(755877)
+
+
+def test_two_equal_tables_in_memory_both_count():
+    table = pd.DataFrame({"region": ["06003", "06001"], "NOx (t)": [5, 7], "CO (t)": [1, 3]})
+    assert Read(*({"file": table, "category": name} for name in "ab")).tonnes()["NOX"] == 24

@@ -129,7 +129,7 @@ def _joined(
     known = known[~known.index.duplicated()].reindex(keys).set_axis(sources.index)
     has_place = (sources[list(REGION_FIELDS)] != "").any(axis=1)
     for name, values in known.drop(columns=["geometry", "in_utm"]).items():
-        own = sources.get(name, pd.Series(np.nan, sources.index))
+        own = sources.reindex(columns=[name])[name]
         blank = (own.isna() | (own == "")) & values.notna() & ~(has_place & (name in REGION_FIELDS))
         sources[name] = own.mask(blank, values)
     return sources

@@ -18,7 +18,7 @@ from gridder.readers.places import REGION_FIELDS, check_positions, resolve_regio
 from gridder.readers.sources.identity import LABEL_FIELDS, country_of_keys
 from gridder.readers.sources.repeats import refuse_editions, report_repeats
 from gridder.readers.sources.totals import labelled_totals, regional_totals, warn_of_statistics
-from gridder.readers.sources.unlabelled_totals import unlabelled_totals
+from gridder.readers.sources.unlabelled_totals import FactorsOf, unlabelled_totals
 from gridder.readers.tables import Table
 from gridder.settings.entry import EntrySettings
 
@@ -26,7 +26,12 @@ _UNMATCHED = ("unknown-region", "ambiguous-region")
 
 
 def place_sources(
-    rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context, typed: bool = True
+    rows: pd.DataFrame,
+    table: Table,
+    settings: EntrySettings,
+    context: Context,
+    typed: bool = True,
+    factors_of: FactorsOf | None = None,
 ) -> pd.DataFrame:
     """Drop total rows, turn region names and codes into codes, and check coordinates.
 
@@ -37,7 +42,7 @@ def place_sources(
     _require_own_keys(table, context)
     rows = rows[~labelled_totals(rows, table)]
     if typed and settings.find_totals:
-        rows = rows[~unlabelled_totals(rows, table, regions)]
+        rows = rows[~unlabelled_totals(rows, table, regions, factors_of)]
     rows = rows.assign(category=rows["category"].replace("", settings.category or ""))
     if settings.region:
         nowhere = (rows[list(REGION_FIELDS)] == "").all(axis=1)

@@ -178,7 +178,7 @@ def _report_blocks(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
 
 def _report_copies(table: Table, repeated: np.ndarray, rows: pd.DataFrame) -> None:
     """Two boilers may be alike. Two rows for one area, or half of a table, are seldom so."""
-    emitting = rows["row"][rows["tonnes"] > 0] if "tonnes" in rows else rows["row"]
+    emitting = rows["row"][rows["tonnes"] > 0]
     cells = table.cells.loc[np.intersect1d(repeated, emitting)]
     copies = rows[rows["row"].isin(cells.index[cells.astype(object).duplicated()])]
     own = copies.filter(["longitude", "geometry"]).notna().any(axis=1)

@@ -21,11 +21,17 @@ from gridder.readers.tables import Table, excluding
 _LEVELS = 3  # of headings within headings
 _MOST_NUMBERS = 20_000_000
 
+FactorsOf = Callable[[pd.DataFrame], list[set[int]]]
 View = tuple[Integers, Integers, Callable[[Integers], Mask]]
 
 
-def unlabelled_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.Series:
-    """Return which rows are surely totals, and warn of those that may be."""
+def unlabelled_totals(
+    rows: pd.DataFrame, table: Table, regions: Regions, factors_of: FactorsOf | None = None
+) -> pd.Series:
+    """Return which rows are surely totals, and warn of those that may be.
+
+    ``factors_of`` tells which factors each row of activity would take.
+    """
     is_total = pd.Series(False, rows.index)
     if len(rows) < 3:
         return is_total
@@ -37,6 +43,9 @@ def unlabelled_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.
     views = list(_views(heads, _labels(heads, table), table, regions))
     for _ in range(_LEVELS):
         found = [_counted(claim, counts) for view in views for claim in claims(amounts, *view)]
+        found = (
+            [_of_one_stage(claim, heads, factors_of) for claim in found] if factors_of else found
+        )
         found = sorted((c for c in found if len(c.totals)), key=lambda claim: -claim.weight)
         sure = [claim for claim in found if claim.weight >= LIKELY]
         for claim in sure:
@@ -125,6 +134,18 @@ def _counted(claim: Claim, counts: Mask) -> Claim:
         n for n, own in enumerate(claim.parts) if counts[claim.totals[n]] and counts[own].any()
     ]
     return Claim(claim.totals[twice], [claim.parts[n] for n in twice], claim.weight)
+
+
+def _of_one_stage(claim: Claim, heads: pd.DataFrame, factors_of: FactorsOf) -> Claim:
+    """All the gas that is stored is then sold in parts. With a factor of its own, each counts."""
+    lines = np.unique(np.concatenate([claim.totals, *claim.parts]))
+    taken = dict(zip(lines, factors_of(heads.iloc[lines]) if len(lines) else [], strict=True))
+    same = [
+        n
+        for n, total in enumerate(claim.totals)
+        if taken[total] <= set().union(*(taken[part] for part in claim.parts[n]))
+    ]
+    return Claim(claim.totals[same], [claim.parts[n] for n in same], claim.weight)
 
 
 def _report_total(rows: pd.DataFrame, claim: Claim, table: Table) -> None:
