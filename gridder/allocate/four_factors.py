@@ -17,6 +17,7 @@ from gridder.allocate.methods import Methods
 from gridder.allocate.scope import Scope
 from gridder.allocate.smoke.months import across_months
 from gridder.allocate.smoke.remainders import warn_of_unlike_hours
+from gridder.allocate.smoke.reports import report_tables, warn_of_no_reports
 from gridder.allocate.smoke.stacks import with_low_stacks, with_smoke_stacks
 from gridder.allocate.smoke.totals import species_totals
 from gridder.allocate.space.placement import place, split_outlines
@@ -44,6 +45,7 @@ def allocate_in_space(
 ) -> Placed:
     """Give each source its sector and its place."""
     regions, grid, findings = scope.regions, scope.grid, scope.findings
+    warn_of_no_reports(scope.case, findings)
     methods, assignments = Methods.of(scope.case, regions), scope.assignments
     sources, by_surrogate = methods.surrogates(inventory, scope, workers, progress)
     sources = methods.keys(split_outlines(sources, regions, grid), scope)
@@ -95,8 +97,10 @@ def allocate_to_species(placed: Placed, case: Case, findings: Findings) -> Speci
     warn_of_unlike_hours(placed.sources, is_pm10 & (speciation.tonnes > 0), is_fine, findings)
     names = pd.array(np.append(speciation.profiles["name"], ""), "str").take(speciation.choice)
     speciated = placed.with_speciation(placed.sources.assign(speciation=names), speciation)
-    if case.smoke.totals and isinstance(speciated, Hourly) and not findings.of("error"):
-        placed.attachments.tables["species_totals"] = species_totals(speciated, case, findings)
+    if isinstance(speciated, Hourly):
+        if case.smoke.totals and not findings.of("error"):
+            placed.attachments.tables["species_totals"] = species_totals(speciated, case, findings)
+        placed.attachments.tables |= report_tables(speciated, case, findings)
     return speciated
 
 

@@ -78,11 +78,14 @@ class SmokeSettings(SmokeFiles):
     totals: OneOrMore[Choice[Literal["state", "county", "scc", "hour"]]] = Field(
         default_factory=list
     )
+    repconfig: Files = Field(default_factory=list)
     inventory: dict[Name, SmokeFiles] = Field(default_factory=dict)
 
     def of(self, inventory: str) -> SmokeSettings:
         """Return the settings with an inventory's own keys in place of the common ones."""
-        own = self.inventory.get(inventory, SmokeFiles())
+        if inventory not in self.inventory:
+            return self
+        own = self.inventory[inventory]
         return self.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
 
     def uses(self, key: str) -> bool:

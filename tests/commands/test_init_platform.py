@@ -47,6 +47,14 @@ def test_the_case_gives_what_smoke_does(tmp_path, files, species, smokes):
     )
 
 
+def test_every_repconfig_goes_into_the_case(tmp_path):
+    text = "SMK_SOURCE A\n/CREATE REPORT/\nBY STATE\n/END/\n"
+    scattered(tmp_path, {"one": text, "other": "# Saved on Windows\n" + text.replace("\n", "\r\n")})
+    tables = gridder.process(case_of(survey_platform([tmp_path]))).tables
+    names = tables["smkreports"]["table"].str.removesuffix(".csv")
+    assert [tables[name]["CO [tons/yr]"].item() for name in names] == pytest.approx([100, 100])
+
+
 @pytest.mark.parametrize(
     ("text", "kind"),
     [

@@ -22,6 +22,7 @@ _GROUPS = (
     ("costcy",),
     ("pstk",),
     ("pelvconfig",),
+    ("repconfig",),
 )
 _OPTIONAL = {"tpro_daily", "holidays", "gscnv", "gspro_combo", "nhapexclude"}
 _TAKES_SEVERAL = re.compile(r"(g|t|gs)ref|tpro_\w+|gspro|gscnv")
@@ -158,6 +159,8 @@ def _smoke_lines(known: dict[Path, Recognised]) -> Iterator[Line]:
 def _file_line(key: str, files: list[Path]) -> Line:
     if len(files) == 1:
         return key, files[0], ""
+    if key == "repconfig":
+        return key, files, ""
     if _TAKES_SEVERAL.fullmatch(key):
         return key, files, tr("CHECK: read as one; a sector's own go in [smoke.inventory.NAME]")
     return key, files[0], tr("CHECK: also found {files}", files=listing(f.name for f in files[1:]))

@@ -1,7 +1,7 @@
 """SMOKE's own input files."""
 
 from gridder.readers.smoke.attaching import attach_own_hours
-from gridder.readers.smoke.costcy import HOURS_WEST, WITH_DAYLIGHT, read_costcy
+from gridder.readers.smoke.costcy import HOURS_WEST, WITH_DAYLIGHT, read_costcy, region_names
 from gridder.readers.smoke.ff10 import METRES_PER_FOOT
 from gridder.readers.smoke.fires import Fire
 from gridder.readers.smoke.inventories import is_smoke_inventory, opening_of, read_smoke_inventory
@@ -25,6 +25,7 @@ from gridder.readers.smoke.profiles import (
     read_tpro_daily,
 )
 from gridder.readers.smoke.recognition import Recognised, recognise_file
+from gridder.readers.smoke.repconfig import GRAMS_IN, HOURS_IN, STACK_KEYS, Report, read_repconfig
 from gridder.readers.smoke.xref import (
     KEYS,
     keys_of,
@@ -38,14 +39,18 @@ from gridder.readers.smoke.xref import (
 
 __all__ = [
     "ALIKE",
+    "GRAMS_IN",
+    "HOURS_IN",
     "HOURS_WEST",
     "KEYS",
     "METRES_PER_FOOT",
+    "STACK_KEYS",
     "WEEKDAYS",
     "WITH_DAYLIGHT",
     "Fire",
     "OwnHours",
     "Recognised",
+    "Report",
     "SurrogateList",
     "attach_own_hours",
     "check_splits",
@@ -69,11 +74,13 @@ __all__ = [
     "read_nhapexclude",
     "read_pelvconfig",
     "read_pstk",
+    "read_repconfig",
     "read_smoke_inventory",
     "read_surrogate",
     "read_tpro",
     "read_tpro_daily",
     "read_tref",
     "recognise_file",
+    "region_names",
     "without_mode",
 ]

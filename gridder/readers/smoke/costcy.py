@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from gridder.accounts.findings import Findings
 from gridder.readers.smoke.syntax import fixed_lines
 
@@ -45,12 +47,7 @@ def read_costcy(path: Path | None, findings: Findings) -> Costcy:
     """Read COSTCY; without one, the countries are the customary three and no zone is known."""
     if path is None:
         return Costcy(CUSTOMARY_COUNTRIES, {})
-    lines = fixed_lines(path, findings)
-    is_title = lines.str.startswith("/")
-    section = lines.where(is_title).str.strip("/ ").str.upper().ffill()
-    countries, states, counties = (
-        lines[(section == name) & ~is_title] for name in ("COUNTRY", "STATE", "COUNTY")
-    )
+    countries, states, counties = _packets(path, findings)
     of_state = dict(
         zip(states.str[:3].str.replace(" ", "0"), states.str[31:34].str.strip(), strict=True)
     )
@@ -66,3 +63,18 @@ def read_costcy(path: Path | None, findings: Findings) -> Costcy:
         dict(zip(countries.str[2:22].str.strip().str.upper(), countries.str[:1], strict=True)),
         zones,
     )
+
+
+def region_names(path: Path, findings: Findings) -> dict[str, str]:
+    """Return the name of each county, state and country, by its six digits."""
+    countries, states, counties = _packets(path, findings)
+    codes = pd.concat([counties.str[25:31], states.str[:3] + "000", countries.str[:1] + "00000"])
+    names = pd.concat([counties.str[4:24], states.str[6:26], countries.str[2:22]])
+    return dict(zip(codes.str.replace(" ", "0"), names.str.strip(), strict=True))
+
+
+def _packets(path: Path, findings: Findings) -> list[pd.Series]:
+    lines = fixed_lines(path, findings)
+    is_title = lines.str.startswith("/")
+    section = lines.where(is_title).str.strip("/ ").str.upper().ffill()
+    return [lines[(section == name) & ~is_title] for name in ("COUNTRY", "STATE", "COUNTY")]

@@ -16,6 +16,7 @@ _BY_MARK = {
     "costcy": r"^/COUNTRY/",
     "nhapexclude": r"^/(EX|IN)CLUDE/",
     "pelvconfig": r"^/SPECIFY (ELEV|PING)",
+    "repconfig": r"^[ \t]*/CREATE REPORT/",
     "gscnv": r"^#\s*BY\s*PROFILE",
 }
 _COMBO = r"{W}\|\d+\|\d\d?\|(\d|10)\|([^|]+\|{N}\|)+.*"
