@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from gridder import shipped
+from gridder.quantities.arrays import repeated_text
 
 # The pandas type and the blank of each declared type.
 _TYPES: dict[str, tuple[Any, Any]] = {
@@ -69,6 +70,8 @@ def column(rows: pd.DataFrame, name: str) -> pd.Series:
     declaration = declared(name)
     if name in rows:
         return rows[name]
+    if declaration.dtype == "str":
+        return repeated_text(declaration.blank, rows.index)
     return (
         pd.Series([declaration.blank], dtype=declaration.dtype)
         .repeat(len(rows))

@@ -89,7 +89,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     risky = [
         name
         for name in text
-        if text[name].dtype != "str" or text[name].str.startswith(_ACTIVE).any()
+        if text[name].dtype != "str" or pd.Index(text[name].unique()).str.startswith(_ACTIVE).any()
     ]
     safe = {name: map_distinct(text[name], _inert) for name in risky}
     body = pa.BufferOutputStream()
@@ -101,7 +101,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     header = pd.DataFrame(columns=[_inert(name) for name in table]).to_csv(
         index=False, lineterminator="\n"
     )
-    content = header.encode() + body.getvalue().to_pybytes()
+    content = b"".join([header.encode(), body.getvalue()])
     path.write_bytes(content if content.isascii() else codecs.BOM_UTF8 + content)
 
 

@@ -90,12 +90,13 @@ def _fill_records(path: Path, dimensions: Mapping[str, int], variables: Sequence
         for variable in timed:
             for piece in () if isinstance(variable.values, np.ndarray) else variable.values:
                 # Zeros would read back from anywhere, and the first hour whatever a record's size.
-                emits = piece.values.any(axis=1)
-                last = piece.span.stop - 1 - np.flip(emits).argmax()
+                backwards = enumerate(piece.values[::-1])
+                quiet = next((count for count, rates in backwards if rates.any()), None)
+                last = piece.span.stop - 1 - (quiet or 0)
                 for step, values in piece.fields(">f4"):
                     file.seek(starts[variable.name] + step * record)
                     file.write(values.data)
-                    if step == last and (variable.name not in samples or emits.any()):
+                    if step == last and (variable.name not in samples or quiet is not None):
                         samples[variable.name] = step, zlib.crc32(values.data)
     _read_back(path, samples)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
@@ -33,9 +34,26 @@ def enumerate_repeats(counts: Integers) -> tuple[Integers, Integers]:
     return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]
 
 
+def _is_one_text(values: pd.Series) -> bool:
+    """Tell whether a column repeats one text, as many do. Comparing is quicker than hashing."""
+    if values.dtype != "str" or values.empty:
+        return False
+    texts = pa.array(values)
+    return bool(texts[1:].equals(texts[:-1]))
+
+
+def repeated_text(text: str, index: pd.Index) -> pd.Series:
+    """Return a column that has one text throughout."""
+    texts = pa.repeat(pa.scalar(text, pa.large_string()), len(index))
+    return pd.Series(pd.array(texts, "str"), index)
+
+
 def map_distinct(values: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
     """Apply a function to a column, calling it once for each distinct value."""
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    if _is_one_text(values):
+        codes, distinct = np.zeros(len(values), np.intp), values.iloc[:1]
+    else:
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
     results = pd.Series(list(map(function, distinct.tolist())), dtype=None if len(codes) else "str")
     return pd.Series(results.array.take(codes), values.index, results.dtype)
 
@@ -50,10 +68,14 @@ def matching(text: pd.Series, pattern: str) -> pd.Series:
 
 def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Integers, Integers]:
     """Number the distinct combinations of ``columns``; also return the first row of each."""
-    key = np.zeros(len(table), np.int64)
-    for column in columns:
-        codes, values = pd.factorize(table[column], use_na_sentinel=False)
-        if len(values) > 1:
-            key = pd.factorize(key * len(values) + codes)[0]
+    key, count = np.zeros(len(table), np.int64), 1
+    for values in (table[column] for column in columns):
+        if _is_one_text(values):
+            continue
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        if count * len(distinct) > np.iinfo(np.int64).max:
+            key, count = pd.factorize(key)[0], len(key)
+        key, count = key * len(distinct) + codes, count * len(distinct)
+    key = pd.factorize(key)[0]
     # Codes are given in order of appearance, so a new one always exceeds all before it.
     return key, np.flatnonzero(np.diff(np.maximum.accumulate(key), prepend=-1))

@@ -60,6 +60,11 @@ def by_settings(
         yield prefix, smoke.of(names[0]), sources[sources["inventory"].isin(names)]
 
 
+def joined(parts: Sequence[pd.Series], index: pd.Index) -> pd.Series:
+    """Put the names that groups of sources were given into one column, blank for the others."""
+    return pd.concat(parts or [pd.Series(dtype="str")]).reindex(index, fill_value="")
+
+
 def _values(settings: SmokeSettings, keys: Sequence[str]) -> str:
     return repr([getattr(settings, key) for key in keys])
 

@@ -10,7 +10,13 @@ from scipy import sparse
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.scope import Scope
-from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused, with_smoke_regions
+from gridder.allocate.smoke.keys import (
+    Lookup,
+    by_settings,
+    joined,
+    report_unused,
+    with_smoke_regions,
+)
 from gridder.allocate.space.placement import BySurrogate
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
@@ -35,7 +41,7 @@ def spread_by_gref(
         scope.case.smoke,
         scope.findings,
     )
-    chosen, lookups = pd.Series("", sources.index, "str"), []
+    chosen, lookups = [], []
     owners: dict[str, partial[tuple[Shares, Integers]]] = {}
     spread = sources[needs_surrogate(sources)]
     has_files = [name for name in spread["inventory"].unique() if smoke.of(name).gref]
@@ -54,9 +60,10 @@ def spread_by_gref(
                 rules = read_gref(settings.gref, findings)
                 lookups.append(Lookup(own, rules, findings, None, settings.full_scc_only))
                 codes = surrogates.choose(own, lookups[-1], settings.fallback)
-                chosen[own.index] = (prefix + codes).where(codes != "", "")
+                chosen.append((prefix + codes).where(codes != "", "") if prefix else codes)
     report_unused(lookups, findings)
-    return sources.assign(surrogate=chosen), lambda name, rows: owners[name](rows)
+    sources = sources.assign(surrogate=joined(chosen, sources.index))
+    return sources, lambda name, rows: owners[name](rows)
 
 
 class SmokeSurrogates:

@@ -11,7 +11,7 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.allocate.scope import Scope
 from gridder.allocate.smoke.cycle import SmokeProfile
-from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
+from gridder.allocate.smoke.keys import Lookup, by_settings, joined, report_unused
 from gridder.allocate.smoke.toxics import integrated
 from gridder.allocate.time.clock import TimeProfile
 from gridder.inventory.rows import source_numbers
@@ -44,17 +44,18 @@ def profiles_by_tref(
     """Name each source's combination of profiles, blank if it lacks any; and return those."""
     smoke, findings = scope.case.smoke, scope.findings
     tref_of = cache(partial(read_tref, findings=findings))
-    names, lookups = pd.Series("", sources.index, "str"), []
+    names, lookups = [], []
     profiles: dict[str, TimeProfile] = {}
     for prefix, _, alike in by_settings(sources, smoke, _WEIGHTS):
         for _, settings, own in by_settings(alike, smoke, _CHOICE):
             rules = tref_of(tuple(settings.tref))
             pollutants = _timed_as(own, rules, settings, scope)
             lookups.append(Lookup(own, rules, findings, pollutants, settings.full_scc_only))
-            names[own.index], found = _profiles(lookups[-1], prefix, settings, findings)
+            chosen, found = _profiles(lookups[-1], prefix, settings, findings)
+            names.append(chosen)
             profiles |= found
     report_unused(lookups, findings)
-    return names, profiles
+    return joined(names, sources.index), profiles
 
 
 def _timed_as(
@@ -108,15 +109,18 @@ def _chosen(lookup: Lookup) -> pd.DataFrame:
             for kind in ("MONTHLY", "WEEKLY", "DAILY")
         }
     )
+    given, by_types = set(rules["type"].unique()), {}
     for number, day in enumerate(WEEKDAYS):
         # The more specific source key wins; on one key, a named day beats WEEKDAY beats ALLDAY.
-        precedence = rules["type"].map(
-            {"ALLDAY": 0, "WEEKDAY" if number < 5 else "WEEKEND": 1, day: 2}
-        )
-        chosen[day] = lookup.by_kind(
-            rules.assign(rank=3 * rules["rank"] + precedence)[precedence.notna()],
-            tr("hourly profile"),
-        )
+        order = {"ALLDAY": 0, "WEEKDAY" if number < 5 else "WEEKEND": 1, day: 2}
+        # Days that the same types of line reach are looked up once.
+        if (types := frozenset(given.intersection(order))) not in by_types:
+            precedence = rules["type"].map(order)
+            by_types[types] = lookup.by_kind(
+                rules.assign(rank=3 * rules["rank"] + precedence)[precedence.notna()],
+                tr("hourly profile"),
+            )
+        chosen[day] = by_types[types]
     return chosen
 
 

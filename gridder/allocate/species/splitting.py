@@ -55,6 +55,9 @@ class Speciation:
     surplus: Floats | None = None
     unreported: Mapping[str, pd.Series] = field(default_factory=dict)
     _splits: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+    _per_gram: dict[tuple[str, str], pd.DataFrame] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def carried(self) -> Floats:
@@ -90,9 +93,13 @@ class Speciation:
 
     def per_tonne(self, mechanism: Mechanism, measure: str = "per_gram") -> pd.DataFrame:
         """Return the moles or grams of each species (columns) in a tonne of each profile (rows)."""
-        splits = self.splits(mechanism)
-        table = splits.pivot_table(measure, "position", "species", "sum", fill_value=0.0)
-        return table * GRAMS_PER_TONNE
+        key = mechanism.name, measure
+        if key not in self._per_gram:
+            splits = self.splits(mechanism)
+            self._per_gram[key] = splits.pivot_table(
+                measure, "position", "species", "sum", fill_value=0.0
+            )
+        return self._per_gram[key] * GRAMS_PER_TONNE
 
 
 def parts_with_species() -> list[str]:

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from gridder.accounts.findings import Findings
 from gridder.language.messages import tr, tr_each
-from gridder.quantities.arrays import Mask
+from gridder.quantities.arrays import Mask, repeated_text
 from gridder.readers.opening import read_text
 
 _SEPARATOR = "\x1f"
@@ -34,14 +34,12 @@ class Lines:
     def __init__(self, path: Path, findings: Findings) -> None:
         self.file, self.findings = path.name, findings
         text = read_text(path, findings)
-        lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
-        lines = pd.Series(pd.array(lines, "str"), pd.RangeIndex(1, len(lines) + 1)).str.strip()
+        lines = _numbered(text).str.strip()
         is_header = lines.str.startswith(("#", "/"))
         self.headers = lines[is_header]
-        data = lines[~is_header]
         if "!" in text:
-            data = data.str.replace(r"\s*!.*", "", regex=True)
-        self._data = data[data != ""]
+            lines = lines.str.replace(r"\s*!.*", "", regex=True)
+        self._data = _chosen(lines, ~is_header & (lines != ""))
 
     @property
     def index(self) -> pd.Index:
@@ -68,8 +66,9 @@ class Lines:
         """Drop the other lines."""
         if chosen.all():
             return
-        self._fields = self._fields.filter(pa.array(np.asarray(chosen)))
-        self._data = self._data[chosen]
+        run = _run_of(chosen)
+        self._fields = self._fields[run] if run else self._fields.filter(np.asarray(chosen))
+        self._data = _chosen(self._data, chosen)
 
     def rows(self, chosen: pd.Series | Mask) -> pd.DataFrame:
         """Return the file and line of the chosen lines, for a finding."""
@@ -83,6 +82,8 @@ class Lines:
     def numbers(self, number: int, required: bool = True) -> pd.Series:
         """Return one field as floats, NaN where it is blank; anything else is an error."""
         field = self._field(number)
+        if field.null_count == len(field) and not required:
+            return pd.Series(np.nan, self.index)
         with suppress(pa.ArrowInvalid):
             values = _floats(pc.if_else(pc.equal(field, ""), None, field))
             if (
@@ -99,7 +100,7 @@ class Lines:
     def table(self, **fields: int) -> pd.DataFrame:
         """Return some fields as text, with each line's ``file`` and ``row``."""
         texts = {name: self.text(number) for name, number in fields.items()}
-        return pd.DataFrame(texts).assign(file=self.file, row=self.index)
+        return pd.DataFrame(texts).assign(file=repeated_text(self.file, self.index), row=self.index)
 
     def weights(self, first: int, count: int) -> pd.DataFrame:
         """Return a run of fields as floats, recording an error for any that is negative."""
@@ -112,7 +113,9 @@ class Lines:
     def _field(self, number: int) -> pa.Array:
         offsets = self._fields.offsets.to_numpy()
         at = offsets[:-1] + number - 1
-        return self._fields.values.take(pa.array(at, mask=at >= offsets[1:]))
+        if (absent := at >= offsets[1:]).all():
+            return pa.nulls(len(at), pa.large_string())
+        return self._fields.values.take(pa.array(at, mask=absent))
 
     @cached_property
     def _fields(self) -> pa.Array:
@@ -163,6 +166,22 @@ class FixedLines:
         return pd.DataFrame(texts).assign(file=self.file, row=self.index)
 
 
+def _numbered(text: str) -> pd.Series:
+    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
+    return pd.Series(pd.array(lines, "str"), pd.RangeIndex(1, len(lines) + 1))
+
+
+def _run_of(chosen: pd.Series | Mask) -> slice | None:
+    """Return where the chosen lines are, if they lie together, as they do below a heading."""
+    at = np.flatnonzero(chosen)
+    return slice(at[0], at[-1] + 1) if len(at) and at[-1] - at[0] < len(at) else None
+
+
+def _chosen(lines: pd.Series, chosen: pd.Series | Mask) -> pd.Series:
+    """Select lines, without copying their text where that can be avoided."""
+    return lines.iloc[_run_of(chosen) or np.asarray(chosen)]
+
+
 def _numbers(
     text: pd.Series, field: str, required: bool, file: str, findings: Findings
 ) -> pd.Series:
@@ -205,7 +224,7 @@ def fields_of(line: str) -> list[str]:
 
 def fixed_lines(path: Path, findings: Findings) -> pd.Series:
     """Return the lines of a fixed-width file, by line number, without comments."""
-    lines = pd.Series(read_text(path, findings).split("\n"), dtype="str").rename(lambda n: n + 1)
+    lines = _numbered(read_text(path, findings))
     return lines[~lines.str.startswith("#") & (lines.str.strip() != "")]
 
 
