@@ -20,6 +20,7 @@ from gridder.shipped import __version__
 
 # Importing the scientific libraries makes millions of objects, and none of them is garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_COLLECTIONS_BETWEEN_RESCANS = 50
 
 app = typer.Typer(
     help=tr("Turn emission inventories into hourly, speciated, gridded emissions."),
@@ -70,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # old Windows consoles cannot show every letter
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, _COLLECTIONS_BETWEEN_RESCANS)
     atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="gridder")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,6 +16,10 @@ Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Labels = NDArray[np.object_]
 Shapes = NDArray[Any]  # of shapely geometries
+
+# Shorter columns are quickly hashed, and longer ones would take too much memory to remember.
+_WORTH_COMPARING = range(10_000, 500_000)
+_recent: deque[tuple[pa.ChunkedArray, tuple[Integers, pd.Index]]] = deque(maxlen=8)
 
 
 def ratio(part: ArrayLike, whole: ArrayLike) -> Floats:
@@ -34,12 +39,23 @@ def enumerate_repeats(counts: Integers) -> tuple[Integers, Integers]:
     return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]
 
 
-def _is_one_text(values: pd.Series) -> bool:
-    """Tell whether a column repeats one text, as many do. Comparing is quicker than hashing."""
-    if values.dtype != "str" or values.empty:
-        return False
-    texts = pa.array(values)
-    return bool(texts[1:].equals(texts[:-1]))
+def _factorize(values: pd.Series) -> tuple[Integers, pd.Index]:
+    """Return each value's code, and the distinct values. The codes must not be changed.
+
+    Comparing texts is far quicker than hashing them. Many columns repeat one text, and step after
+    step asks for the same few others.
+    """
+    if values.dtype != "str" or len(values) not in _WORTH_COMPARING:
+        return pd.factorize(values, use_na_sentinel=False)
+    texts = pa.table({"texts": pa.array(values)})["texts"]
+    if texts[1:].equals(texts[:-1]):
+        return np.zeros(len(values), np.intp), pd.Index(values.iloc[:1].tolist(), "str")
+    for known, found in list(_recent):
+        if known.equals(texts):
+            return found
+    found = pd.factorize(values, use_na_sentinel=False)
+    _recent.append((texts, found))
+    return found
 
 
 def repeated_text(text: str, index: pd.Index) -> pd.Series:
@@ -50,10 +66,7 @@ def repeated_text(text: str, index: pd.Index) -> pd.Series:
 
 def map_distinct(values: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
     """Apply a function to a column, calling it once for each distinct value."""
-    if _is_one_text(values):
-        codes, distinct = np.zeros(len(values), np.intp), values.iloc[:1]
-    else:
-        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    codes, distinct = _factorize(values)
     results = pd.Series(list(map(function, distinct.tolist())), dtype=None if len(codes) else "str")
     return pd.Series(results.array.take(codes), values.index, results.dtype)
 
@@ -69,10 +82,9 @@ def matching(text: pd.Series, pattern: str) -> pd.Series:
 def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Integers, Integers]:
     """Number the distinct combinations of ``columns``; also return the first row of each."""
     key, count = np.zeros(len(table), np.int64), 1
-    for values in (table[column] for column in columns):
-        if _is_one_text(values):
+    for codes, distinct in (_factorize(table[column]) for column in columns):
+        if len(distinct) < 2:
             continue
-        codes, distinct = pd.factorize(values, use_na_sentinel=False)
         if count * len(distinct) > np.iinfo(np.int64).max:
             key, count = pd.factorize(key)[0], len(key)
         key, count = key * len(distinct) + codes, count * len(distinct)
