@@ -174,7 +174,7 @@ def test_small_numbers_are_no_municipalities(header):
 
 def test_municipalities_across_are_named():
     result = table("Contaminante,Comala,Armería|NOx,20,10", region="06", unit="t")
-    assert "names of municipalities" in result.said("warning")
+    assert "names of places" in result.said("warning")
 
 
 def test_animals_species_are_no_pollutants():

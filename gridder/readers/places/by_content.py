@@ -12,7 +12,7 @@ from gridder.geometry.country import codes_of
 from gridder.geometry.regions import Regions
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing
+from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
 from gridder.readers.places.finder import name_key, state_codes
 from gridder.readers.tables import Table, recognise_pollutant
@@ -114,26 +114,6 @@ def with_places_by_content(
                 file=table.file,
             )
     return replace(table, fields=table.fields | found)
-
-
-def warn_of_places_across(table: Table, labels: list[str], regions: Regions) -> None:
-    """Warn if the headers that were taken for categories are municipalities."""
-    names = pd.Series(labels, dtype="str").drop_duplicates()
-    if len(names) < 2 or any(name in table for name in ("municipality", "municipality_name")):
-        return
-    if (
-        len(regions)
-        and _share(names, _Gazetteer(regions).has(names, names.str[:0], "state")) > _MOST
-    ):
-        table.findings.warning(
-            "finer-place",
-            tr(
-                "The headers {headers} are names of municipalities, but were read as categories.",
-                headers=listing(names, 4),
-            ),
-            tr("If they are places, give the table a row for each."),
-            file=table.file,
-        )
 
 
 def _may_name_places(text: pd.Series) -> bool:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 
 from gridder.errors import InputError
+from gridder.geometry.regions import Regions
 from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities.unit_words import looks_like_unit
+from gridder.readers.places import RegionFinder
 from gridder.readers.sources.months import is_month
 from gridder.readers.sources.repeats import headers_of
 from gridder.readers.tables import (
@@ -61,6 +63,30 @@ def describes(table: Table, header: str, label: str) -> bool:
     is_share = "%" in header + table.unit(header) or table.peek(header).str.endswith("%").any()
     is_time = squeeze(header) in (*headers_of("year"), *headers_of("span"))
     return bool(is_share or is_time or _DESCRIBES.fullmatch(squeeze(label)))
+
+
+def warn_of_places_across(table: Table, labels: list[str], regions: Regions) -> None:
+    """Warn if the headers that were taken for categories are places."""
+    names = list(dict.fromkeys(labels))
+    if (
+        len(names) < 2
+        or not len(regions)
+        or {"municipality", "municipality_name"} & {*table.fields}
+    ):
+        return
+    finder = RegionFinder(regions)
+    if 2 * sum(not name.isdigit() and bool(finder.find(name, "").code) for name in names) > len(
+        names
+    ):
+        table.findings.warning(
+            "finer-place",
+            tr(
+                "The headers {headers} are names of places, but were read as categories.",
+                headers=listing(names, 4),
+            ),
+            tr("If they are places, give the table a row for each."),
+            file=table.file,
+        )
 
 
 def refuse_editions_of_parts(table: Table, headers: list[str], parts: int = 1) -> None:

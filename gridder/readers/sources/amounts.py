@@ -16,7 +16,7 @@ from gridder.language.spelling import fold, listing
 from gridder.quantities.arrays import map_distinct
 from gridder.quantities.unit_words import without_co2e
 from gridder.readers.context import Context
-from gridder.readers.places.by_content import warn_of_places_across
+from gridder.readers.sources.across import warn_of_places_across
 from gridder.readers.sources.amount_units import tonnes_per_unit, units_of_rows
 from gridder.readers.sources.emission_columns import (
     AmountColumn,
