@@ -115,8 +115,11 @@ def _several(table: Table, header: str, values: pd.Series) -> InputError:
 def _report_column(
     table: Table, header: str, values: pd.Series, source: pd.Series, rows: pd.DataFrame
 ) -> None:
-    is_part = squeeze(header) in headers_of("part") or recognise(header, fields(*_SOURCE, *_PARTS))
-    is_part = is_part or re.search(_OF_EQUIPMENT, fold(header))
+    is_part = bool(
+        squeeze(header) in headers_of("part")
+        or recognise(header, fields(*_SOURCE, *_PARTS))
+        or re.search(_OF_EQUIPMENT, fold(header))
+    )
     is_restated, labels = _is_restated(values, source), values.unique()[:200]
     is_edition = are_editions(labels)
     # "EPA 1998" and "EPA 2004" differ in a year too, and may well add up.
