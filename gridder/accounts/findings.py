@@ -91,10 +91,14 @@ class Findings:
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Record an ``InputError`` raised in the block, and carry on after the block."""
+        first = len(self.readings)
         try:
             yield
         except InputError as error:
             self.items += [Finding("error", **asdict(fault)) for fault in error.faults]
+            # A table that was given up half way has columns that were never asked for.
+            for reading in self.readings[first:]:
+                reading.is_strict = False
 
     @contextmanager
     def accounting(self) -> Iterator[None]:

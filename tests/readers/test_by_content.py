@@ -312,3 +312,9 @@ def test_an_activity_with_a_factor_of_its_own_is_no_total():
 def test_two_equal_tables_in_memory_both_count():
     table = pd.DataFrame({"region": ["06003", "06001"], "NOx (t)": [5, 7], "CO (t)": [1, 3]})
     assert Read(*({"file": table, "category": name} for name in "ab")).tonnes()["NOX"] == 24
+
+
+def test_municipalities_that_were_merged_cells():
+    text = """Entidad,Municipio,Categoría,NOx (t)
+    Colima,Comala,A,5\nColima,,B,17\nColima,Armería,A,2\nColima,,B,41"""
+    assert "row 3 (also 5): The row's municipality is blank" in read(text).said("warning")

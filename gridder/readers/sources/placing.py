@@ -51,6 +51,7 @@ def place_sources(
     _require_category(rows, table)
     if typed:
         report_repeats(table, rows)
+        _warn_of_blank_towns(rows, table)
         warn_of_statistics(rows, table)
     rows = _with_codes(rows, table, context)
     if typed:  # one year may give a place by its name, and another by its code
@@ -120,6 +121,24 @@ def _placed_anyway(item: Finding) -> Finding:
         return item
     message = tr("{message} Its coordinates were used.", message=item.message)
     return replace(item, severity="warning", message=message)
+
+
+def _warn_of_blank_towns(rows: pd.DataFrame, table: Table) -> None:
+    """Merged cells lose their label on the way to a CSV file, and leave it on the first row."""
+    if "state" not in table or not {"municipality", "municipality_name"} & set(table.fields):
+        return
+    own = rows.drop_duplicates("row")
+    named = (own[["region", "municipality", "municipality_name"]] != "").any(axis=1)
+    blank = ~named & (own["state"] != "") & own["longitude"].isna()
+    follows = blank & named.shift(fill_value=False) & (own["state"] == own["state"].shift())
+    # One such row in a state is likelier its total, or what no municipality has.
+    usual = follows.groupby(own["state"]).transform("sum") > 1
+    table.findings.warning(
+        "finer-place",
+        tr("The row's municipality is blank, so it was spread over its whole state."),
+        tr("If it is that of the row above, fill it in."),
+        rows=rows[rows["row"].isin(own["row"][blank & usual])],
+    )
 
 
 def _account_for(rows: pd.DataFrame, table: Table) -> None:
