@@ -10,10 +10,11 @@ import unicodedata
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from io import BufferedIOBase
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _EXPECTED = set("áéíóúüñÁÉÍÓÚÜÑ°º²³µ\xa0")
 _POSSIBLE = set("àâãäçèêëîïôõöùûÇª¿¡´‘’“”–—…·×€")
-_AT_ONCE = 100_000_000  # bytes
+_PIECE, _PIECES_AT_ONCE = 1 << 20, 100  # bytes; a larger file is measured before it is read
 
 _opened: ContextVar[set[Path] | None] = ContextVar("opened", default=None)
 
@@ -83,10 +84,11 @@ def read_bytes(path: Path, is_table: bool = False) -> bytes:
     limits.require_within(path.stat().st_size, limits.TABLE_BYTES, "bytes", remedy, path.name)
     try:
         with _unpacked(path) as stream:
-            content = stream.read(_AT_ONCE + 1)
-            if len(content) <= _AT_ONCE:
-                return content
-            _require_within_limits(content, stream, path, is_table)
+            pieces = iter(partial(stream.read, _PIECE), b"")
+            first = list(islice(pieces, _PIECES_AT_ONCE))
+            if len(first) < _PIECES_AT_ONCE:
+                return b"".join(first)
+            _require_within_limits(first[0], chain(first, pieces), path, is_table)
         with _unpacked(path) as stream:
             return stream.read()
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
@@ -96,11 +98,13 @@ def read_bytes(path: Path, is_table: bool = False) -> bytes:
         ) from None
 
 
-def _require_within_limits(piece: bytes, rest: BufferedIOBase, path: Path, is_table: bool) -> None:
+def _require_within_limits(
+    start: bytes, pieces: Iterable[bytes], path: Path, is_table: bool
+) -> None:
     """Measure a large file piece by piece, so that refusing it takes little memory."""
-    if piece.startswith((b"PK", b"\xd0\xcf")):
+    if start.startswith((b"PK", b"\xd0\xcf")):
         size = path.stat().st_size
-        if piece.startswith(b"PK") and zipfile.is_zipfile(path):
+        if start.startswith(b"PK") and zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:
                 size = sum(member.file_size for member in archive.infolist())
         remedy = tr("Save it as CSV.")
@@ -108,11 +112,10 @@ def _require_within_limits(piece: bytes, rest: BufferedIOBase, path: Path, is_ta
         return
     size = rows = 0
     remedy = tr("Split the file, or sum its rows first.")
-    while piece:
+    for piece in pieces:
         size, rows = size + len(piece), rows + (piece.count(b"\n") if is_table else 0)
         limits.require_within(size, limits.TABLE_BYTES, tr("unpacked bytes"), remedy, path.name)
         limits.require_within(rows, limits.TABLE_ROWS, "rows", remedy, path.name)
-        piece = rest.read(1 << 22)
 
 
 @contextmanager
