@@ -157,6 +157,13 @@ def _municipal_column(
         is_state = (known.states(text) == states) & (states != "") & ~text.str.isdigit()
         if _share(text, is_state) > _MOST and not _MUNICIPAL.search(words):
             continue
+        # A lone "Colombia" is the country, though Huila has a municipality of that name.
+        if (
+            text[text != ""].nunique() == 1
+            and not (states != "").any()
+            and not _MUNICIPAL.search(words)
+        ):
+            continue
         by_name[header] = _share(text, known.has(text, states, "state"))
         if _may_be_codes(header, text, states, known):
             by_code[header] = _share(text, known.codes(text, states) != "")

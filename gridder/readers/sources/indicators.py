@@ -99,7 +99,8 @@ def _with_amount(table: Table) -> Table:
     spare = (
         h for h in table.spare_headers() if h not in (*table.reading.aside, *table.reading.taken)
     )
-    numeric = [h for h in spare if table.is_numeric(h) and squeeze(h) not in headers_of("year")]
+    editions = (*headers_of("year"), *headers_of("scenario"))
+    numeric = [h for h in spare if table.is_numeric(h) and squeeze(h) not in editions]
     if len(numeric) != 1:
         message = tr(
             "The indicator could be any of the columns {numeric}.",
