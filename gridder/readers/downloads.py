@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -171,8 +172,12 @@ def _unpacked(archive: Path, member: str) -> Path:
 
 
 def _copy(entry: pd.Series, mirror: Path) -> bool:
-    # Only a checksum can vouch for a copy under a longer name.
-    for found in mirror.rglob(f"*{entry['file']}*" if entry["sha256"] else entry["file"]):
+    copies: Iterable[Path] = mirror.rglob(entry["file"])
+    if entry["sha256"]:  # only a checksum can vouch for a copy under another name
+        files = filter(Path.is_file, mirror.rglob("*"))
+        same_size = (path for path in files if path.stat().st_size == entry["bytes"])
+        copies = chain(mirror.rglob(f"*{entry['file']}*"), same_size)
+    for found in copies:
         opener = gzip.open if found.suffix == ".gz" else open
         with opener(found, "rb") as source:
             if not _keep(entry, iter(partial(source.read, _CHUNK), b"")):
