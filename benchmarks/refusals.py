@@ -44,7 +44,8 @@ def many_rows():
 
 
 def gzipped_text():
-    Path("large.csv.gz").write_bytes(gzip.compress((b"x" * 999 + b"\n") * 100_000) * 21)
+    with gzip.open("large.csv.gz", "wb", compresslevel=1) as file:
+        file.writelines([(b"x" * 999 + b"\n") * 10_000] * 210)
     return of_file("large.csv.gz")
 
 

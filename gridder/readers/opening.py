@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import os
 import re
 import tomllib
 import unicodedata
@@ -88,6 +89,8 @@ def read_bytes(path: Path, is_table: bool = False) -> bytes:
             first = list(islice(pieces, _PIECES_AT_ONCE))
             if len(first) < _PIECES_AT_ONCE:
                 return b"".join(first)
+            if isinstance(stream, gzip.GzipFile):
+                _require_small_gzip(stream, path)
             _require_within_limits(first[0], chain(first, pieces), path, is_table)
         with _unpacked(path) as stream:
             return stream.read()
@@ -96,6 +99,17 @@ def read_bytes(path: Path, is_table: bool = False) -> bytes:
         raise InputError(
             tr("The file cannot be read ({error}).", error=error), remedy, file=path.name
         ) from None
+
+
+def _require_small_gzip(stream: gzip.GzipFile, path: Path) -> None:
+    """Unpacking 2 GB takes seconds. A gzip file ends with its size, less any multiple of 4 GB."""
+    with path.open("rb") as file:
+        packed = file.seek(-4, os.SEEK_END)
+        size = int.from_bytes(file.read(), "little")
+    expected = stream.tell() * packed / os.lseek(stream.fileno(), 0, os.SEEK_CUR)
+    size = size if expected < 2**32 else int(expected)
+    remedy = tr("Split the file, or sum its rows first.")
+    limits.require_within(size, limits.TABLE_BYTES, tr("unpacked bytes"), remedy, path.name)
 
 
 def _require_within_limits(

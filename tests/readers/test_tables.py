@@ -11,6 +11,7 @@ from support import case, fates, faults, found
 
 import gridder
 from gridder.machine import limits
+from gridder.readers import opening
 
 CLEAN = "region,category,NOX,PM25\n01001,Combustión,1234.5,0.25\n01002,Tráfico,12.75,3\n"
 EXPECTED = [
@@ -251,3 +252,16 @@ def test_a_stray_far_cell_is_refused_by_name(tmp_path, monkeypatch, suffix):
         archive.writestr("content.xml", f"<table:table >{sheet}</table:table>")
     said = faults(case({"name": "a", "file": tmp_path / f"far.{suffix}"}))
     assert {"xlsx": "as far as AB30", "ods": "as far as ALL2"}[suffix] in said
+
+
+def test_a_large_file_is_measured_in_pieces_and_then_read_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(opening, "_PIECE", 2)
+    content, path = b"01001,x,1\n" * 100, tmp_path / "a.csv.gz"
+    path.write_bytes(gzip.compress(content))
+    assert opening.read_bytes(path, is_table=True) == content
+    monkeypatch.setattr(limits, "TABLE_ROWS", 99)
+    with pytest.raises(gridder.InputError, match="100 rows are over"):
+        opening.read_bytes(path, is_table=True)
+    monkeypatch.setattr(limits, "TABLE_BYTES", 500)
+    with pytest.raises(gridder.InputError, match="1,000 unpacked bytes"):
+        opening.read_bytes(path)
