@@ -30,6 +30,7 @@ from gridder.readers.sources import (
 from gridder.readers.tables import Table, fields, pollutant_in, recognise, unit_of_titles
 from gridder.settings.entry import AmountSettings
 
+GUESSED_UNIT = "t/yr"
 _BLANK = AmountSettings.model_construct(name="")
 _TELLING = ("activity", "fuel", "factor", "link", "hour", "share", "vehicles")
 _OF_CATEGORIES = ("fuente", "fuentes", "tipo", "clase", "column1")
@@ -180,7 +181,7 @@ def _unit_lines(table: Table, columns: list[AmountColumn], kind: str) -> Iterato
             if columns:
                 yield CaseLine("unit", None, tr("NEEDED: the table does not say"), "m3/yr")
         elif not any(titled):
-            yield CaseLine("unit", "t/yr", tr("CHECK: a guess; the file does not say"))
+            yield CaseLine("unit", GUESSED_UNIT, tr("CHECK: a guess; the file does not say"))
         elif len(titled) == 1:
             yield CaseLine("unit", titled.pop(), tr("CHECK: read from the file's titles and notes"))
     if any(re.fullmatch(r"(?i)[kM]?tons?|tp[ydh]", w) for unit in stated for w in words_of(unit)):

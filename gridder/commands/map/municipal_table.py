@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from gridder.accounts.findings import Finding, Findings
 from gridder.commands.init.survey import Survey, survey
+from gridder.commands.init.table_survey import GUESSED_UNIT
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.inventory.matching import matches_any
@@ -148,6 +149,8 @@ def _read_sheet(
         for key in ("unit", "ton", "pollutant", "columns")
         if (line := seen.line(key)) and key not in request.keys
     }
+    if guesses.get("unit") != GUESSED_UNIT:  # the reader finds a title's unit by itself
+        guesses.pop("unit", None)
     if seen.line("pollutant") and len(request.pollutants) == 1:
         guesses["pollutant"] = request.pollutants[0]
     if request.categories and not seen.has_categories_across:
@@ -159,7 +162,7 @@ def _read_sheet(
         findings.warning("unit-assumed", message, tr('If not, give ton = "short".'))
     rows, found = _read(request.path, settings, regions)
     if any(item.code == "no-unit" for item in found.items):
-        assumed = "t/yr"
+        assumed = GUESSED_UNIT
         rows, found = _read(request.path, settings.model_copy(update={"unit": assumed}), regions)
     if assumed:
         message = tr("Where the columns state no unit, {assumed} was assumed.", assumed=assumed)
