@@ -173,7 +173,7 @@ def test_init_knows_activity_and_takes_the_outputs_wanted(capsys, tmp_path, monk
 
 
 def test_a_fault_is_listed_once_and_a_map_without_places_says_so(capsys, tmp_path):
-    (tmp_path / "a.csv").write_text("Lugar,category,NOx (t/yr)\nTlalpan,Taxis,3\n")
+    (tmp_path / "a.csv").write_text("Lugar,category,NOx (t/yr)\nEl centro,Taxis,3\n")
     assert (
         "No column is recognised as the municipality"
         in command(capsys, "map", tmp_path / "a.csv")[1]

@@ -22,6 +22,8 @@ ALL = {"NOX": 600, "CO": 2395}
     [
         OF_MOBILE + MOBILE + OF_AREA + AREA,
         MOBILE + OF_MOBILE + AREA + OF_AREA,
+        OF_MOBILE.upper() + MOBILE + OF_AREA.upper() + AREA,
+        OF_MOBILE + MOBILE + OF_AREA.replace("95", "") + AREA,
         "Manzanillo,Antropogénicas,600,2395\n" + OF_MOBILE + MOBILE + OF_AREA + AREA,
         MOBILE + "Manzanillo,Global,600,2395\n" + AREA,
         MOBILE + AREA + "Zona costera,Conjunto,600,2395\n",

@@ -25,9 +25,9 @@ _MUNICIPAL = re.compile(
 )
 _OF_STATE = re.compile(r"(?<![a-z])(ent|edo|estado|dep|dpto|state)")
 _OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
-# A state's row may name its capital or an office, or count its towns, and is still the state's.
+# A state's row may name its capital or an office, or count its towns, and is still the state's. A metropolis is more than its city.
 _NOT_THE_PLACE = re.compile(
-    r"capital|sede|oficina|office|semarnat|profepa|responsable|poblacion total|habitantes|emplead"
+    r"metropolit|capital|sede|oficina|office|semarnat|profepa|responsable|poblacion total|habitantes|emplead"
     r"|\b(de|of|total|num\W*) (municipios|localidades|ciudades|municipalities|towns|cities)"
 )
 
@@ -65,6 +65,12 @@ class _Gazetteer:
         whole = whole.mask(whole.str.fullmatch(rules.without_zeros), whole.str.zfill(rules.length))
         fits = (states == "") | (whole.str[: rules.state_length] == states)
         return whole.where(whole.isin(self.names["code"]) & fits & (text != ""), "")
+
+    def is_country(self, text: pd.Series) -> pd.Series:
+        """Return which names are the country's. Huila has a municipality called Colombia."""
+        country = self.regions.country
+        own = map(name_key, country.about.name.values() if country else ())
+        return map_distinct(text, name_key).isin(list(own))
 
     def has(self, names: pd.Series, within: pd.Series, level: str) -> pd.Series:
         """Return which names are of a municipality of this ``state`` or ``code``, if any."""
@@ -157,12 +163,7 @@ def _municipal_column(
         is_state = (known.states(text) == states) & (states != "") & ~text.str.isdigit()
         if _share(text, is_state) > _MOST and not _MUNICIPAL.search(words):
             continue
-        # A lone "Colombia" is the country, though Huila has a municipality of that name.
-        if (
-            text[text != ""].nunique() == 1
-            and not (states != "").any()
-            and not _MUNICIPAL.search(words)
-        ):
+        if _share(text, known.is_country(text)) > _MOST and not (states != "").any():
             continue
         by_name[header] = _share(text, known.has(text, states, "state"))
         if _may_be_codes(header, text, states, known):

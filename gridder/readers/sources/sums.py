@@ -49,7 +49,9 @@ def claims(
 
 def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame | None:
     """Return each ``total`` whose parts are its whole group, or else the lines that follow it."""
-    position, size = np.arange(len(group)), amounts.sum(axis=1)
+    # A total may leave a pollutant blank, so spans are found by those that every line has.
+    everywhere = (amounts > 0).all(axis=0)
+    position, size = np.arange(len(group)), amounts[:, everywhere | ~everywhere.any()].sum(axis=1)
     starts = np.flatnonzero(np.diff(group, prepend=-1))
     counts = np.diff([*starts, len(group)])
     first, last = np.repeat(starts, counts), np.repeat(starts + counts, counts)
@@ -64,6 +66,7 @@ def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame |
     sums = np.concatenate([np.zeros_like(amounts[:1]), np.cumsum(amounts, axis=0)])
     slack = np.maximum(TOLERANCE * own, _grain(amounts) * (end - start)[:, None] / 2 * (own > 0))
     agree = np.abs(sums[end] - sums[start] - 2 * own) <= slack + 1e-12 * sums[end]
+    agree |= own == 0
     found = pd.DataFrame({"total": total, "start": start, "end": end, "parts": end - start - 1})
     found = found.assign(whole=(start == first[total]) & (end == last[total]))[agree.all(axis=1)]
     return found if (found["parts"] > 1).any() else None

@@ -12,8 +12,8 @@ from gridder.accounts.findings import Severity
 from gridder.geometry.regions import Regions
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
-from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows
+from gridder.language.spelling import fold, listing
+from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows, map_distinct
 from gridder.readers.places import REGION_FIELDS, RegionFinder
 from gridder.readers.sources.sums import CERTAIN, LIKELY, Claim, claims
 from gridder.readers.tables import Table, excluding
@@ -78,9 +78,19 @@ def _lines(rows: pd.DataFrame, table: Table) -> tuple[Integers, Integers]:
     if "pollutant" not in table:
         return distinct_rows(rows, ["row", "category"])
     keys = [*REGION_FIELDS, "facility", "stack", "category", "longitude", "latitude", "excluded"]
-    source = pd.DataFrame({"source": distinct_rows(rows, keys)[0]})
+    source = pd.DataFrame({"source": distinct_rows(_spelt_alike(rows), keys)[0]})
     source["nth"] = source.groupby(["source", rows["pollutant"].to_numpy()]).cumcount()
     return distinct_rows(source, ["source", "nth"])
+
+
+def _spelt_alike(rows: pd.DataFrame) -> pd.DataFrame:
+    """A heading is often in capitals, and its rows are not."""
+    names = (*REGION_FIELDS, "facility", "category")
+    return rows.assign(**{name: map_distinct(rows[name], _spelling) for name in names})
+
+
+def _spelling(label: str) -> str:
+    return fold(label).rstrip(".")
 
 
 def _amounts(rows: pd.DataFrame, line: Integers, count: int) -> Floats:
@@ -97,6 +107,7 @@ def _views(
     """Yield the ways in which lines can be a total's parts: what they share, and what names it."""
     filters = [header for header in labels if table.reading.taken.get(header) == "filter"]
     lines = pd.concat([heads, labels.add_prefix("label ")], axis=1)
+    lines = _spelt_alike(lines)
     edition = [f"label {header}" for header in filters]
     what = ["stack", "category", *labels.add_prefix("label ")]
     unplaced = (heads["longitude"].isna() & heads["geometry"].isna()).to_numpy()
