@@ -25,9 +25,11 @@ _MUNICIPAL = re.compile(
 )
 _OF_STATE = re.compile(r"(?<![a-z])(ent|edo|estado|dep|dpto|state)")
 _OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
-# A state's row may name its capital or an office, or count its towns, and is still the state's. A metropolis is more than its city.
+# A state's row may name its capital or an office, or count its towns, and is still the state's.
+# A metropolis is more than its city.
 _NOT_THE_PLACE = re.compile(
-    r"metropolit|capital|sede|oficina|office|semarnat|profepa|responsable|poblacion total|habitantes|emplead"
+    r"metropolit|capital|sede|oficina|office|semarnat|profepa|responsable"
+    r"|poblacion total|habitantes|emplead"
     r"|\b(de|of|total|num\W*) (municipios|localidades|ciudades|municipalities|towns|cities)"
 )
 
