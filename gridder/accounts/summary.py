@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from gridder.accounts.reading import Reading
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
+from gridder.language.spelling import listing, rounded
 
 
 def summary(reading: Reading) -> Iterator[str]:
@@ -41,13 +41,9 @@ def summary(reading: Reading) -> Iterator[str]:
             **{fate: counts[fate] for fate in ("used", "total", "left_out", "not_used")},
         )
     if reading.totals:
-        sums = "; ".join(f"{name} {_rounded(n)}" for name, n in list(reading.totals.items())[:15])
+        sums = "; ".join(f"{name} {rounded(n)}" for name, n in list(reading.totals.items())[:15])
         sums += "; ..." * (len(reading.totals) > 15)
         if reading.totals_unit:
             yield tr("  Totals in {unit}: {sums}.", unit=reading.totals_unit, sums=sums)
         else:
             yield tr("  Totals: {sums}.", sums=sums)
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.4g}"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from gridder.language.messages import mark, tr
+from gridder.language.spelling import rounded
 from gridder.machine.progress import Progress
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def print_table(table: pd.DataFrame, most: int | None = None) -> None:
 def _number(value: float) -> str:
     if value != value:
         return ""
-    return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.4g}"
+    return rounded(value)
 
 
 def print_findings(

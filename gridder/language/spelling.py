@@ -46,6 +46,11 @@ def listing(words: Iterable[object], most: int = 12) -> str:
     return ", ".join(map(str, every[:most])) + rest
 
 
+def rounded(value: float) -> str:
+    """Write an amount for the terminal."""
+    return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.4g}"
+
+
 @cache
 def spellings(path: Path) -> dict[str, tuple[str, ...]]:
     """Return the spellings in one of our tables of ``name`` and ``spellings``, squeezed."""

@@ -16,6 +16,7 @@ from gridder.accounts.reading import Reading
 from gridder.inventory.columns import select
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.readers.sources import TOLERANCE
 from gridder.readers.tables import are_editions
 
 _SOURCE = [
@@ -29,7 +30,6 @@ _SOURCE = [
     "link",
     "pollutant",
 ]
-_TOLERANCE = 0.005
 _MOST_COMBINED = 10  # tables, of which every combination is tried
 
 
@@ -114,7 +114,7 @@ def _are_editions(one: Given, other: Given) -> bool:
 
 def _are_equal(totals: pd.Series, others: pd.Series) -> bool:
     """Tell whether ``others`` has each of these amounts."""
-    return bool(len(totals)) and np.allclose(others.reindex(totals.index), totals, _TOLERANCE, 0)
+    return bool(len(totals)) and np.allclose(others.reindex(totals.index), totals, TOLERANCE, 0)
 
 
 def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
@@ -162,11 +162,11 @@ def _parts(table: Given, others: list[Given], fewest: int) -> list[Given]:
     own = table.totals
     amounts = {other: other.totals.reindex(own.index, fill_value=0.0) for other in others}
     smaller = [
-        o for o in others if amounts[o].any() and (amounts[o] <= own * (1 + _TOLERANCE)).all()
+        o for o in others if amounts[o].any() and (amounts[o] <= own * (1 + TOLERANCE)).all()
     ]
     counts = range(fewest, len(smaller) + 1) if len(smaller) <= _MOST_COMBINED else [len(smaller)]
     for chosen in (chosen for count in counts for chosen in combinations(smaller, count)):
-        if np.allclose(np.sum([amounts[part] for part in chosen], axis=0), own, _TOLERANCE, 0):
+        if np.allclose(np.sum([amounts[part] for part in chosen], axis=0), own, TOLERANCE, 0):
             return list(chosen)
     return []
 

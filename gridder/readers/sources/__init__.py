@@ -24,11 +24,13 @@ from gridder.readers.sources.months import is_month, months_in
 from gridder.readers.sources.pixels import read_gridded
 from gridder.readers.sources.placing import place_sources, without_totals
 from gridder.readers.sources.repeats import headers_of, refuse_editions, report_repeats
+from gridder.readers.sources.sums import TOLERANCE
 from gridder.readers.sources.totals import account_for_other_columns, any_says_total
 
 __all__ = [
     "AMOUNT_FIELDS",
     "SOURCE_FIELDS",
+    "TOLERANCE",
     "AmountColumn",
     "account_for_other_columns",
     "amount_columns",
