@@ -21,6 +21,11 @@ PROFILES = _ROOT / "profiles"
 EXAMPLE = _PACKAGE / "example"
 
 
+def holds(given: object) -> bool:
+    """Tell a layer of ours, which was checked when it was made, from a user's."""
+    return isinstance(given, Path) and any(map(given.is_relative_to, (BOUNDARIES, COUNTRIES)))
+
+
 def read(path: Path, *numbers: str) -> pd.DataFrame:
     """Read one of our own CSV tables: text throughout, but for the columns named."""
     status = path.stat()

@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import partialmethod
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.reading import Reading
 from gridder.errors import Fault, InputError
-from gridder.inventory.columns import filled
+from gridder.inventory.columns import column, filled
 from gridder.language.advice import setting
 from gridder.language.messages import number, tr
 from gridder.language.retelling import edited, in_every_language, received, retold
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import distinct_rows, sum_by
+from gridder.quantities.arrays import distinct_rows, factorize, sum_by
 
 Severity = Literal["error", "warning", "note"]
 COLUMNS = [
@@ -73,6 +73,9 @@ class Finding:
 
 class Findings:
     """Collects findings, so that a run can report all its faults at once."""
+
+    # The columns that a finding tells of its rows, with what stands for one that they lack.
+    TOLD: ClassVar = {"file": "", "inventory": "", "row": 0, "pollutant": "", "tonnes": 0.0}
 
     def __init__(self) -> None:
         self.items: list[Finding] = []
@@ -210,31 +213,32 @@ def _describe_rows(
     remedy: str | pd.Series,
     rows: pd.DataFrame,
 ) -> Iterator[Finding]:
-    keys = ["message", "remedy", "file", "inventory"]
-    absent = {"file": "", "inventory": "", "row": 0, "pollutant": "", "tonnes": 0.0}
-    given = absent | {name: rows[name] for name in filled(rows, absent)}
-    table = pd.DataFrame({"message": message, "remedy": remedy} | given, rows.index)
+    told: dict[str, Any] = {"message": message, "remedy": remedy} | Findings.TOLD
+    told |= {name: rows[name] for name in filled(rows, Findings.TOLD)}
+    # What is the same for every row is not made into a column.
+    varying = {name: one for name, one in told.items() if isinstance(one, pd.Series)}
+    table = pd.DataFrame(varying, rows.index, copy=False)
+    keys = [name for name in ("message", "remedy", "file", "inventory") if name in table]
     group, firsts = distinct_rows(table, keys)
     order = np.argsort(group, kind="stable")
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
-    pollutant, names = pd.factorize(table["pollutant"])
-    numbers, tonnes = table["row"].to_numpy(), np.nan_to_num(table["tonnes"].to_numpy(float))
-    heads = table.iloc[firsts].itertuples(index=False)
-    for head, members in zip(heads, np.split(order, starts[1:]), strict=True):
+    numbers = np.broadcast_to(told["row"], len(rows))
+    tonnes = np.nan_to_num(np.broadcast_to(np.asarray(told["tonnes"], float), len(rows)))
+    pollutant, names = factorize(column(rows, "pollutant"))
+    heads = {name: table[name].array.take(firsts).tolist() for name in keys}
+    for position, members in enumerate(np.split(order, starts[1:])):
+        head = told | {name: texts[position] for name, texts in heads.items()}
         lines = np.unique(numbers[members])
-        lines = lines[lines > 0]
+        lines = lines[lines > 0].tolist()
         sums = sum_by(pollutant[members], tonnes[members], len(names))
-        amounts = {name: float(t) for name, t in zip(names, sums, strict=True) if name and t}
-        more = listing(lines[1:].tolist(), most=8)
-        first = int(lines[0]) if len(lines) else None
         yield Finding(
             severity,
             code,
-            head.message,
-            head.remedy,
-            head.file,
-            first,
-            more,
-            head.inventory,
-            amounts,
+            str(head["message"]),
+            str(head["remedy"]),
+            head["file"],
+            int(lines[0]) if lines else None,
+            listing(lines[1:], most=8),
+            head["inventory"],
+            {name: float(t) for name, t in zip(names.tolist(), sums, strict=True) if name and t},
         )

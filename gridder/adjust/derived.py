@@ -21,6 +21,7 @@ from gridder.inventory.pollutants import pollutant_name
 from gridder.inventory.rows import combine, source_numbers
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, squeeze
+from gridder.quantities.arrays import Integers, map_distinct
 
 CO2E = "CO2E"
 
@@ -40,11 +41,12 @@ def with_derived(allocation: Placed, case: Case, findings: Findings) -> Placed:
             file=case.label,
         )
     for name in sorted(wanted, key=lambda name: name == CO2E):  # CO2e counts derived methane too
+        identity = source_numbers(allocation.sources)
         if name == CO2E:
-            share, source = _warming(allocation.sources, case, findings)
+            share, source = _warming(allocation.sources, identity, case, findings)
         else:
             share, source = _in_profiles(allocation, name, parts, case, findings)
-        allocation = _extended(allocation, name, share, source)
+        allocation = _extended(allocation, identity, name, share, source)
         if name not in allocation.pollutants:
             findings.warning(
                 "not-derived",
@@ -61,14 +63,13 @@ def _parts() -> pd.DataFrame:
     return pd.concat([shipped.read(FOLDER / "parts.csv", "share"), toxics], ignore_index=True)
 
 
-def _warming(sources: pd.DataFrame, case: Case, findings: Findings) -> tuple[pd.Series, str]:
+def _warming(
+    sources: pd.DataFrame, identity: Integers, case: Case, findings: Findings
+) -> tuple[pd.Series, str]:
     table = shipped.read(shipped.PROFILES / "warming_potentials.csv").set_index("set")
     chosen = table.loc[case.derive.warming_potentials]
-    potential = (
-        sources["pollutant"]
-        .map(chosen.drop("source").replace("", None).astype(float))
-        .astype(float)
-    )
+    potentials = chosen.drop("source").replace("", None).astype(float)
+    potential = map_distinct(sources["pollutant"], lambda gas: potentials.get(gas, np.nan))
     unknown = sources["pollutant"].isin(["HFC", *table]) & potential.isna()
     message = tr("These gases have no warming potential in the set, and are not in CO2E.")
     findings.warning(
@@ -81,7 +82,6 @@ def _warming(sources: pd.DataFrame, case: Case, findings: Findings) -> tuple[pd.
     apart = biomass & (sources["pollutant"] == "CO2")
     message = tr("The CO2 of biomass is in CO2 and not in CO2E, as the IPCC asks.")
     findings.note("biomass-co2", message, rows=sources[apart])
-    identity = source_numbers(sources)
     burning = sources["pollutant"].isin(["CO", "SO2"]) & (sources["tonnes"] > 0) & ~biomass
     burning &= ~np.isin(identity, identity[sources["pollutant"].isin(["CO2", CO2E])])
     message = tr("These sources seem to burn fuel and have no CO2, so their CO2E leaves it out.")
@@ -124,9 +124,10 @@ def _in_profiles(
     return fraction * speciation.tonnes / sources["tonnes"], "The source's speciation profile"
 
 
-def _extended(allocation: Placed, name: str, share: pd.Series, source: str) -> Placed:
+def _extended(
+    allocation: Placed, identity: Integers, name: str, share: pd.Series, source: str
+) -> Placed:
     sources, placement = allocation.sources, allocation.placement
-    identity = source_numbers(sources)
     parents = (share > 0) & ~np.isin(identity, identity[sources["pollutant"] == name])
     rows, share = sources[parents], share[parents]
     rows = rows.assign(

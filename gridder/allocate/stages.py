@@ -81,7 +81,8 @@ class Placed:
     def annual(self, pollutant: str) -> Floats:
         """Return a pollutant's tonnes a year, as sectors by rows by columns."""
         sector, names = factorize(self.sources["sector"])
-        own = np.flatnonzero(self.sources["pollutant"] == pollutant)
+        code, pollutants = factorize(self.sources["pollutant"])
+        own = np.flatnonzero(np.asarray(pollutants == pollutant)[code])
         sector, tonnes = sector[own], self.sources["tonnes"].to_numpy()[own]
         placement = replace(self.placement, place=self.placement.place[own])
         cells = placement.fields(tonnes, sector, len(names)).toarray()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from gridder.accounts.findings import Findings
 from gridder.estimate import formulas, possible, typical
@@ -29,6 +30,9 @@ _RECORDED = {
     "gsd": "factor_gsd",
     "origin": "factor_row",
 }
+# Texts that would be most of every copy of the rows. In a long table they are spelt out last.
+_CITED = ("method", "factor", "source", "rating", "factor_row")
+_MANY_ROWS = 10_000
 _LONGEST_CHAIN = 4  # TSP to PM10 to PM25 to black carbon, and a cold start
 
 
@@ -48,7 +52,7 @@ def estimate(
     """
     row, rule = choose_with_fallback(activity, factors, findings)
     direct = (factors["of"] == "").to_numpy()[rule]
-    chosen = {name: factors[own].array.take(rule[direct]) for own, name in _RECORDED.items()}
+    chosen = {name: _recorded(factors[own], name, rule[direct]) for own, name in _RECORDED.items()}
     rows = _side_by_side(activity.iloc[row[direct]], pd.DataFrame(chosen, copy=False))
     rows["factor_value"] = _values(rows, factors, rule[direct], findings)
     rows = rows.assign(**abated(rows, factors["controlled"].to_numpy()[rule[direct]], findings))
@@ -64,6 +68,8 @@ def estimate(
     rows = rows.dropna(subset="tonnes")
     rows = _with_shares(rows, factors, row[~direct], rule[~direct], findings)
     rows = after_control(rows, findings)
+    coded = (name for name in _CITED if rows[name].dtype == "category")
+    rows = rows.assign(**{name: map_distinct(rows[name], str) for name in coded})
     return rows.drop(columns="owner").set_axis(activity.index[rows["owner"]])
 
 
@@ -76,6 +82,11 @@ def add_shares(
     owner, rule = choose_factors(sources, factors, findings, required=False, among=is_share)
     rows = rows.assign(owner=source, process=column(rows, "process")).reset_index(drop=True)
     return _with_shares(rows, factors, owner, rule, findings).drop(columns="owner")
+
+
+def _recorded(values: pd.Series, name: str, rule: Integers) -> ExtensionArray:
+    is_coded = name in _CITED and len(rule) > _MANY_ROWS
+    return (pd.Categorical(values.fillna("")) if is_coded else values.array).take(rule)
 
 
 def _side_by_side(*parts: pd.DataFrame) -> pd.DataFrame:

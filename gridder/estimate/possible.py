@@ -15,7 +15,7 @@ from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities import units
-from gridder.quantities.arrays import Integers, Mask
+from gridder.quantities.arrays import Integers, Mask, map_distinct, matching
 
 CRITERIA = ("NOX", "SO2", "CO", "PM10", "PM25")
 _FLAME = ("NOX", "CO", "CO2")
@@ -51,9 +51,8 @@ def within_the_fuel(rows: pd.DataFrame, ton: units.Ton | None, findings: Finding
         if not cut.any():
             continue
         rows = _scaled(rows, (most / made)[cut])
-        rows["source"] = rows["source"].mask(
-            rows.index.isin(own.index[cut]), rows["source"] + _HELD
-        )
+        source = map_distinct(rows["source"], str)
+        rows["source"] = source.mask(rows.index.isin(own.index[cut]), source + _HELD)
         message = tr(
             "The factor gives more {gas} than the row's {element} can make, so {gas} was cut to "
             "that.",
@@ -109,8 +108,8 @@ def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
     gives = {name: np.isin(source, source[rows["pollutant"] == name]) for name in _FLAME}
     fired = (column(rows, "equipment") != "") | (column(rows, "process") == "hot")
     by_fuel = (column(rows, "fuel") != "") & (fired | np.any(list(gives.values()), axis=0))
-    is_boiler_or_engine = rows["category"].str.fullmatch(r"[12]0\d{6}")
-    is_kiln = rows["category"].str.fullmatch(r"3\d{7}") & gives["NOX"] & gives["CO"]
+    is_boiler_or_engine = matching(rows["category"], r"[12]0\d{6}")
+    is_kiln = matching(rows["category"], r"3\d{7}") & gives["NOX"] & gives["CO"]
     return by_fuel | is_boiler_or_engine | is_kiln
 
 

@@ -27,6 +27,8 @@ class OutputFile:
         side by side, and outlive a change of the period.
     holds
         For a model's file, the stream that it is written from, which the uptake is checked against.
+    drawn
+        It is part of the report, whose files are written in turn, beside all the others.
     """
 
     name: str
@@ -34,6 +36,7 @@ class OutputFile:
     size: int = 0
     daily: bool = False
     holds: Any = None
+    drawn: bool = False
 
     @classmethod
     def of_text(cls, name: str, text: str) -> OutputFile:

@@ -47,6 +47,7 @@ from gridder.pipeline.nests import work_out_nests
 from gridder.pipeline.plan import Plan
 from gridder.pipeline.reach import warn_of_idle_profiles, warn_of_uptake
 from gridder.pipeline.writing import Outcome, write
+from gridder.quantities.arrays import in_one_piece
 from gridder.readers.opening import recording_files
 
 
@@ -129,6 +130,7 @@ def _work_out(
 
     # 3. The case's rules, and derived pollutants.
     allocation, entered = _changed(allocation, aside, inputs, case, findings)
+    in_one_piece(allocation.sources)
     if not findings.of("error"):
         for kind in dict.fromkeys(type(entry) for entry in case.inventory):
             kind.attach_tables(allocation.sources, allocation.attachments)

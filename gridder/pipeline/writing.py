@@ -196,11 +196,15 @@ def _write_files(
     scratch = {file.name: scratch_for(folder.path / file.name) for file in files}
     days = [file for file in files if file.daily]
     tables = [file for file in files if not file.daily and file.name.endswith(".csv")]
-    # The rest use libraries that are not safe in threads, so one call takes them in turn.
-    others = [file for file in files if not file.daily and not file.name.endswith(".csv")]
+    # The rest use libraries that are not safe in threads: Matplotlib, or NetCDF and GDAL.
+    rest = [file for file in files if not file.daily and not file.name.endswith(".csv")]
+    drawn, others = ([file for file in rest if file.drawn == kind] for kind in (True, False))
     # The tables come last, when a core that has no day left would be idle.
-    batches = [others, *([file] for file in days), tables]
-    first, last = ([(file.write, scratch[file.name]) for file in one] for one in (others, tables))
+    batches = [drawn, others, *([file] for file in days), tables]
+    *first, last = (
+        partial(_in_turn, [(file.write, scratch[file.name]) for file in batch])
+        for batch in (drawn, others, tables)
+    )
     daily: list[Call] = [partial(file.write, scratch[file.name]) for file in days]
     try:
         progress(tr("Writing"), 0, len(batches))
@@ -208,7 +212,7 @@ def _write_files(
             # The NetCDF library does the compressing, and takes one thread at a time.
             if compressed and _are_worth_processes(days, workers):
                 daily = [partial(apart, call) for call in daily]
-            calls: list[Call] = [partial(_in_turn, first), *daily, partial(_in_turn, last)]
+            calls: list[Call] = [*first, *daily, last]
             if also and isinstance(workers, Threads):
                 calls, batches = [*calls, also], [*batches, []]
             elif also:

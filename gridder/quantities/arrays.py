@@ -62,6 +62,17 @@ def factorize(values: pd.Series) -> tuple[Integers, pd.Index]:
     return found
 
 
+def in_one_piece(table: pd.DataFrame) -> pd.DataFrame:
+    """Join the pieces that ``concat`` leaves in each column of texts, in place.
+
+    Arrow would otherwise join them anew whenever any rows are picked, however few.
+    """
+    for name in table.columns[table.dtypes == "str"]:
+        if isinstance(texts := pa.array(table[name]), pa.ChunkedArray):
+            table[name] = pd.array(texts.combine_chunks(), "str")
+    return table
+
+
 def repeated_text(text: str, index: pd.Index) -> pd.Series:
     """Return a column that has one text throughout."""
     texts = pa.repeat(pa.scalar(text, pa.large_string()), len(index))

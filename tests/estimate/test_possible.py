@@ -18,8 +18,10 @@ def by_row(emissions, pollutant):
     return rows.groupby("row")["tonnes"].sum().tolist()
 
 
-def test_so2_is_held_to_the_sulfur_and_then_controlled():
+@pytest.mark.parametrize("many", [0, 1000], ids=["as a long table", "as a short one"])
+def test_so2_is_held_to_the_sulfur_and_then_controlled(monkeypatch, many):
     """1,000 t at 0.8 % hold 8 t of sulfur, which make 16 t of SO2."""
+    monkeypatch.setattr("gridder.estimate.engine._MANY_ROWS", many)
     mine = COAL | {"category": "mine"}
     rows = [
         mine,
@@ -34,6 +36,7 @@ def test_so2_is_held_to_the_sulfur_and_then_controlled():
     assert so2["tonnes"].tolist() == approx((so2["factor_value"] * (1 - so2["reduction"])).tolist())
     assert found(emissions, "more-than-the-fuel")["tonnes"].sum() == approx(16 + 1.6 + 13.6)
     assert found(emissions, "input-not-used")["row"].tolist() == [4]
+    assert set(emissions.inventory.dtypes[["source", "factor", "method"]]) == {so2["fuel"].dtype}
 
 
 def test_a_small_excess_is_cut_only_where_the_fuels_mass_is_known():

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gridder.accounts import ledger
@@ -24,10 +25,20 @@ from gridder.inventory.columns import column, select
 from gridder.inventory.rows import blanked, has_coordinates, has_geometry, needs_surrogate
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import Floats, Integers, Shapes, distinct_rows, ratio, sum_by
+from gridder.quantities.arrays import (
+    Floats,
+    Integers,
+    Shapes,
+    distinct_rows,
+    enumerate_repeats,
+    in_one_piece,
+    ratio,
+    sum_by,
+)
 
 # Takes a surrogate's name and the rows that use it; returns places, and each row's among them.
 BySurrogate = Callable[[str, pd.DataFrame], tuple[Shares, Integers]]
+_NOWHERE = -1  # the way of a total that has no tonnes, or cannot be shared out
 
 
 @dataclass(frozen=True)
@@ -62,8 +73,11 @@ def share_out(
     totals = sources[needs_surrogate(sources) & sources["region"].isin(regions.aggregates)]
     if totals.empty:
         return sources
-    parts = [sources.drop(totals.index)[["region"]].assign(share=np.nan, reported_region="")]
-    for (code, name), rows in totals.groupby(["region", "surrogate"]):
+    # Each row goes the way of one list of regions. The first way leaves it as it is.
+    way, ways = pd.Series(0, sources.index), [_way("", [""], [np.nan])]
+    told = select(totals, ["region", "surrogate", *Findings.TOLD])
+    for (code, name), rows in told.groupby(["region", "surrogate"]):
+        way[rows.index] = _NOWHERE
         members = np.array(regions.members(code))
         shares, used = (
             surrogates.region_shares(name, list(members)) if name else (np.zeros(0), name)
@@ -101,22 +115,28 @@ def share_out(
                 **fields,
             )
             findings.warning("surrogate-fallback", message, rows=rows)
-        row, member = np.meshgrid(
-            rows.index[rows["tonnes"] > 0], np.flatnonzero(shares), indexing="ij"
-        )
-        columns = {"region": members[member.ravel()], "share": shares[member.ravel()]}
-        parts.append(pd.DataFrame(columns, row.ravel()).assign(reported_region=code))
-    # The sources have many columns, so they are copied once, already in order.
-    plan = pd.concat(parts).sort_index(kind="stable")
-    rows = sources.loc[plan.index].reset_index(drop=True)
-    plan = plan.reset_index(names="total")
-    shared, earlier = plan["share"].notna(), column(rows, "share")
+        way[rows.index[rows["tonnes"] > 0]] = len(ways)
+        ways.append(_way(code, members[shares != 0], shares[shares != 0]))
+    return _sent(sources, way.to_numpy(), ways)
+
+
+def _way(code: str, members: ArrayLike, shares: ArrayLike) -> pd.DataFrame:
+    return pd.DataFrame({"region": members, "share": shares, "reported_region": code})
+
+
+def _sent(sources: pd.DataFrame, way: Integers, ways: list[pd.DataFrame]) -> pd.DataFrame:
+    """Repeat each row for the regions of its way. The many columns are copied only once."""
+    counts = np.array([*map(len, ways), 0])
+    row, member = enumerate_repeats(counts[way])
+    steps = in_one_piece(pd.concat(ways, ignore_index=True))
+    plan = steps.take((np.cumsum(counts) - counts)[way[row]] + member).reset_index(drop=True)
+    rows, shared = sources.take(row).reset_index(drop=True), plan["share"].notna()
     return rows.assign(
-        region=plan["region"].astype("str"),
+        region=plan["region"].where(shared, rows["region"]),
         tonnes=rows["tonnes"] * plan["share"].fillna(1.0),
         reported_region=plan["reported_region"].where(shared, column(rows, "reported_region")),
-        share=plan["share"].mul(earlier, fill_value=1.0),
-        total=plan["total"].where(shared),
+        share=plan["share"].mul(column(rows, "share"), fill_value=1.0),
+        total=pd.Series(sources.index[row]).where(shared),
     )
 
 

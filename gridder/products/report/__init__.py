@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from gridder.accounts.findings import Findings
@@ -27,9 +28,10 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
         warn_of_disclosure(subject.sources, findings)
     atlas, contents = Atlas(subject), Contents(subject)
     size = 100_000 + 1000 * len(allocation.regions)
-    return [
+    files = [
         *atlas.files(),
         *domain_files(atlas),
         OutputFile("report.html", partial(write_page, contents, atlas), size),
         OutputFile("report.xlsx", partial(write_workbook, contents), size // 4),
     ]
+    return [replace(file, drawn=True) for file in files]

@@ -15,6 +15,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.geometry.coverage import only_dimension
@@ -97,8 +98,8 @@ def read_layer(
 ) -> Layer:
     """Read features with their attributes, repairing and reporting invalid outlines.
 
-    Of an OpenStreetMap extract, which may outgrow the memory, only those that are ``near`` (west,
-    south, east and north, in degrees) are read.
+    Of an OpenStreetMap extract, which may outgrow the memory, and of a shipped layer, only those
+    that are ``near`` (west, south, east and north, in degrees) are read.
 
     The table is not entered in the account of reading, since it may be a shipped one. A caller
     that takes numbers from a user's layer must enter it.
@@ -175,7 +176,8 @@ def read_features(
         if path.suffix.lower() in _PARQUET:
             import geopandas
 
-            return geopandas.read_parquet(path)
+            frame = geopandas.read_parquet(path)
+            return _within(frame, near) if near and shipped.holds(path) else frame
         layers = _layers(path)
         source, layer = layers[_choose_layer(list(layers), options.layer, path.name)]
         if near and path.suffix.lower() in (".pbf", ".osm"):
@@ -185,6 +187,13 @@ def read_features(
             if len(frame):
                 return frame
         return _decoded(source, layer, options.encoding)
+
+
+def _within(frame: pd.DataFrame, box: tuple[float, ...]) -> pd.DataFrame:
+    """Return the features whose bounds reach into a box, or all if none do."""
+    west, south, east, north = frame.bounds.to_numpy().T
+    near = (east >= box[0]) & (north >= box[1]) & (west <= box[2]) & (south <= box[3])
+    return frame[near].reset_index(drop=True) if near.any() and frame.crs.is_geographic else frame
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 
 import pandas as pd
 import shapely
@@ -29,7 +28,7 @@ _TOTAL = r"(?i)(sub)?total( del? .*| nacional| estatal| municipal| general)?"
 
 def account_for_surrogate(table: Table, shapes: Shapes, settings: SurrogateSettings) -> None:
     """Enter the features that were weighed in the account, and warn of those that weigh wrongly."""
-    if any(_is_shipped(part) for part in parts_of(settings.file)):
+    if any(map(shipped.holds, parts_of(settings.file))):
         return
     table.reading.settle(tr("The surrogate does not use the column."))
     unplaced = pd.DataFrame({"row": table.reading.is_number.index.difference(table.index)})
@@ -45,11 +44,6 @@ def account_for_surrogate(table: Table, shapes: Shapes, settings: SurrogateSetti
     is_drawn = shapely.get_dimensions(shapes) > 0
     if settings.find_totals and is_drawn.any() and not settings.density:
         _warn_of_copies(table.subset(pd.Series(is_drawn, table.index)), shapes[is_drawn], settings)
-
-
-def _is_shipped(part: object) -> bool:
-    folders = (shipped.BOUNDARIES, shipped.COUNTRIES)
-    return isinstance(part, Path) and any(map(part.is_relative_to, folders))
 
 
 def _warn_of_density(
