@@ -8,6 +8,8 @@ import pandas as pd
 from gridder.errors import CheckError
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.quantities.arrays import Integers, distinct_rows
+from gridder.quantities.frames import from_records
 
 KEYS = ["inventory", "pollutant"]
 FATES = ["on_grid", "off_grid", "excluded"]
@@ -26,22 +28,32 @@ def close(given: pd.DataFrame, fates: pd.DataFrame, is_ranked: bool = False) -> 
     fates
         Columns ``inventory, pollutant, fate, tonnes, period_tonnes``, measured on the results.
     """
-    entered = given.groupby(KEYS, sort=False)["tonnes"].sum()
-    require_equal(entered, fates.groupby(KEYS, sort=False)["tonnes"].sum(), tr("The ledger"))
+    entered = _totals(given)
+    require_equal(entered, _totals(fates), tr("The ledger"))
     names = [*FATES, REPLACED] if is_ranked else FATES
-    lines = pd.MultiIndex.from_tuples(
-        [(*key, fate) for key in entered.index for fate in names], names=[*KEYS, "fate"]
+    group, labels = _groups(fates, [*KEYS, "fate"])
+    tonnes, in_period = (
+        fates[name].groupby(group).sum().to_numpy(copy=True) for name in ("tonnes", "period_tonnes")
     )
-    sums = fates.groupby([*KEYS, "fate"])[["tonnes", "period_tonnes"]].sum(min_count=1)
     # What never reached the grid has no hours, and the rest of its line would mislead.
-    untimed = fates[fates["period_tonnes"].isna() & (fates["tonnes"] > 0)]
-    if len(untimed) and fates["period_tonnes"].notna().any():
-        sums.loc[untimed.groupby([*KEYS, "fate"]).size().index, "period_tonnes"] = np.nan
-    ledger = sums.reindex(lines).fillna({"tonnes": 0.0})
-    ledger.loc[ledger["tonnes"] == 0, "period_tonnes"] = 0.0
-    if fates["period_tonnes"].isna().all():
-        ledger["period_tonnes"] = np.nan
-    return ledger.reset_index()
+    is_untimed = fates["period_tonnes"].isna().to_numpy()
+    in_period[group[is_untimed & (fates["tonnes"].to_numpy() > 0)]] = np.nan
+    nothing = 0.0, np.nan if is_untimed.all() else 0.0
+    sums = {label: own for label, *own in zip(labels, tonnes, in_period, strict=True) if own[0]}
+    lines = ((*key, fate) for key in entered.index for fate in names)
+    types = dict.fromkeys([*KEYS, "fate"], "str") | {"tonnes": float, "period_tonnes": float}
+    return from_records([(*line, *sums.get(line, nothing)) for line in lines], types)
+
+
+def _groups(rows: pd.DataFrame, keys: list[str]) -> tuple[Integers, list[tuple[str, ...]]]:
+    """Number the rows by their keys, and return the keys of each number too."""
+    group, first = distinct_rows(rows, keys)
+    return group, list(zip(*(rows[key].array.take(first).tolist() for key in keys), strict=True))
+
+
+def _totals(rows: pd.DataFrame) -> pd.Series:
+    group, labels = _groups(rows, KEYS)
+    return rows["tonnes"].groupby(group).sum().set_axis(pd.Index(labels, tupleize_cols=False))
 
 
 def require_equal(
@@ -57,10 +69,10 @@ def require_equal(
         gaps = (
             tr(
                 "{key}: {found:.12g} for {expected:.12g}",
-                key=key,
-                found=found[key],
-                expected=expected[key],
+                key=expected.index[at],
+                found=given[at],
+                expected=right[at],
             )
-            for key in expected.index[wrong]
+            for at in np.flatnonzero(wrong)
         )
         raise CheckError(tr("{stage} does not add up. {gaps}.", stage=stage, gaps=listing(gaps)))

@@ -17,6 +17,7 @@ from gridder.language.messages import tr
 from gridder.language.retelling import in_every_language, received
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats, Mask
+from gridder.quantities.frames import equal_to, from_records
 
 Fate = Literal["used", "total", "left_out", "not_used"]
 COLUMNS = [
@@ -137,8 +138,8 @@ class Reading:
         self.totals = rows["tonnes"].groupby(rows["pollutant"].array, sort=False).sum().to_dict()
         self.totals_unit, numbers, lost = "t/yr", rows["row"].to_numpy(), []
         for header in self.amounts:
-            values, own = self.values[header], numbers[rows["header"] == header]
-            given = values.index.to_numpy()[values.notna()]
+            values, own = self.values[header], numbers[equal_to(rows["header"], header)]
+            given = values.index.to_numpy()[~values.array.isna()]
             gone = given[~np.isin(given, np.concatenate([own, *self._marked(header)]))]
             lost += [(row, header) for row in gone]
         return pd.DataFrame(lost, columns=["row", "header"])
@@ -211,4 +212,4 @@ def reading_table(readings: Iterable[Reading]) -> pd.DataFrame:
         for portion in reading.portions()
     ]
     types = dict.fromkeys(COLUMNS, "str") | {"header_row": "Int64", "numbers": int, "sum": float}
-    return pd.DataFrame(records, columns=COLUMNS).astype(types)
+    return from_records(records, types)

@@ -19,7 +19,8 @@ from gridder.inventory.terms import canonical
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold
 from gridder.quantities import units
-from gridder.quantities.arrays import map_distinct
+from gridder.quantities.arrays import Floats, map_distinct
+from gridder.quantities.frames import not_blank
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.sources import read_gsd, warn_of_unused_places
 from gridder.readers.tables import (
@@ -78,15 +79,13 @@ def standard(rows: pd.DataFrame) -> pd.DataFrame:
         "tier": 0,
         "set_score": 0,
     }
-    rows = rows.assign(**{name: blank for name, blank in blanks.items() if name not in rows})
-    rows = rows.fillna(blanks).reset_index(drop=True)
-    parsed = {
-        f"{label}:{name}": found.set_index("at")[part].astype(float)
-        for column, labels in (("parameters", ["default"]), ("valid", ["lowest", "highest"]))
-        if (rows[column] != "").any()
-        for name, found in _settings(rows[column]).groupby(0)
-        for part, label in enumerate(labels, start=1)
-    }
+    gaps = {name: blank for name, blank in blanks.items() if name in rows and rows[name].hasnans}
+    rows = rows.fillna(gaps).reset_index(drop=True)
+    added = {name: blank for name, blank in blanks.items() if name not in rows}
+    rows = pd.concat([rows, pd.DataFrame(added, rows.index)], axis=1)
+    parsed = _settings(rows["parameters"], ["default"]) | _settings(
+        rows["valid"], ["lowest", "highest"]
+    )
     return pd.concat([rows, pd.DataFrame(parsed, rows.index)], axis=1).assign(
         method=rows["method"].replace("", "factor"),
         value=rows["factor"] + " " + rows["unit"] + rows["of"],
@@ -95,9 +94,17 @@ def standard(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _settings(texts: pd.Series) -> pd.DataFrame:
-    found = texts[texts != ""].astype(object).str.extractall(_SETTING)
-    return found.assign(at=found.index.get_level_values(0)).drop_duplicates(["at", 0])
+def _settings(texts: pd.Series, labels: list[str]) -> dict[str, Floats]:
+    """Read ``a = 1 to 2; b = 3`` into a column for each name, and each of its numbers' labels."""
+    which, distinct = pd.factorize(texts)
+    said = [{name: ends for name, *ends in re.findall(_SETTING, text)[::-1]} for text in distinct]
+    return {
+        f"{label}:{name}": np.array([own.get(name, ["", ""])[end] or "nan" for own in said], float)[
+            which
+        ]
+        for name in sorted(set().union(*said))
+        for end, label in enumerate(labels)
+    }
 
 
 def read_factors(side: SideTable, entry: TableOptions, findings: Findings) -> pd.DataFrame:
@@ -119,11 +126,12 @@ def _factors_in(table: Table) -> pd.DataFrame:
     elif "a" in table and "factor" not in table:
         rows = _curves(table, rows, "speed_guide", _GUIDE)
     else:
-        rows = pd.concat(_plain(table, rows))
+        rows = _plain(table, rows)
     _warn_of_blank_categories(table)
     rows = _masses(table, rows)
-    incomplete = (rows["pollutant"] == "") | (rows["unit"] + rows["of"] == "")
-    incomplete |= (rows["factor"] == "") | (rows[list(WORDS)] == "").all(axis=1)
+    needed = (["pollutant"], ["unit", "of"], ["factor"], WORDS)  # one of each
+    has = [np.any([not_blank(rows[name]) for name in names], axis=0) for names in needed]
+    incomplete = pd.Series(~np.all(has, axis=0), rows.index)
     message = tr("A factor needs its category, pollutant, value and unit.")
     remedy = tr("Fill them in, or delete the row.")
     findings.error("incomplete-factor", message, remedy, rows=table.rows(incomplete))
@@ -183,7 +191,7 @@ def _descriptions(table: Table) -> pd.DataFrame:
     if "model_year" in table:
         rows["model_year_min"] = rows["model_year_max"] = table.numbers("model_year")
     unreadable = (rows["formula"] != "") & rows["formula"].map(arguments).isna()
-    for name in ("parameters", "valid"):
+    for name in filter(table.fields.get, ("parameters", "valid")):
         unreadable |= ~rows[name].astype(object).str.fullmatch(f"(?:{_SETTING})*").astype(bool)
     findings.error(
         "bad-factor",
@@ -198,7 +206,7 @@ def _word(table: Table, name: str) -> pd.Series:
     return canonical(name, table.codes(name)) if name in table else table.text_or(name)
 
 
-def _plain(table: Table, rows: pd.DataFrame) -> list[pd.DataFrame]:
+def _plain(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """Read one column of factors, or a column for each pollutant."""
     wide = {h: found for h in table.cells if (found := recognise_pollutant(h.strip()))}
     if "pollutant" in table or not wide:
@@ -206,20 +214,19 @@ def _plain(table: Table, rows: pd.DataFrame) -> list[pd.DataFrame]:
         pollutant = map_distinct(table.text("pollutant"), pollutant_name)
         unit = rows["unit"].replace("", table.unit("factor") or _unit_of_title(table))
         _warn_of_two_units(table, table.header("factor"), table.unit("factor"), unit)
-        return [rows.assign(pollutant=pollutant, unit=unit, **_coefficients(table, "factor"))]
+        return rows.assign(pollutant=pollutant, unit=unit, **_coefficients(table, "factor"))
     stated = {header: table.unit(header) or found.unit for header, found in wide.items()}
     if all(stated.values()):  # else the column of units is for those that state none
         for header, unit in stated.items():
             _warn_of_two_units(table, header, unit, rows["unit"])
-    return [
-        rows.assign(
-            pollutant=found.stem,
-            unit=stated[header] or rows["unit"].replace("", _unit_of_title(table)),
-            origin=rows["origin"] + f", {found.stem}",
-            **_coefficients(table, header),
-        )[table.text(header) != ""]
-        for header, found in wide.items()
-    ]
+    unstated, parts = rows["unit"].replace("", _unit_of_title(table)), []
+    for header, found in wide.items():
+        own = {"pollutant": found.stem, "unit": stated[header] or unstated}
+        parts.append(pd.DataFrame(own | _coefficients(table, header), copy=False))
+    long = pd.concat(parts)
+    long = long[not_blank(long["factor"])]
+    rows = rows.loc[long.index].assign(**{name: own.array for name, own in long.items()})
+    return rows.assign(origin=rows["origin"] + ", " + rows["pollutant"])
 
 
 def _unit_of_title(table: Table) -> str:
@@ -247,7 +254,8 @@ def _warn_of_two_units(table: Table, header: str, stated: str, of_rows: pd.Serie
 
 def _coefficients(table: Table, column: str) -> dict[str, pd.Series]:
     text = table.text(column)
-    is_formula = text.str.contains("[sS]") & ~text.str.fullmatch(MISSING)
+    if (is_formula := text.str.contains("[sS]")).any():
+        is_formula &= ~text.str.fullmatch(MISSING)
     if not is_formula.any():
         constant = table.numbers(column, per_cent=0.01)
         return {"factor": text, "per_sulfur": pd.Series(0.0, text.index), "constant": constant}

@@ -13,13 +13,14 @@ import pandas as pd
 
 from gridder import shipped
 from gridder.accounts.findings import Findings
-from gridder.estimate.selection import ESSENTIAL, choose_factors
-from gridder.inventory.columns import column, select
+from gridder.estimate.selection import ESSENTIAL, choose_factors, words_of
+from gridder.inventory.columns import column
 from gridder.inventory.matching import all_matches
 from gridder.inventory.terms import leading_equipment
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities.arrays import Integers, Mask, map_distinct
+from gridder.quantities.frames import equal_to, not_blank, only
 
 SETS = ("emep", "webfire")
 _GREENHOUSE = ("CO2", "CH4", "N2O", "BC")
@@ -39,29 +40,26 @@ def _meanings(name: str) -> dict[str, str]:
 
 
 def _translated(activity: pd.DataFrame, *names: str) -> pd.DataFrame:
-    def meant(name: str) -> pd.Series:
-        known, typed = _meanings(name), column(activity, name).astype("str").fillna("")
-        return map_distinct(typed, lambda word: known.get(squeeze(word), word)).astype("str")
+    def meant(name: str, typed: pd.Series) -> pd.Series:
+        return map_distinct(typed, lambda word: _meanings(name).get(squeeze(word), word))
 
-    return activity.assign(**{name: meant(name) for name in names})
+    return activity.assign(**{n: meant(n, typed) for n, typed in words_of(activity, names).items()})
 
 
 def _reached(activity: pd.DataFrame, factors: pd.DataFrame, among: Mask | bool = True) -> Mask:
-    said = select(activity, ESSENTIAL).astype("str").fillna("")
-    direct = (factors["of"] == "").to_numpy() & among
-    rules = pd.DataFrame({name: factors[name].array[direct] for name in ESSENTIAL}, copy=False)
-    _, kind, kind_of_row = all_matches(rules, said, ESSENTIAL)
-    return np.isin(kind_of_row, kind)
+    rule, kind, kind_of_row = all_matches(factors, words_of(activity, ESSENTIAL), ESSENTIAL)
+    return np.isin(kind_of_row, kind[(equal_to(factors["of"], "") & among)[rule]])
 
 
 def with_equipment_known(
     activity: pd.DataFrame, factors: pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
     """Read "Calderas de carbón", as equipment or category, for a boiler, if nothing else serves."""
-    own = column(activity, "equipment").fillna("")
-    typed = own.mask(own == "", activity["category"]).astype("str")
-    known = map_distinct(typed, leading_equipment).astype("str")
-    lost = (known != "") & (known != own) & (column(activity, "fuel").fillna("") != "")
+    said = words_of(activity, ["equipment", "fuel"])
+    own = said["equipment"]
+    typed = own.mask(equal_to(own, ""), activity["category"])
+    known = map_distinct(typed, leading_equipment)
+    lost = (known != own) & (not_blank(known) & not_blank(said["fuel"]))
     if not lost.any():
         return activity
     lost &= ~_reached(activity, factors)
@@ -81,12 +79,14 @@ def choose_with_fallback(
     preferred = (factors["tier"] == 1).to_numpy()
     in_our_words = _translated(activity, "category", "fuel", "standard")
     falls = _reached(in_our_words, factors, spare)
-    is_vehicle = in_our_words["category"].isin(spellings("category").index).to_numpy()
-    if not (falls | is_vehicle).any():
-        return choose_factors(activity, factors, findings, among=~spare)
+    is_vehicle = in_our_words["category"].isin({*_meanings("category").values()}).to_numpy()
     if falls.any() and not (spare & preferred).any():
         whole = own | ~(spare | factors["pollutant"].isin(_GREENHOUSE).to_numpy())
         falls &= ~_reached(activity, factors, whole)
+    if (misfuelled := ~falls & is_vehicle).any():
+        misfuelled &= ~_reached(activity, factors)
+    if not (falls | misfuelled).any():
+        return choose_factors(activity, factors, findings, among=~spare)
 
     def pairs(rows: pd.DataFrame, at: Mask, among: Mask, told: Findings, need: bool) -> Integers:
         if not at.any() or not among.any():
@@ -105,10 +105,8 @@ def choose_with_fallback(
     fallen = _topmost(layers, factors)
     exhaust = ((factors["of"] == "") & factors["process"].isin(["", "hot"])).to_numpy()
     bare = falls & ~np.isin(np.arange(len(activity)), fallen[0][exhaust[fallen[1]]])
-    _report_standards(activity[bare & (in_our_words["fuel"] != "electric").to_numpy()], findings)
-    misfuelled = ~falls & is_vehicle
+    _report_standards(only(activity, bare & ~equal_to(in_our_words["fuel"], "electric")), findings)
     if misfuelled.any():
-        misfuelled &= ~_reached(activity, factors)
         rows = activity.assign(kind=in_our_words["category"], fuel=in_our_words["fuel"])
         _report_fuels(rows[misfuelled], factors[spare], findings)
     row, rule = np.hstack([pairs(activity, ~falls & ~misfuelled, ~spare, findings, True), fallen])

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from gridder import shipped
@@ -61,10 +63,14 @@ def published() -> pd.DataFrame:
     """Return the shipped tables as they are written."""
     tables = []
     for path in sorted((shipped.PROFILES / "factors").glob("*.csv")):
-        table = shipped.read(path)
-        origin = f"{path.name}, row " + (table.index + 2).astype("str")
-        tables.append(table.assign(set=path.stem.split("_")[0], origin=origin))
-    return pd.concat(tables, ignore_index=True).fillna("")
+        with path.open(encoding="utf-8", newline="") as file:
+            header, *rows = csv.reader(file)
+        for number, row in enumerate(rows, start=2):
+            row += [path.stem.split("_")[0], f"{path.name}, row {number}"]
+        tables.append(
+            pd.DataFrame(np.array(rows, object), None, [*header, "set", "origin"], object)
+        )
+    return pd.concat(tables, ignore_index=True).fillna("").astype("str")
 
 
 @cache

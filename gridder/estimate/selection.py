@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ from gridder.inventory.matching import all_matches, best_match, rank_by_specific
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, suggest
 from gridder.quantities.arrays import Integers, Mask, distinct_rows, enumerate_repeats
+from gridder.quantities.frames import equal_to, not_blank, only
 
 # A factor that names one of these reaches only the rows that name it too.
 ESSENTIAL = ("category", "fuel", "equipment")
@@ -43,34 +45,46 @@ def choose_factors(
     One factor wins for each pollutant and process. If ``required``, a row with none is an error.
     ``among`` tells which of the factors may be chosen.
     """
-    said = select(activity, WORDS).astype("str").fillna("")
-    rules = _within_reach(factors, among, said)
+    rules = _within_reach(factors, among, words_of(activity, ESSENTIAL))
     if rules.empty:
         _report_bare(activity if required else activity.iloc[:0], factors, findings)
         return np.empty(0, int), np.empty(0, int)
+    details = [name for name in DETAILS if not_blank(rules[name]).any()]
+    said = words_of(activity, [*ESSENTIAL, *details])
     for name in RANGES:
-        if rules[f"{name}_min"].notna().any() or rules[f"{name}_max"].notna().any():
+        if not np.isnan([rules[f"{name}_{end}"].to_numpy(float) for end in ("min", "max")]).all():
             rules, said[name] = _in_bands(rules, name, column(activity, name).astype(float))
-    selectors = [name for name in (*WORDS, *RANGES) if name in said and (rules[name] != "").any()]
+    selectors = [name for name in said.columns.tolist() if not_blank(rules[name]).any()]
     kind, first = distinct_rows(said, ["category", *selectors])
-    kinds = said.iloc[first].astype("str").replace("", UNSAID).reset_index(drop=True)
+    kinds = said.iloc[first].replace("", UNSAID).reset_index(drop=True)
     rules["slot"] = rules["pollutant"] + "|" + rules["process"] + "|" + rules["of"]
     rules["rank"] = rank_by_specificity(rules, ["category", "set", *selectors])
     pairs = _open_slots(rules, kinds)
     places = select(activity, ["file", "row"]).iloc[first[pairs["kind"]]].set_axis(pairs.index)
     winner = best_match(rules, pairs.join(places), "factor", findings, [*selectors, "slot"])
-    by_code = ((rules["category"] != "") & (rules["of"] == "")).to_numpy()[winner] & (winner >= 0)
-    pairs["has_code"] = pairs["kind"].isin(pairs["kind"][by_code])
-    asked = _ask_for_details(pairs[winner < 0], rules, selectors, activity, kind, findings)
-    pairs, winner = pairs["kind"].to_numpy()[winner >= 0], winner[winner >= 0]
+    direct, asked = equal_to(rules["of"], ""), []
+    if (unserved := winner < 0).any():
+        by_code = (not_blank(rules["category"]) & direct)[winner] & ~unserved
+        pairs["has_code"] = np.isin(pairs["kind"], pairs["kind"].to_numpy()[by_code])
+        asked = _ask_for_details(pairs[unserved], rules, selectors, activity, kind, findings)
+    pairs, winner = pairs["kind"].to_numpy()[~unserved], winner[~unserved]
     if required:
-        served = [*pairs[(rules["of"] == "").to_numpy()[winner]], *asked]
-        _report_bare(activity[~np.isin(kind, served)], factors, findings)
+        served = [*pairs[direct[winner]], *asked]
+        _report_bare(only(activity, ~np.isin(kind, served)), factors, findings)
     position = rules["position"].to_numpy()[winner]
     order = np.lexsort((position, pairs))
     counts = np.bincount(pairs, minlength=len(kinds))
     row, rank = enumerate_repeats(counts[kind])
     return row, position[order][(np.cumsum(counts) - counts)[kind[row]] + rank]
+
+
+def words_of(activity: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """Return some of the columns that choose a factor, as texts with nothing missing."""
+    columns = {name: column(activity, name) for name in names}
+    for name, values in columns.items():
+        if values.dtype != "str" or values.hasnans:
+            columns[name] = values.astype("str").fillna("")
+    return pd.DataFrame(columns, activity.index, copy=False)
 
 
 def _within_reach(factors: pd.DataFrame, among: Mask | bool, said: pd.DataFrame) -> pd.DataFrame:
@@ -99,9 +113,11 @@ def _in_bands(rules: pd.DataFrame, name: str, values: pd.Series) -> tuple[pd.Dat
 
 def _open_slots(rules: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFrame:
     """Return each kind of activity once for each pollutant and process that it may have."""
-    heads = rules[[*ESSENTIAL, "slot"]].drop_duplicates()
+    heads = rules[[*ESSENTIAL, "slot"]]
+    heads = heads.take(distinct_rows(heads, [*ESSENTIAL, "slot"])[1])
     rule, group, group_of_kind = all_matches(heads, kinds, ESSENTIAL)
-    slots = pd.DataFrame({"group": group, "slot": heads["slot"].array[rule]}).drop_duplicates()
+    slots = pd.DataFrame({"group": group, "slot": heads["slot"].array.take(rule)}, copy=False)
+    slots = slots.take(distinct_rows(slots, ["group", "slot"])[1])
     return kinds.assign(group=group_of_kind, kind=kinds.index).merge(slots, on="group")
 
 
@@ -115,7 +131,7 @@ def _ask_for_details(
 ) -> list[int]:
     """Report the factors that a row misses only by saying too little, and return those kinds."""
     details, asked = [name for name in selectors if name not in ESSENTIAL], []
-    if unserved.empty or not details:
+    if not details:
         return []
     unsaid = unserved[details] == UNSAID
     manner, first = distinct_rows(unsaid, details)

@@ -18,7 +18,8 @@ import numpy as np
 import pandas as pd
 
 from gridder import shipped
-from gridder.quantities.arrays import repeated_text
+from gridder.quantities.arrays import Mask, repeated_text
+from gridder.quantities.frames import equal_to, not_blank
 
 # The pandas type and the blank of each declared type.
 _TYPES: dict[str, tuple[Any, Any]] = {
@@ -76,6 +77,14 @@ def column(rows: pd.DataFrame, name: str) -> pd.Series:
     return pd.Series(blanks, rows.index, declaration.dtype, copy=False)
 
 
+def has_value(rows: pd.DataFrame, name: str) -> Mask:
+    """Return which rows are not blank in a declared column of texts, numbers or objects."""
+    is_text = declared(name).type == "text"
+    if name not in rows:
+        return np.zeros(len(rows), bool)
+    return not_blank(rows[name]) if is_text else ~rows[name].array.isna()
+
+
 def select(rows: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
     """Return declared columns, as ``column`` gives each."""
     return pd.DataFrame({name: column(rows, name) for name in names}, rows.index, copy=False)
@@ -97,4 +106,4 @@ def written(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_blank(values: pd.Series) -> bool:
-    return bool((values == "").all() if values.dtype == "str" else values.isna().all())
+    return bool(equal_to(values, "").all() if values.dtype == "str" else values.array.isna().all())

@@ -8,19 +8,22 @@ and repeated blanks do not count.
 from __future__ import annotations
 
 import re
-from bisect import bisect_left
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from gridder.accounts.findings import Findings
 from gridder.language.borrowed import translated
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import Integers, distinct_rows, enumerate_repeats
+from gridder.quantities.frames import not_blank
 
 # From the selector that counts most to the one that counts least.
 SELECTORS = ("facility", "process", "category", "fuel", "region", "pollutant", "inventory")
@@ -71,11 +74,10 @@ def all_matches(
     rules: pd.DataFrame, sources: pd.DataFrame, selectors: Sequence[str] = SELECTORS
 ) -> Matches:
     """Find every rule that reaches each source."""
-    given = {name: (rules[name] != "").to_numpy() for name in selectors if name in rules}
+    given = {name: not_blank(rules[name]) for name in selectors if name in rules}
     used = [name for name, has_pattern in given.items() if has_pattern.any()]
-    sources = sources.reindex(columns=used, fill_value="")
-    kind_of_source, first = distinct_rows(sources, used)
-    columns = [_Column(rules[name], sources[name].iloc[first]) for name in used]
+    kind_of_source, first = distinct_rows(sources, [name for name in used if name in sources])
+    columns = [_Column(rules[name].array, _values(sources, name, first)) for name in used]
     signature = np.zeros(len(rules), np.int64)
     for bit, name in enumerate(used):
         signature |= given[name].astype(np.int64) << bit
@@ -111,10 +113,15 @@ def best_match(
     if rules.empty or sources.empty:
         return np.full(len(sources), -1)
     rule, kind, kind_of_source = all_matches(rules, sources, selectors)
+    winner = np.full(kind_of_source.max() + 1, -1)
+    winner[kind] = rule
+    if len(rule) == np.count_nonzero(winner >= 0):  # no kind has a choice
+        return winner[kind_of_source]
+    reached, rule = np.unique(rule, return_inverse=True)
+    rules = rules.take(reached)
     rank = rules["rank"].to_numpy() if "rank" in rules else rank_by_specificity(rules, selectors)
     order = np.lexsort((rule, -rank[rule], kind))
     best = order[np.diff(kind[order], prepend=-1) > 0]
-    winner = np.full(kind_of_source.max() + 1, -1)
     winner[kind[best]] = rule[best]
     value = pd.factorize(rules["value"])[0]
     tied = (rank[rule] == rank[winner[kind]]) & (value[rule] != value[winner[kind]])
@@ -135,15 +142,19 @@ def best_match(
             tr("Remove one, or add a selector to the one that should win."),
             rows=sources[np.isin(kind_of_source, disputed)],
         )
-    return winner[kind_of_source]
+    return np.append(reached, -1)[winner[kind_of_source]]
+
+
+def _values(sources: pd.DataFrame, name: str, at: Integers) -> ExtensionArray:
+    return sources[name].array.take(at) if name in sources else pd.array([""] * len(at), "str")
 
 
 class _Column:
     """One selector: its distinct patterns and values as numbers, and the pairs that match."""
 
-    def __init__(self, patterns: pd.Series, values: pd.Series) -> None:
-        self.pattern_of_rule, distinct_patterns = pd.factorize(patterns)
-        self.value_of_kind, distinct_values = pd.factorize(values, use_na_sentinel=False)
+    def __init__(self, patterns: ExtensionArray, values: ExtensionArray) -> None:
+        self.pattern_of_rule, distinct_patterns = patterns.factorize()
+        self.value_of_kind, distinct_values = values.factorize(use_na_sentinel=False)
         self.pattern, self.value = _pattern_pairs(
             distinct_patterns.tolist(), distinct_values.tolist()
         )
@@ -159,18 +170,37 @@ def _join(left: Integers, right: Integers) -> tuple[Integers, Integers]:
 
 def _pattern_pairs(patterns: Sequence[str], values: Sequence[str]) -> Integers:
     """Return the positions of patterns (first row) and of the values that they match (second)."""
-    ordered = sorted((fold(value), position) for position, value in enumerate(values))
-    pairs = []
-    for number, (pattern, prefix) in enumerate(map(_folded_with_prefix, patterns)):
-        past = prefix + ("\0" if prefix == pattern else "\U0010ffff")
-        near = ordered[bisect_left(ordered, (prefix,)) : bisect_left(ordered, (past,))]
-        if near and prefix != pattern:
-            regex = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."))
-            near = [entry for entry in near if regex.fullmatch(entry[0])]
-        pairs += [(number, position) for _, position in near]
+    index = _indexed(tuple(patterns))
+    pairs = [(found, at) for at, value in enumerate(values) for found in index.find(fold(value))]
     return np.array(pairs, np.int64).reshape(-1, 2).T
 
 
-@lru_cache(maxsize=1 << 16)
-def _folded_with_prefix(pattern: str) -> tuple[str, str]:
-    return fold(pattern), _WILDCARD.split(fold(pattern), maxsplit=1)[0]
+class _Patterns:
+    """Patterns by what stands before their first wildcard, so that a value is tried on few."""
+
+    def __init__(self, patterns: Sequence[str]) -> None:
+        self._whole: dict[str, list[int]] = defaultdict(list)
+        self._by_start: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        for position, pattern in enumerate(map(fold, patterns)):
+            if wildcard := _WILDCARD.search(pattern):
+                self._by_start[pattern[: wildcard.start()]].append((position, pattern))
+            else:
+                self._whole[pattern].append(position)
+        self._lengths = sorted(set(map(len, self._by_start)))
+
+    def find(self, value: str) -> Iterator[int]:
+        """Yield the position of each pattern that a folded value matches."""
+        yield from self._whole.get(value, ())
+        for length in self._lengths[: bisect_right(self._lengths, len(value))]:
+            for position, pattern in self._by_start.get(value[:length], ()):
+                if _regex(pattern).fullmatch(value):
+                    yield position
+
+
+# The shipped rules are thousands, and step after step asks for the same ones.
+_indexed = lru_cache(maxsize=64)(_Patterns)
+
+
+@lru_cache(maxsize=1 << 12)
+def _regex(pattern: str) -> re.Pattern[str]:
+    return re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."))

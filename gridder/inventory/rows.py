@@ -10,9 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from gridder.inventory.columns import column, declarations, filled
+from gridder.inventory.columns import column, declarations, filled, has_value
 from gridder.quantities.arrays import Integers, distinct_rows
 
 IDENTITY = ["inventory", "region", "facility", "stack", "category"]
@@ -22,11 +23,10 @@ STACK_PARAMETERS = ["height_m", "diameter_m", "temperature_k", "velocity_m_s", "
 def standardise(rows: pd.DataFrame) -> pd.DataFrame:
     """Return rows with the columns of every reader first, typed and in order, and a fresh index."""
     rows = rows.reset_index(drop=True)
-    standard = {
-        name: _typed(column(rows, name), one.dtype)
-        for name, one in declarations().items()
-        if one.filled_by == "every reader"
-    }
+    types = {n: one.dtype for n, one in declarations().items() if one.filled_by == "every reader"}
+    if list(zip(rows.columns.tolist(), rows.dtypes, strict=True))[: len(types)] == [*types.items()]:
+        return rows
+    standard = {name: _typed(column(rows, name), dtype) for name, dtype in types.items()}
     return pd.DataFrame(
         standard | {name: rows[name] for name in rows if name not in standard}, copy=False
     )
@@ -65,20 +65,18 @@ def source_columns(rows: pd.DataFrame) -> list[str]:
 
 def has_coordinates(rows: pd.DataFrame) -> pd.Series:
     """Return which rows are at a point."""
-    return rows["longitude"].notna()
+    return pd.Series(has_value(rows, "longitude"), rows.index)
 
 
 def has_geometry(rows: pd.DataFrame) -> pd.Series:
     """Return which rows bring a line or an outline of their own."""
-    return rows["geometry"].notna() & ~has_coordinates(rows)
+    return pd.Series(has_value(rows, "geometry") & ~has_value(rows, "longitude"), rows.index)
 
 
 def needs_surrogate(rows: pd.DataFrame) -> pd.Series:
     """Return which rows are placed by their region alone."""
-    has_cells = (
-        has_field(rows) | column(rows, "pattern").notna() | column(rows, "own_place").notna()
-    )
-    return ~has_coordinates(rows) & rows["geometry"].isna() & ~has_cells
+    others = ("longitude", "geometry", "field", "pattern", "own_place")
+    return pd.Series(~np.any([has_value(rows, name) for name in others], axis=0), rows.index)
 
 
 def source_numbers(rows: pd.DataFrame) -> Integers:
@@ -88,4 +86,4 @@ def source_numbers(rows: pd.DataFrame) -> Integers:
 
 def has_field(rows: pd.DataFrame) -> pd.Series:
     """Return which rows stand for an hourly field, and so bring their own cells and hours."""
-    return column(rows, "field") != ""
+    return pd.Series(has_value(rows, "field"), rows.index)

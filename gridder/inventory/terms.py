@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +20,7 @@ def terms(name: str) -> pd.DataFrame:
     return table[table["list"] == name].set_index("name")
 
 
+@cache
 def _words(name: str) -> dict[str, str]:
     return {
         word: str(term.Index)
@@ -29,21 +30,30 @@ def _words(name: str) -> dict[str, str]:
     }
 
 
+@cache
+def _terms_by_spelling(name: str) -> dict[str, str]:
+    return {squeeze(word): term for word, term in _words(name).items()}
+
+
+def term_for(name: str, text: str) -> str:
+    """Return a text as the list ``name`` spells it; what the list lacks stays as typed."""
+    if re.fullmatch(r"-?\d+[.,]\d+", text):  # a load of 0.50 is one of 0,5
+        return f"{float(text.replace(',', '.')):g}"
+    return text if "*" in text else _terms_by_spelling(name).get(squeeze(text), text)
+
+
 def canonical(name: str, values: pd.Series) -> pd.Series:
-    """Return each value as the list ``name`` spells it; what the list lacks stays as typed."""
-    known = {squeeze(word): term for word, term in _words(name).items()}
-
-    def spelt(text: str) -> str:
-        if re.fullmatch(r"-?\d+[.,]\d+", text):  # a load of 0.50 is one of 0,5
-            return f"{float(text.replace(',', '.')):g}"
-        return text if "*" in text else known.get(squeeze(text), text)
-
-    return map_distinct(values, spelt).astype("str")
+    """Return the ``term_for`` each value."""
+    return map_distinct(values, partial(term_for, name))
 
 
 def leading_equipment(text: str) -> str:
     """Return the equipment that a phrase begins with, in the singular or the plural, or ""."""
+    phrase = fold(text)
     for word, term in _words("equipment").items():
-        if re.match(r"(?:e?s)?\b ?".join([*map(re.escape, fold(word).split()), ""]), fold(text)):
+        parts = fold(word).split()
+        if not phrase.startswith(parts[0]):
+            continue
+        if re.match(r"(?:e?s)?\b ?".join([*map(re.escape, parts), ""]), phrase):
             return term
     return ""

@@ -11,7 +11,7 @@ import platformdirs
 
 from gridder import shipped
 
-_SOURCES = (".py", ".csv", ".toml", ".jinja", ".js", ".html", ".css", ".po")
+_SOURCES = (".py", ".csv", ".toml", ".jinja", ".js", ".html", ".css", ".po", ".txt")
 
 
 def folder() -> Path:

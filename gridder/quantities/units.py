@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gridder.errors import InputError
@@ -26,23 +27,15 @@ SECONDS_PER_HOUR = 3600.0
 TONNES_PER_SHORT_TON = 0.90718474
 
 _SAFE = re.compile(r"[\w\s.*/()+-]{1,200}")
-_DEFINITIONS = (
-    # An inventory's year is 365 days; pint's is 365.25.
-    "inventory_year = 365 * day",
-    "inventory_month = inventory_year / 12",
-    "million_Btu = 1e6 * Btu",
-    "million = 1e6",
-)
+_DEFINITIONS = Path(__file__).with_name("definitions.txt")
 
 
 @cache
 def registry() -> pint.UnitRegistry[Any]:
-    """Return the unit registry, which is slow to build and so is built on first use."""
+    """Return the unit registry, which is built on first use since pint is slow to import."""
     import pint
 
-    units: pint.UnitRegistry[Any] = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
-        units.define(definition)
+    units: pint.UnitRegistry[Any] = pint.UnitRegistry(_DEFINITIONS)
     for thing in counted_things():
         units.define(f"{thing} = [{thing}]")
     return units

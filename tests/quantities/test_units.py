@@ -1,7 +1,8 @@
+import pint
 import pytest
 
 from gridder import InputError
-from gridder.quantities import units
+from gridder.quantities import unit_words, units
 
 
 @pytest.mark.parametrize(
@@ -96,3 +97,23 @@ def test_a_word_of_two_meanings_is_refused_with_both(unit):
 def test_what_only_pint_knows_is_refused(unit):
     with pytest.raises(InputError, match="not known"):
         units.parse(unit, "metric")
+
+
+def test_every_listed_unit_is_what_pint_itself_says():
+    theirs, ours = pint.UnitRegistry(), units.registry()
+    for line in (
+        "inventory_year = 8760 * hour",
+        "inventory_month = 730 * hour",
+        "million = 1e6",
+        "million_Btu = megaBtu",
+        *(f"{thing} = [{thing}]" for thing in unit_words.counted_things()),
+    ):
+        theirs.define(line)
+    for unit in unit_words._vocabulary()[2]:
+        text = unit.format(ton="short_ton")
+        if "degC" in text or "degF" in text:
+            found, expected = (side.Quantity(20, text).m_as("kelvin") for side in (ours, theirs))
+        else:
+            base = theirs.Quantity(text).to_root_units()
+            found, expected = ours.Quantity(text).m_as(str(base.units)), base.magnitude
+        assert found == pytest.approx(expected, rel=1e-14, abs=0), unit

@@ -57,10 +57,9 @@ def country_of(codes: pd.Series, names: pd.Series, states: pd.Series | None = No
         rules, own = country.about.codes, country.municipalities
         whole = codes if states is None else rules.joined(states, codes)
         keys = set(map(name_key, pd.concat([whole, names]).unique()))
-        known = {*map(name_key, own), *state_codes(country)}
-        hits[country.code] = (
-            len(keys & known)
-            + whole.drop_duplicates().str.zfill(rules.length).isin(own.index).sum()
+        known = {*map(name_key, own.tolist()), *state_codes(country)}
+        hits[country.code] = len(keys & known) + sum(
+            code.zfill(rules.length) in own.index for code in whole.unique()
         )
     *_, fewer, more = sorted(hits, key=hits.__getitem__)
     return more if hits[more] > 1.5 * hits[fewer] else None
@@ -98,7 +97,11 @@ class RegionFinder:
         self.regions = regions
         self._state_names = state_codes(regions.country)
         self._codes = codes_of(regions.country)
-        self.known = {*regions.codes.tolist(), *regions.aggregates}
+
+    @cached_property
+    def known(self) -> set[str]:
+        """The codes of all regions, states and groups, and of the country."""
+        return {*self.regions.codes.tolist(), *self.regions.aggregates}
 
     def find(self, value: str, state: str = "") -> Match:
         """Find a region by code or name, within a state if one is given by code or name."""

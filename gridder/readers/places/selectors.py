@@ -11,8 +11,9 @@ from gridder.accounts.findings import Findings
 from gridder.geometry.regions import Regions
 from gridder.inventory.matching import SELECTORS
 from gridder.inventory.pollutants import pollutant_name
-from gridder.inventory.terms import canonical
+from gridder.inventory.terms import term_for
 from gridder.language.messages import tr
+from gridder.quantities.frames import from_records
 from gridder.readers.places.finder import RegionFinder
 from gridder.settings.rules import Selectors
 
@@ -35,9 +36,9 @@ def selector_table(
         ]
         choices = product(
             rule.facility or [""],
-            canonical("process", pd.Series(rule.process or [""])),
+            [term_for("process", name) for name in rule.process] or [""],
             rule.category or [""],
-            canonical("fuel", pd.Series(rule.fuel or [""])),
+            [term_for("fuel", name) for name in rule.fuel] or [""],
             places if rule.region else [("", 0)],
             [pollutant_name(name) if "*" not in name else name for name in rule.pollutant] or [""],
             rule.inventory or [""],
@@ -46,8 +47,8 @@ def selector_table(
             (*leading, region, pollutant, inventory, score, number, origin)
             for *leading, (region, score), pollutant, inventory in choices
         ]
-    table = pd.DataFrame(records, columns=[*SELECTORS, "region_score", "number", "origin"])
-    return table.astype(dict.fromkeys(table, "str") | {"region_score": int, "number": int})
+    others = {"region_score": int, "number": int, "origin": "str"}
+    return from_records(records, dict.fromkeys(SELECTORS, "str") | others)
 
 
 def _places(

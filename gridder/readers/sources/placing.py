@@ -10,10 +10,12 @@ import pandas as pd
 from gridder.accounts.findings import Finding, Findings
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
+from gridder.inventory.columns import has_value
 from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Mask
+from gridder.quantities.frames import equal_to, not_blank, only
 from gridder.readers.context import Context
 from gridder.readers.places import REGION_FIELDS, check_positions, check_shapes, resolve_regions
 from gridder.readers.sources.copies import warn_of_copied_amounts
@@ -63,7 +65,7 @@ def place_sources(
         rows = rows.assign(category=rows["category"].replace("", settings.category))
     if settings.region:
         rows = rows.assign(region=rows["region"].mask(_names_no_place(rows), settings.region))
-    left_out, rows = rows[rows["excluded"]], rows[~rows["excluded"]]
+    left_out, rows = only(rows, rows["excluded"]), rows[~rows["excluded"]]
     _require_category(rows, table)
     if typed:
         report_repeats(table, rows)
@@ -116,7 +118,7 @@ def _with_codes(
     rows: pd.DataFrame, table: Table, settings: EntrySettings, context: Context
 ) -> pd.DataFrame:
     findings, regions = context.findings, context.regions
-    placed = rows["longitude"].notna() | rows["geometry"].notna()
+    placed = has_value(rows, "longitude") | has_value(rows, "geometry")
     if (nowhere := ~placed & _names_no_place(rows)).any():
         remedy = tr(
             'Fill them in, name the column with columns = {{ region = "its header" }}, or give '
@@ -130,20 +132,20 @@ def _with_codes(
     labelled_only = (placed | context.codes_suffice) & (len(regions) == 0)
     found = Findings()
     codes = resolve_regions(rows[~labelled_only], regions, found, settings.region or "")
-    if found.items and (codes[~placed.loc[codes.index]] != "").all():
+    if found.items and not_blank(codes)[~placed[~labelled_only]].all():
         found.items = [_placed_anyway(item) for item in found.items]
     findings.items += found.items
     if labelled_only.any():
         as_typed = rows["region"].mask(rows["region"] == "", rows["municipality"])
         codes = codes.reindex(rows.index).fillna(as_typed)
     rows = rows.assign(region=codes)
-    if (lost := ~placed & (codes == "")).any():
+    if (lost := ~placed & equal_to(codes, "")).any():
         table.reading.mark(rows[lost], "not_used", tr("The row's place is not known."))
     return rows[~lost]
 
 
 def _names_no_place(rows: pd.DataFrame) -> Mask:
-    return np.all([rows[name].array == "" for name in REGION_FIELDS], axis=0)
+    return np.all([equal_to(rows[name], "") for name in REGION_FIELDS], axis=0)
 
 
 def _placed_anyway(item: Finding) -> Finding:
@@ -181,7 +183,7 @@ def _account_for(rows: pd.DataFrame, table: Table) -> None:
 
 
 def _require_category(rows: pd.DataFrame, table: Table) -> None:
-    if not (blank := rows["category"] == "").any():
+    if not (blank := equal_to(rows["category"], "")).any():
         return
     table.findings.error(
         "no-category",

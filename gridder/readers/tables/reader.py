@@ -17,7 +17,7 @@ from gridder.readers.tables.blocks import IsKnown
 from gridder.readers.tables.cells import Cells, read_cells
 from gridder.readers.tables.diete import realigned
 from gridder.readers.tables.filters import filtered
-from gridder.readers.tables.headers import Vocabulary, recognise, recognise_pollutant
+from gridder.readers.tables.headers import Vocabulary, readings, recognise_pollutant
 from gridder.readers.tables.layout import framed, plain_table
 from gridder.readers.tables.naming import with_fields
 from gridder.readers.tables.sheets import account_for_sheets, choose_sheet, with_tables
@@ -67,10 +67,12 @@ def _named(sheets: list[Cells], wanted: str | None, file: str) -> list[Cells]:
 def _knowing(vocabulary: Vocabulary, options: TableOptions) -> IsKnown:
     named = {squeeze(header) for header in options.columns.values()}
 
+    spellings = {word for words in vocabulary.values() for word in words}
+
     @cache
     def is_known(header: str) -> bool:
-        known = recognise(header, vocabulary) or recognise_pollutant(header)
-        return bool(known) or squeeze(header) in named
+        is_field = any(squeeze(reading.stem) in spellings for reading in readings(header))
+        return is_field or bool(recognise_pollutant(header)) or squeeze(header) in named
 
     return is_known
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,10 @@ def find_header(name: str, headers: Iterable[str], file: str) -> str:
 def as_text(column: pd.Series) -> pd.Series:
     """Return cells as trimmed text; a whole number has no decimal part."""
     is_text = column.dtype == "str"
+    if is_text and len(column) < _FEW_CELLS:
+        distinct = column.unique().tolist()
+        if _texts(distinct, is_text) == distinct:
+            return column.copy(deep=False)
     if len(column) < _FEW_ROWS:
         return pd.Series(_texts(column.to_numpy(object), is_text), column.index, "str")
     if not is_text:
@@ -117,13 +122,19 @@ def holds_number(cells: pd.DataFrame) -> pd.DataFrame:
         plain = text.str.fullmatch(r"[0-9][0-9.,]*")
         return plain | matching(text.mask(plain, ""), numbers.MARKED_NUMBER)
 
-    if cells.size < _FEW_CELLS:
+    is_text = all(dtype == "str" for dtype in cells.dtypes)
+    if cells.size < _FEW_CELLS or (is_text and len(cells) < _FEW_CELLS):
         flat = cells.to_numpy(object).ravel()
-        found = np.array([bool(_MARKED_NUMBER.fullmatch(_cell_text(cell))) for cell in flat], bool)
+        is_number = cache(_is_number) if is_text else _is_number
+        found = np.array(list(map(is_number, flat)), bool)
         return pd.DataFrame(found.reshape(cells.shape), cells.index, cells.columns)
     return pd.DataFrame(
         {name: in_column(own) for name, own in cells.items()}, cells.index, dtype=bool
     )
+
+
+def _is_number(cell: Any) -> bool:
+    return bool(_MARKED_NUMBER.fullmatch(_cell_text(cell)))
 
 
 def read_times(text: pd.Series, zoned: bool = False) -> pd.Series:

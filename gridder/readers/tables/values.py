@@ -14,7 +14,8 @@ from gridder.errors import InputError
 from gridder.language.messages import mark, tr, tr_each
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities import units
-from gridder.quantities.arrays import map_distinct, repeated_text
+from gridder.quantities.arrays import Mask, map_distinct, repeated_text
+from gridder.quantities.frames import not_blank
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.tables import numbers
 from gridder.readers.tables.looks import Looks
@@ -129,11 +130,11 @@ class Table:
         """Return the rows where ``keep`` is true."""
         return self if keep.all() else replace(self, cells=self.cells[keep])
 
-    def rows(self, chosen: pd.Series) -> pd.DataFrame:
+    def rows(self, chosen: pd.Series | Mask) -> pd.DataFrame:
         """Return the file and row of the rows where ``chosen`` is true, for a finding."""
-        if not (mask := chosen.to_numpy(bool)).any():
+        if not (mask := np.asarray(chosen, bool)).any():
             return _NO_ROWS.copy(deep=False)
-        index = chosen.index[mask]
+        index = (chosen.index if isinstance(chosen, pd.Series) else self.index)[mask]
         index = index[~index.isin(self.left_out)]
         return pd.DataFrame({"file": self.file, "row": index}, index)
 
@@ -232,11 +233,13 @@ class Table:
     ) -> pd.Series:
         if per_cent is not None:
             values, text = self._with_percentages(header, values, text, per_cent)
-        if not (typed_as_text := text != "").any():
+        if not (typed_as_text := not_blank(text)).any():
             return values
-        text = text[typed_as_text]
+        text = text if typed_as_text.all() else text[typed_as_text]
         if self.options.decimal != "," and numbers.are_plain(text):
-            return values.fillna(numbers.plain_floats(text))
+            floats = values.to_numpy(float, copy=True)
+            floats[typed_as_text] = numbers.plain_floats(text)
+            return pd.Series(floats, values.index)
         text = self._unmarked(header, text)
         absent = text.str.fullmatch(numbers.MISSING)
         self.findings.warning(
@@ -362,15 +365,18 @@ class Table:
         # Codes such as 1.1 are not decimals, and coordinates are often pasted from elsewhere.
         labels = ("category", "facility", "stack", "region", "longitude", "latitude")
         others = self.cells.columns.difference([self.fields.get(name, "") for name in labels])
-        votes = [numbers.evidence(numbers.tidy(split_typed(self.cells[o])[1])) for o in others]
-        return [mark for mark in _MARK_NAMES if any(vote[mark] for vote in votes)]
+        if others.empty:
+            return []
+        texts = pd.concat(split_typed(self.cells[other])[1].drop_duplicates() for other in others)
+        votes = numbers.evidence(numbers.tidy(texts.reset_index(drop=True)))
+        return [mark for mark in _MARK_NAMES if votes[mark]]
 
 
 def _split_units(text: pd.Series) -> tuple[pd.Series, pd.Series]:
     stated = repeated_text("", text.index)
-    if not (worded := ~text.str.fullmatch(r"[0-9.,eE+-]*")).any():
+    if not not_blank(text).any() or (plain := text.str.fullmatch(r"[0-9.,eE+-]*")).all():
         return text, stated
-    parts = text[worded].str.extract(_WITH_UNIT).dropna()
+    parts = text[~plain].str.extract(_WITH_UNIT).dropna()
     parts = parts[map_distinct(parts[1], _is_unit_of_cell).astype(bool)]
     has_unit = text.index.isin(parts.index)
     return text.mask(has_unit, parts[0]), stated.mask(has_unit, parts[1])
