@@ -325,3 +325,14 @@ def test_a_library_gives_the_means_of_its_own_profiles():
     splits = with_mixtures(library.assign(basis="PM25", per_gram=1.0, mass_fraction=1.0))
     means = splits[2:].set_index(["profile", "species"])["per_gram"].to_dict()
     assert means == {("brick_kiln_pm", "A"): 0.5, ("brick_kiln_pm", "B"): 0.5}
+
+
+def test_farming_has_a_season_only_when_one_is_assigned():
+    def july_over_december(**settings):
+        days = (
+            local_days("2801700000", day, day, **settings) for day in ("2018-07-11", "2018-12-12")
+        )
+        return np.divide(*map(np.sum, days))
+
+    assert july_over_december() == pytest.approx(1)
+    assert july_over_december(assign=[{"temporal": "sowing"}]) == pytest.approx(14 / 7)

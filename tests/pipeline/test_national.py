@@ -29,7 +29,7 @@ PROFILES = {
 
 
 def share_of_the_week(name, zone):
-    """``name`` may end in a region, as "tillage (25)" does."""
+    """``name`` may end in a region, as "sowing (25)" does."""
     name, _, region = name.removesuffix(")").partition(" (")
     profile = PROFILES.get(name, {})
     profile = profile | profile.get("regions", {}).get(region, {})

@@ -5,33 +5,55 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
 
 import gridder
+from gridder import shipped
 
-# What the release itself gave, for pollutants whose factors have not been corrected since.
-RELEASED = {
+STORED = Path(__file__).parents[1] / "stored"
+# The release's own tonnes a year. Its CO2E of area sources held 134,875.903 t of biomass's CO2.
+TONNES = {
     ("area", "CO2"): 7_681_261.833,
+    ("area", "CO2E"): 8_342_695.470 - 134_875.903,
+    ("area", "NOX"): 10_027.843,
     ("area", "NH3"): 39_520.817,
-    ("onroad", "NOX"): 158_583.003,
+    ("onroad", "NH3"): 3_613.790,
     ("onroad", "PM25"): 9_985.393,
     ("onroad", "VOC"): 131_191.600,
     ("onroad", "CO2E"): 57_810_010.273,
     ("tula", "SO2"): 158_326,
 }
+# From its files for CMAQ: the sum of the day's rates, and their mean hour, row and column.
+SPECIES = {
+    "NO": (2886.756, 14.64329, 68.20167, 63.63209),
+    "NH3": (1944.214, 11.81957, 63.56086, 67.32277),
+    "SO2": (2026.961, 12.17377, 128.2055, 46.22664),
+    "PAR": (9085.465, 13.06563, 64.01187, 64.55163),
+    "FACD": (0.04662, 16.38168, 42.75251, 60.36103),
+    "PCL": (61.4102, 16.13348, 67.91439, 66.94771),
+    "PEC": (5075.141, 14.97437, 64.39131, 64.87544),
+    "PMC": (13130.16, 15.04632, 63.38217, 66.77883),
+}
 
 
-def test_the_first_releases_example_still_runs(tmp_path):
-    folder = shutil.copytree(Path(__file__).parents[1] / "stored/example-1", tmp_path / "example")
-    ledger = gridder.process(folder / "case.toml").ledger
-    assert ledger.query("fate != 'on_grid'")["tonnes"].sum() == 0
-    tonnes = ledger.groupby(["inventory", "pollutant"])["tonnes"].sum()
-    assert tonnes[[*RELEASED]].tolist() == pytest.approx([*RELEASED.values()], rel=1e-6)
+def test_the_first_releases_example_differs_only_by_the_listed_corrections(tmp_path):
+    case = shutil.copytree(STORED / "example-1", tmp_path / "example") / "case.toml"
+    shutil.copy(shipped.BOUNDARIES / "landcover.tif", case.parent)
+    case.write_bytes(case.read_bytes() + (STORED / "example-1-undone.toml").read_bytes())
+    emissions = gridder.process(case)
+    assert emissions.ledger.query("fate != 'on_grid'")["tonnes"].sum() == 0
+    tonnes = emissions.ledger.groupby(["inventory", "pollutant"])["tonnes"].sum()
+    assert tonnes[[*TONNES]].tolist() == pytest.approx([*TONNES.values()], rel=1e-6)
+    for name, field in emissions.hourly(species=SPECIES).items():
+        rates = field.to_numpy().astype(float)
+        means = [np.average(steps, weights=rates) for steps in np.indices(rates.shape)]
+        assert [rates.sum(), *means] == pytest.approx(SPECIES[name], rel=1e-6), name
 
 
 def test_a_run_folder_of_the_first_release_is_compared_and_run_again(tmp_path):
-    folder = shutil.copytree(Path(__file__).parents[1] / "stored/run-1", tmp_path / "case")
+    folder = shutil.copytree(STORED / "run-1", tmp_path / "case")
     old = folder / "written"
     for entry in map(json.loads, (old / ".gridder-journal").read_text().splitlines()):
         os.utime(old / entry["name"], ns=(entry["modified"],) * 2)  # git keeps no times
