@@ -22,7 +22,8 @@ from gridder.machine.output_file import OutputFile
 from gridder.machine.whole_files import checksum, identity, write_csv
 from gridder.pipeline.emissions import Emissions
 from gridder.pipeline.record import RECORD_FORMAT, Manifest, versions
-from gridder.readers.checksums import content_of, files_read
+from gridder.readers.checksums import content_of
+from gridder.readers.opening import files_read
 
 
 @dataclass(frozen=True)

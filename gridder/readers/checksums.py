@@ -11,14 +11,7 @@ from pydantic import BaseModel
 from pyproj import CRS
 
 from gridder.machine.whole_files import checksum
-from gridder.readers.geodata import files_of
-
-
-def files_read(path: Path) -> list[Path]:
-    """Return a dataset's files, and the log in which SQLite keeps an open one's saved edits."""
-    files = files_of(path)
-    logs = (file.with_name(f"{file.name}-wal") for file in files)
-    return [*files, *(log for log in logs if log.is_file() and log.stat().st_size)]
+from gridder.readers.opening import files_read
 
 
 def content_of(value: object) -> object:

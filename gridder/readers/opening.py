@@ -38,6 +38,7 @@ _EXPECTED = set("áéíóúüñÁÉÍÓÚÜÑ°º²³µ\xa0")
 _POSSIBLE = set("àâãäçèêëîïôõöùûÇª¿¡´‘’“”–—…·×€")
 _GZIP_START = re.compile(b"\x1f\x8b\x08[\x00-\x1f]")
 _PIECE, _PIECES_AT_ONCE = 1 << 20, 100  # bytes; a larger file is measured before it is read
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".hdr")
 
 _opened: ContextVar[set[Path] | None] = ContextVar("opened", default=None)
 
@@ -260,3 +261,26 @@ def _toml_remedy(line: str) -> str:
     if re.search("[“”‘’]", line):
         return tr('Use straight quotes (") in place of curly ones.')
     return tr('Write text and codes in quotes, as in region = "09002", and give each key once.')
+
+
+def files_read(path: Path) -> list[Path]:
+    """Return a dataset's files, and the log in which SQLite keeps an open one's saved edits."""
+    files = _files_of(require_file(path))
+    logs = (file.with_name(f"{file.name}-wal") for file in files)
+    return [*files, *(log for log in logs if log.is_file() and log.stat().st_size)]
+
+
+def _files_of(path: Path) -> list[Path]:
+    if path.is_dir():
+        return sorted(file for file in path.rglob("*") if file.is_file())
+    if path.suffix.lower() == ".vrt":
+        import rasterio
+
+        with rasterio.open(path) as mosaic:
+            return [Path(name) for name in mosaic.files]
+    companions = {f"{path.stem}{suffix}".lower() for suffix in _COMPANIONS}
+    companions.add(f"{path.name}.aux.xml".lower())
+    return [
+        path,
+        *sorted(near for near in path.parent.iterdir() if near.name.lower() in companions),
+    ]

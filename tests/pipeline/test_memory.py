@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -50,6 +52,14 @@ def test_a_rerun_says_the_same_without_planning(planned, capsys):
     assert second[:-2] + second[-1:] == first[:-2] + first[-1:]
     record = json.loads(Path("out/run.json").read_text())
     assert record["written"] == [] and "annual.nc" in record["kept"]
+
+
+def test_a_rerun_loads_no_library_of_geometry(planned, capsys):
+    command(capsys, "run", "case.toml")
+    again = [sys.executable, "-X", "importtime", "-m", "gridder", "run", "case.toml"]
+    loaded = set(subprocess.run(again, capture_output=True, text=True, check=True).stderr.split())
+    assert "pandas" in loaded
+    assert not loaded & {"shapely", "pyproj", "scipy", "rasterio"}
 
 
 def test_explain_gives_the_same_from_memory(planned, capsys):

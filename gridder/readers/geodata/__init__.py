@@ -4,7 +4,6 @@ from gridder.readers.geodata.coordinates import COORDINATE_FIELDS, read_coordina
 from gridder.readers.geodata.features import (
     Layer,
     choose_crs,
-    files_of,
     has_shapes,
     is_raster,
     layer_names,
@@ -18,7 +17,6 @@ __all__ = [
     "Layer",
     "Raster",
     "choose_crs",
-    "files_of",
     "has_shapes",
     "is_raster",
     "layer_names",

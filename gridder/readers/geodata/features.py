@@ -33,7 +33,6 @@ from gridder.settings.table_options import TableOptions
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".gz", ".xlsx", ".xlsm", ".xls", ".ods"}
 _RASTER_SUFFIXES = {".tif", ".tiff", ".nc", ".nc4", ".asc", ".img", ".vrt", ".jp2", ".bil", ".grd"}
 _PARQUET = (".parquet", ".pq", ".geoparquet")
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -69,24 +68,6 @@ def has_shapes(data: Path | pd.DataFrame) -> bool:
     except (OSError, ValueError, zipfile.BadZipFile):
         return False  # the table reader will say what is wrong with it
     return suffix not in {*_TABLE_SUFFIXES, ""} or data.is_dir()
-
-
-def files_of(path: Path) -> list[Path]:
-    """Return every file that a dataset's content comes from, a shapefile's companions included."""
-    path = require_file(path)
-    if path.is_dir():
-        return sorted(file for file in path.rglob("*") if file.is_file())
-    if path.suffix.lower() == ".vrt":
-        import rasterio
-
-        with rasterio.open(path) as mosaic:
-            return [Path(name) for name in mosaic.files]
-    companions = {f"{path.stem}{suffix}".lower() for suffix in (*_SHAPEFILE_PARTS, ".tfw", ".hdr")}
-    companions.add(f"{path.name}.aux.xml".lower())
-    return [
-        path,
-        *sorted(near for near in path.parent.iterdir() if near.name.lower() in companions),
-    ]
 
 
 def read_layer(
