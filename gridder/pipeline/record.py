@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import platform
-import re
 from dataclasses import dataclass
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from gridder.machine.libraries import library_version
 from gridder.shipped import __version__
 
 RECORD, RECORD_FORMAT = "run.json", 1
@@ -56,12 +55,4 @@ class Manifest:
 def versions() -> dict[str, str]:
     """Return the versions of all that results depend on."""
     ours = {"gridder": __version__, "python": platform.python_version()}
-    return ours | {name: _version(name) for name in _LIBRARIES}
-
-
-def _version(library: str) -> str:
-    # `metadata.version` would parse the whole README and licence that follow.
-    line = re.search(
-        r"^Version: (\S+)", metadata.distribution(library).read_text("METADATA") or "", re.M
-    )
-    return line[1] if line else metadata.version(library)
+    return ours | {name: library_version(name) for name in _LIBRARIES}

@@ -12,6 +12,12 @@ import pytest
 import rasterio
 import shapely
 
+from gridder import shipped
+from gridder.accounts.findings import Findings
+from gridder.allocate.space.definitions import shipped_surrogates
+from gridder.readers.geodata import read_layer
+from gridder.settings.table_options import TableOptions
+
 BOUNDARIES = Path(__file__).parents[2] / "boundaries"
 COUNTRIES = BOUNDARIES.with_name("countries")
 EQUAL_AREA = "EPSG:6933"
@@ -200,3 +206,11 @@ def test_every_shipped_layer_has_its_credit():
     credits = readme.split("\n## ")[0]
     for file in (*BOUNDARIES.glob("*.parquet"), *COUNTRIES.glob("*/*.parquet")):
         assert file.name in credits
+
+
+def test_shipped_layers_need_none_of_the_checks_that_reading_them_skips():
+    surrogates = {one.file for one in shipped_surrogates().values() if one.weight}
+    for path in [*surrogates, *shipped.COUNTRIES.rglob("*.parquet")]:
+        theirs, ours = gpd.read_parquet(path), read_layer(path, {}, TableOptions(), Findings())
+        assert theirs.is_valid.all() and not theirs.has_z.any() and theirs.crs == ours.crs
+        assert shapely.equals_exact(theirs.geometry.to_numpy(), ours.shapes).all()

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
+from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.allocate.space.definitions import POPULATION, Definitions
 from gridder.allocate.space.remembered import recall, remember
@@ -285,20 +286,26 @@ class Surrogates:
                 if arrays := recall(key, self._findings):
                     self._measured[name] = Weights.from_arrays(arrays)
                 else:
-                    due[name] = key, partial(_measure, self._outlines, settings)
+                    outlines, due[name] = self._outlines, key
+        # Surrogates of one shipped file share much of the work, so one call takes them in turn.
+        calls: dict[object, dict[str, SurrogateSettings | None]] = {}
+        for name in due:
+            settings = self._settings.get(name)
+            file = settings and settings.file
+            calls.setdefault(file if shipped.holds(file) else name, {})[name] = settings
+        results: dict[str, tuple[Weights | None, Findings]] = {}
         self._progress(tr("Surrogates"), 0, len(due))
-        results = {}
-        for done, (position, result) in enumerate(
-            self._workers.run([call for _, call in due.values()]), start=1
+        for _, measured in self._workers.run(
+            [partial(_measure, outlines, one) for one in calls.values()]
         ):
-            results[position] = result
-            self._progress(tr("Surrogates"), done, len(due))
-        for position, (name, (key, _)) in enumerate(due.items()):
-            self._measured[name], found = results[position]
+            results |= measured
+            self._progress(tr("Surrogates"), len(results), len(due))
+        for name in due:
+            self._measured[name], found = results[name]
             self._findings.items += found.items
             self._findings.readings += found.readings
             if (weights := self._measured[name]) and not found.of("error"):
-                remember(key, weights.to_arrays(), found)
+                remember(due[name], weights.to_arrays(), found)
         if len(due) > 1:
             give_back()
 
@@ -341,12 +348,15 @@ class Surrogates:
 
 
 def _measure(
-    outlines: Outlines, settings: SurrogateSettings | None
-) -> tuple[Weights | None, Findings]:
-    findings = Findings()
-    with findings.collecting():
-        return outlines.measure(settings, findings), findings
-    return None, findings
+    outlines: Outlines, surrogates: Mapping[str, SurrogateSettings | None]
+) -> dict[str, tuple[Weights | None, Findings]]:
+    results = {}
+    for name, settings in surrogates.items():
+        weights, findings = None, Findings()
+        with findings.collecting():
+            weights = outlines.measure(settings, findings)
+        results[name] = weights, findings
+    return results
 
 
 def _sum(parts: Sequence[Shares], weights: Sequence[Floats]) -> Shares:

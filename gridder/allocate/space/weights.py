@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
+from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.allocate.space import slivers
 from gridder.allocate.space.remembered import Arrays
@@ -34,6 +35,9 @@ from gridder.settings.space import SurrogateSettings, parts_of
 # The extent of a handful of features says nothing about what a layer set out to cover.
 _FEATURES_WITH_AN_EXTENT = 50
 _FEW_REPEATS = 0.01
+
+# A tile's pixels and their values, the pieces that reach it, and their fraction of each pixel.
+_Tile = tuple[Lattice, Floats, Integers, coverage.Entries]
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ class Outlines:
 
     def __init__(self, shapes: Shapes, grid: Grid) -> None:
         self.shapes, self.grid = shapes, grid
+        self._overlays: dict[str, tuple[Shapes, list[_Tile]]] = {}
 
     def measure(self, settings: SurrogateSettings | None, findings: Findings) -> Weights:
         """Measure a layer or a raster; with no settings, plain area."""
@@ -181,13 +186,22 @@ class Outlines:
         shapes[long] = shapely.segmentize(shapes[long], step)
         return np.append(region, leaving), np.append(cell, np.full(len(leaving), -1)), shapes
 
+    def _overlay(self, raster: Raster) -> tuple[Shapes, Iterable[_Tile]]:
+        """Lay the pieces over a raster. The shipped one is small, and serves several surrogates."""
+        if (name := raster.dataset.name) in self._overlays:
+            return self._overlays[name]
+        pieces = reproject(self._pieces[2], self.grid.crs, raster.crs)
+        if not shipped.holds(Path(name)):
+            return pieces, _tiles(pieces, raster)
+        return self._overlays.setdefault(name, (pieces, list(_tiles(pieces, raster))))
+
     def _rasters(self, rasters: Sequence[Raster], settings: SurrogateSettings) -> Weights:
-        region, cell, pieces = self._pieces
-        pieces = left = reproject(pieces, self.grid.crs, rasters[0].crs)
-        sums = _sums_over(pieces, rasters[0], settings)
+        region, cell, _ = self._pieces
+        pieces, tiles = self._overlay(rasters[0])
+        left, sums = pieces, _sums_over(tiles, len(pieces), rasters[0], settings)
         for earlier, raster in pairwise(rasters):  # where they overlap, the first one serves
             left = shapely.difference(coverage.mended(left), shapely.box(*earlier.dataset.bounds))
-            sums += _sums_over(left, raster, settings)
+            sums += _sums_over(_tiles(left, raster), len(left), raster, settings)
         amount, known_area, occupied = sums
         count, pixel_area = len(self.shapes), np.prod(rasters[0].dataset.res)
         on = (cell >= 0) & (amount > 0)
@@ -203,13 +217,18 @@ class Outlines:
         return Weights(Shares(cells, off_grid), covered, specks)
 
 
-def _sums_over(pieces: Shapes, raster: Raster, settings: SurrogateSettings) -> Floats:
+def _tiles(pieces: Shapes, raster: Raster) -> Iterator[_Tile]:
+    for pixels, window, near in raster.tiles_over(shapely.STRtree(pieces)):
+        yield pixels, raster.read(window), near, _pixel_fractions(pieces[near], pixels)
+
+
+def _sums_over(
+    tiles: Iterable[_Tile], count: int, raster: Raster, settings: SurrogateSettings
+) -> Floats:
     """Return three rows: each piece's amount, its area with data, and its area with any weight."""
-    tree, sums = shapely.STRtree(pieces), np.zeros((3, len(pieces)))
-    for pixels, window, near in raster.tiles_over(tree):
-        values, area = raster.read(window), pixels.dx * pixels.dy
-        weights = _pixel_weights(values, raster, pixels, settings)
-        piece, pixel, fraction = _pixel_fractions(pieces[near], pixels)
+    sums = np.zeros((3, count))
+    for pixels, values, near, (piece, pixel, fraction) in tiles:
+        area, weights = pixels.dx * pixels.dy, _pixel_weights(values, raster, pixels, settings)
         of_pixels = weights[pixel], area * ~np.isnan(values[pixel]), area * (weights[pixel] > 0)
         sums[:, near] += [sum_by(piece, fraction * one, len(near)) for one in of_pixels]
     return sums
@@ -253,7 +272,7 @@ def _pixel_weights(
             raise InputError(
                 message, tr("Write them as in classes = {{ 12 = 1.0 }}."), file=raster.file
             ) from None
-        weights = np.select([values == code for code in classes], list(classes.values()))
+        weights = np.append(list(classes.values()), 0.0)[pd.Index(classes).get_indexer(values)]
     else:
         weights = np.nan_to_num(values, posinf=-1, neginf=-1)
     if (weights < 0).any():

@@ -51,11 +51,15 @@ def _within(reach: Bounds) -> pd.Series:
     """Cut the land to some degrees, whose longitudes may run past 180."""
     west, south, east, north = reach
     world, parts = _world(), []
+    left, low, right, high = shapely.bounds(world.to_numpy()).T
     for turn in (-360, 0, 360):
-        cut = shapely.clip_by_rect(world.to_numpy(), west - turn, south, east - turn, north)
+        near = world[
+            (left <= east - turn) & (right >= west - turn) & (low <= north) & (high >= south)
+        ]
+        cut = shapely.clip_by_rect(near.to_numpy(), west - turn, south, east - turn, north)
         seen = ~shapely.is_empty(cut)
         moved = shapely.transform(cut[seen], partial(np.add, (turn, 0)))
-        parts.append(pd.Series(moved, world.index[seen], object))
+        parts.append(pd.Series(moved, near.index[seen], object))
     return pd.concat(parts)
 
 

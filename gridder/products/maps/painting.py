@@ -18,6 +18,7 @@ from gridder.products.maps.marks import WHITE, Cells, Label, Mark, Page, Shape, 
 from gridder.products.maps.png import as_png
 
 DOTS_PER_INCH = 150
+_HAIRLINE = 0.4  # points. Round corners cannot be seen on a finer line, and are slow.
 _BEHIND_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}
 
 
@@ -74,7 +75,7 @@ class _Painter(Artist):
         if shape.line:
             pen.set_foreground(to_rgba(shape.line))
             pen.set_linewidth(shape.width)
-            pen.set_joinstyle("round")
+            pen.set_joinstyle("round" if shape.width > _HAIRLINE else "bevel")
         if shape.hatched:
             pen.set_hatch("////")
             pen.set_hatch_color(to_rgba(WHITE))

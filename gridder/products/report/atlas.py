@@ -123,7 +123,7 @@ class Atlas:
             replace(placement, place=placement.place[shown]),
         )
         cells = placed.fields(tonnes, np.zeros(len(tonnes), int), 1).toarray()
-        stacks = self._stacks(pollutant)
+        stacks = self._stacks[self._stacks["pollutant"] == pollutant]
         notes = self._note("map_off_grid", float(tonnes @ placed.off_grid))
         if withheld.any() or len(stacks):
             notes.append(
@@ -131,13 +131,13 @@ class Atlas:
             )
         return self.gridded.draw(pollutant, cells.reshape(grid.shape), stacks, notes)
 
-    def _stacks(self, pollutant: str) -> pd.DataFrame:
+    @cached_property
+    def _stacks(self) -> pd.DataFrame:
         plants, regions = self.subject.plants, self.subject.allocation.regions.table
-        shown = (plants["pollutant"] == pollutant) & has_coordinates(plants)
-        points = plants[shown & (not self.subject.confidential)]
-        stacks = points.groupby(["facility", "longitude", "latitude"], as_index=False).agg(
-            tonnes=("tonnes", "sum"), region=("region", "first")
-        )
+        points = plants[has_coordinates(plants) & (not self.subject.confidential)]
+        stacks = points.groupby(
+            ["pollutant", "facility", "longitude", "latitude"], as_index=False
+        ).agg(tonnes=("tonnes", "sum"), region=("region", "first"))
         about = regions.reindex(stacks["region"])[["name", "state_name"]].fillna("").to_numpy()
         return stacks.assign(where=[", ".join(filter(None, dict.fromkeys(own))) for own in about])
 

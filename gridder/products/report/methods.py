@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import platform
 from collections.abc import Iterator
-from importlib import metadata
 
 import pandas as pd
 
 from gridder.allocate.assignments import assigned_by
 from gridder.inventory.columns import filled
+from gridder.machine.libraries import library_version
 from gridder.products.maps.bearings import projection_name
 from gridder.products.maps.credits import boundaries_credit
 from gridder.products.maps.gridded import cell_size
@@ -56,7 +56,7 @@ def method_tables(subject: Subject) -> Iterator[Table]:
     cited = cited[cited["tonnes"] > 0].drop(columns="tonnes")
     yield Table.of("references", words, cited[cited["file"] != ""])
     versions = {"gridder": __version__, "Python": platform.python_version()}
-    versions |= {name: metadata.version(name) for name in _LIBRARIES}
+    versions |= {name: library_version(name) for name in _LIBRARIES}
     yield Table.of(
         "versions", words, pd.DataFrame(versions.items(), columns=["program", "version"])
     )

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,7 @@ from gridder.geometry.projection import LONLAT
 from gridder.language.borrowed import translated
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold, listing
-from gridder.quantities.arrays import Mask, Shapes
+from gridder.quantities.arrays import Floats, Mask, Shapes
 from gridder.readers.geodata.coordinates import COORDINATE_FIELDS, read_coordinates
 from gridder.readers.opening import require_file
 from gridder.readers.tables import Table, Vocabulary, fields, read_table
@@ -86,21 +87,22 @@ def read_layer(
     that takes numbers from a user's layer must enter it.
     """
     if not has_shapes(data):
-        table = read_table(data, {**vocabulary, **fields(*COORDINATE_FIELDS)}, options, findings)
-        findings.readings.remove(table.reading)
+        table = _unaccounted(data, {**vocabulary, **fields(*COORDINATE_FIELDS)}, options, findings)
         longitude, latitude = read_coordinates(table, required=True)
         points = np.where(np.isnan(longitude), shapely.Point(), shapely.points(longitude, latitude))
         return Layer(table, points, LONLAT)
     file = describe(data)
+    if isinstance(data, Path) and shipped.holds(data) and options.crs is None:
+        frame, shapes = _shipped_features(require_file(data), near)
+        table = _unaccounted(frame, vocabulary, options, findings, file)
+        return Layer(table, shapes[table.index - 1], LONLAT)
     frame = read_features(require_file(data), options, near) if isinstance(data, Path) else data
     column = next((name for name in frame if str(frame[name].dtype) == "geometry"), None)
     if column is None:
         raise InputError(tr("The layer has no geometry."), tr("Name a layer that has."), file=file)
     column = getattr(frame, "active_geometry_name", None) or column
-    table = read_table(
-        pd.DataFrame(frame).drop(columns=column), vocabulary, options, findings, file
-    )
-    findings.readings.remove(table.reading)
+    attributes = pd.DataFrame(frame).drop(columns=column)
+    table = _unaccounted(attributes, vocabulary, options, findings, file)
     shapes = np.asarray(frame[column].array, dtype=object)[table.index - 1]
     crs = choose_crs(frame[column].array.crs, options.crs, file, findings)
     west, south, east, north = shapely.total_bounds(shapes) if len(shapes) else (0, 0, 0, 0)
@@ -118,6 +120,42 @@ def read_layer(
             file=file,
         )
     return _repaired(Layer(table, shapes, crs))
+
+
+def _unaccounted(
+    data: Path | pd.DataFrame,
+    vocabulary: Vocabulary,
+    options: TableOptions,
+    findings: Findings,
+    *file: str,
+) -> Table:
+    table = read_table(data, vocabulary, options, findings, *file)
+    findings.readings.remove(table.reading)
+    return table
+
+
+def _shipped_features(path: Path, near: tuple[float, ...] | None) -> tuple[pd.DataFrame, Shapes]:
+    """Return the attributes and shapes that reach into a box, or all if none do."""
+    frame, shapes, (west, south, east, north) = _stored(path)
+    if near:
+        kept = (east >= near[0]) & (north >= near[1]) & (west <= near[2]) & (south <= near[3])
+        if kept.any():
+            return frame[kept].reset_index(drop=True), shapes[kept]
+    return frame.copy(deep=False), shapes
+
+
+@cache
+def _stored(path: Path) -> tuple[pd.DataFrame, Shapes, Floats]:
+    """Ours are valid and in degrees. Checking those two things is most of any other read."""
+    import pyarrow.parquet
+
+    table = pyarrow.parquet.ParquetFile(path).read(use_threads=False)
+    shapes = shapely.from_wkb(table["geometry"].to_numpy())
+    return (
+        table.drop_columns("geometry").to_pandas(ignore_metadata=True),
+        shapes,
+        shapely.bounds(shapes).T,
+    )
 
 
 def choose_crs(own: CRS | None, given: CRS | None, file: str, findings: Findings) -> CRS:
@@ -157,8 +195,7 @@ def read_features(
         if path.suffix.lower() in _PARQUET:
             import geopandas
 
-            frame = geopandas.read_parquet(path)
-            return _within(frame, near) if near and shipped.holds(path) else frame
+            return geopandas.read_parquet(path)
         layers = _layers(path)
         source, layer = layers[_choose_layer(list(layers), options.layer, path.name)]
         if near and path.suffix.lower() in (".pbf", ".osm"):
@@ -168,13 +205,6 @@ def read_features(
             if len(frame):
                 return frame
         return _decoded(source, layer, options.encoding)
-
-
-def _within(frame: pd.DataFrame, box: tuple[float, ...]) -> pd.DataFrame:
-    """Return the features whose bounds reach into a box, or all if none do."""
-    west, south, east, north = frame.bounds.to_numpy().T
-    near = (east >= box[0]) & (north >= box[1]) & (west <= box[2]) & (south <= box[3])
-    return frame[near].reset_index(drop=True) if near.any() and frame.crs.is_geographic else frame
 
 
 @contextmanager
