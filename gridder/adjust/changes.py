@@ -17,8 +17,9 @@ from gridder.inventory.families import Carried, Families
 from gridder.inventory.matching import all_matches
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import Mask
+from gridder.quantities.arrays import Mask, ratio
 from gridder.readers.places import selector_table
+from gridder.readers.world import repeating_species
 from gridder.settings.rules import Adjustment
 
 # Estimates some inventories again, with some inputs changed in every row.
@@ -84,6 +85,7 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
         factor[reached] = _factor(rule, origin, before[reached], reestimate, findings)
         tonnes = before["tonnes"].to_numpy()
         carried = families.carry(tonnes, factor.to_numpy())
+        carried = _with_tracers(carried, families, before)
         names = selectors["pollutant"][selectors["number"] == number].unique()
         missed = inside & reach_of_any(number) & families.lacking(tonnes, names)
         _warn_of_missed(origin, names, before[missed], findings)
@@ -99,6 +101,20 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
         named_by_rule=was_named,
     )
     return replace(allocation, sources=changed)
+
+
+def _with_tracers(carried: Carried, families: Families, rows: pd.DataFrame) -> Carried:
+    """Let the model-ready species that repeat others, such as NH3_FERT, change as those do."""
+    tonnes, factor = rows["tonnes"].to_numpy(), carried.factor.copy()
+    is_free = column(rows, "ready").notna().to_numpy() & (factor == 1)
+    for name, whole in repeating_species().items() if is_free.any() else ():
+        own = families.rows(name)[is_free[families.rows(name)]]
+        now, then = (
+            families.total(values, [whole])[families.source[own]]
+            for values in (tonnes * carried.factor, tonnes)
+        )
+        factor[own] = np.where(now == then, 1.0, ratio(now, then))
+    return carried._replace(factor=factor)
 
 
 def _reach(selectors: pd.DataFrame, sources: pd.DataFrame) -> Callable[[int], Mask]:

@@ -18,7 +18,8 @@ from gridder.allocate.smoke.species import speciate_by_gsref
 from gridder.allocate.smoke.time import profiles_by_tref, zones_by_costcy
 from gridder.allocate.space.placement import BySurrogate
 from gridder.allocate.space.spreading import spread_by_rules
-from gridder.allocate.species.speciation import Speciation, speciate_by_rules
+from gridder.allocate.species.speciation import speciate_by_rules
+from gridder.allocate.species.splitting import Speciation
 from gridder.allocate.time.clock import TimeProfile
 from gridder.allocate.time.profiles import profiles_by_rules
 from gridder.allocate.time.zones import zones_by_position

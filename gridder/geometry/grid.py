@@ -15,7 +15,7 @@ from gridder.errors import InputError
 from gridder.geometry.projection import EARTH_RADIUS, LONLAT, Projection, reproject, transform
 from gridder.language.messages import tr
 from gridder.machine import limits
-from gridder.quantities.arrays import Floats, Integers, Shapes
+from gridder.quantities.arrays import Floats, Integers, Mask, Shapes
 
 
 @dataclass(frozen=True)
@@ -146,6 +146,12 @@ class Grid(Lattice):
         """Return the longitude and latitude of every cell's centre, as rows by columns."""
         x, y = np.meshgrid(self.x, self.y)
         return transform(x, y, self.crs, LONLAT)
+
+    def outer_ring(self) -> Mask:
+        """Return which cells, flat, lie along the edges."""
+        ring = np.ones(self.shape, bool)
+        ring[1:-1, 1:-1] = False
+        return ring.ravel()
 
     def cell_areas(self) -> Floats:
         """Return the true area of every cell in square metres, as rows by columns."""

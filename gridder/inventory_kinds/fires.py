@@ -8,7 +8,6 @@ import pandas as pd
 from pydantic import Field
 
 from gridder.errors import InputError
-from gridder.estimate.natural.hourly_rows import warn_of_short_period
 from gridder.geometry.reach import reach_of
 from gridder.inventory_kinds.kind import ABOUT_LAYOUT, ABOUT_ROWS, Kind
 from gridder.language.messages import tr
@@ -49,7 +48,4 @@ class Fires(Kind):
             if maps
             else read_finn(lists, self.year, grid, context)
         ).assign(inventory=self.name)
-        if len(rows):
-            hours = pd.RangeIndex(24 * rows["fire_day"].nunique())
-            warn_of_short_period(rows[["inventory"]], hours, context)
         return [rows]

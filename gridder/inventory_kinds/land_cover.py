@@ -11,7 +11,7 @@ from pydantic import Field, PositiveFloat
 from gridder.errors import InputError
 from gridder.estimate.natural.biogenic import RESULTS, Canopy, Flux
 from gridder.estimate.natural.covers import RATES, CoverMap, cover_areas, read_covers
-from gridder.estimate.natural.hourly_rows import rows_of_field, warn_of_short_period
+from gridder.estimate.natural.hourly_rows import rows_of_field
 from gridder.geometry.grid import Grid
 from gridder.inventory.rows import combine
 from gridder.inventory_kinds.kind import ABOUT_LAYOUT, ABOUT_ROWS, Kind
@@ -79,7 +79,6 @@ def _estimate(settings: LandCover, grid: Grid, context: Context) -> pd.DataFrame
         )
         for rate, (category, pollutant, _) in RESULTS.items()
     )
-    warn_of_short_period(rows, context.hours, context)
     if settings.rates is None:
         message = tr(
             "The rates are those of forests and fields in the US and Europe, with no seasons."

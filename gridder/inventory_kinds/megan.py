@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridder.errors import InputError
 from gridder.estimate.natural.biogenic import ISOPRENE, MONOTERPENES, OTHER_VOC, SOIL
-from gridder.estimate.natural.hourly_rows import rows_of_field, warn_of_short_period
+from gridder.estimate.natural.hourly_rows import rows_of_field
 from gridder.geometry.grid import Grid
 from gridder.inventory.pollutants import pollutant_name
 from gridder.inventory.rows import combine
@@ -110,7 +110,6 @@ def _read_table(settings: Megan, grid: Grid, context: Context) -> pd.DataFrame:
         )
         for name, field in daily.items()
     )
-    warn_of_short_period(result, hours, context)
     message = tr(
         "The table has no hours: isoprene follows the sun from 6 to 18 h, and the rest is even."
     )

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from gridder.errors import InputError
-from gridder.estimate.natural.hourly_rows import warn_of_short_period
 from gridder.geometry.coverage import Shares
 from gridder.geometry.grid import Grid
 from gridder.inventory.attachments import AttachedField
@@ -44,6 +43,10 @@ class ModelReady(Kind):
         if not self.stream and (files.layers > 1 or self.stack_groups):
             message = tr("Added in, the file's layers or stacks would all emit at the ground.")
             raise InputError(message, tr("For CMAQ, set stream = true."), file=paths[0].name)
+        is_per_second = all(species.is_per_second for species in files.species.values())
+        if self.stream and files.model == "cmaq" and not is_per_second:
+            message = tr("The file has amounts for an hour, which CMAQ multiplies by 3600.")
+            raise InputError(message, tr("Remove stream, to add it in."), file=paths[0].name)
         rows = pd.DataFrame(self._rows(files, grid, context)).assign(
             inventory=self.name,
             category=self.category or self.name,
@@ -52,7 +55,6 @@ class ModelReady(Kind):
             timezone="UTC",
             passed_on=self.stream,
         )
-        warn_of_short_period(rows[["inventory"]], context.written_hours, context)
         return [rows]
 
     def _rows(self, files: ReadyFiles, grid: Grid, context: Context) -> Iterator[dict[str, object]]:

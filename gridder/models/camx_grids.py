@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-import numpy as np
-
 from gridder.accounts.findings import Findings
 from gridder.allocate.domains import Domain
 from gridder.allocate.stages import Hourly
@@ -25,9 +23,7 @@ _MOST_CELLS_A_SIDE = 200  # in a stock build
 
 def outer_ring(grid: Grid) -> Mask:
     """Return the cells, flat, that CAMx keeps for its boundary. A nest has its own besides."""
-    ring = np.full(grid.shape, not camx_frame(grid).of_nest)
-    ring[1:-1, 1:-1] = False
-    return ring.ravel()
+    return grid.outer_ring() & (not camx_frame(grid).of_nest)
 
 
 def check_master(allocation: Hourly, binary: bool, findings: Findings) -> None:

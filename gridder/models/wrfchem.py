@@ -30,7 +30,6 @@ from gridder.models.intake import Intake, file_hours
 from gridder.models.netcdf_writer import Variable, write_netcdf
 from gridder.models.wrfchem_fields import fields_of, streams
 from gridder.models.wrfchem_namelist import namelist
-from gridder.quantities.arrays import Mask
 from gridder.quantities.units import SECONDS_PER_HOUR
 from gridder.settings.output import WrfChemSettings
 
@@ -78,7 +77,7 @@ def plan_domains(domains: Sequence[Domain[Hourly]], case: Case) -> list[list[Out
 
 def intake(domain: Domain[Hourly], case: Case, is_nest: bool) -> Intake:
     """At every step WRF sets each domain's outer ring of cells from its boundary conditions."""
-    return Intake(file_hours(case, "wrfchem"), _outer_ring(domain.allocation.grid))
+    return Intake(file_hours(case, "wrfchem"), domain.allocation.grid.outer_ring())
 
 
 def _domain_files(domain: Domain[Hourly], outer: Grid, case: Case) -> list[OutputFile]:
@@ -103,19 +102,13 @@ def _domain_files(domain: Domain[Hourly], outer: Grid, case: Case) -> list[Outpu
     ]
 
 
-def _outer_ring(grid: Grid) -> Mask:
-    ring = np.ones(grid.shape, bool)
-    ring[1:-1, 1:-1] = False
-    return ring.ravel()
-
-
 def _report_outer_ring(domain: Domain[Hourly]) -> None:
     """Tell of what the outermost domain loses. What lies in a nest's ring, its parent emits."""
     if domain.number > 1:
         return
     allocation = domain.allocation
     sources = allocation.sources
-    lost = sources["tonnes"] * allocation.shares_in(_outer_ring(allocation.grid))
+    lost = sources["tonnes"] * allocation.shares_in(allocation.grid.outer_ring())
     in_ring, on_grid = (
         tonnes.groupby(sources["pollutant"]).transform("sum")
         for tonnes in (lost, sources["tonnes"] * allocation.placement.on_grid)

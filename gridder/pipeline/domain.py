@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridder.accounts.ledger import KEYS
 from gridder.adjust.replacing import replace_lower
+from gridder.allocate.fields.cautions import report_part_years
 from gridder.allocate.fields.detected import with_detections
 from gridder.allocate.fields.layout import lay_out
 from gridder.allocate.fields.ready import with_ready_species
@@ -32,6 +33,7 @@ def place_all(
     claims = claims_of(sources, scope) if len(case.ranks) > 1 or is_mapped else []
     if is_mapped:
         attachments.cover = highest_by_cell(claims, scope)
+    report_part_years(sources, attachments, scope)
     warn_of_overlaps(claims, sources, scope)
     if case.is_ranked:
         report_claims(claims, sources, scope)

@@ -310,6 +310,22 @@ def test_orl_is_told_by_its_list_or_its_type(tmp_path):
     assert sums_of(tmp_path, files) == pytest.approx({"CO": 2 * 2.465712})
 
 
+def test_headers_are_read_as_smoke_reads_them(tmp_path):
+    head = "#ORL NONPOINT - avefire\n#COUNTRYMEXICO\n"
+    files = {"inv.csv": head + "10001,2104006010,,,02,,CO,100,-9,,,\n"}
+    assert sums_of(tmp_path, files) == pytest.approx({"CO": 2.465712})
+
+
+@pytest.mark.parametrize(("county", "warnings"), [("10001", 1), ("10002", 0)])
+def test_two_names_of_a_pollutant_are_a_warning_only_in_one_source(tmp_path, county, warnings):
+    lines = f"10001,2104006010,,,02,,PM2_5,1,-9\n{county},2104006010,,,02,,PM25-PRI,1,-9\n"
+    path = tmp_path / "a.orl"
+    path.write_text(ORL.format("NONPOINT", "Nonpoint") + lines)
+    places = regions({"10001": (0, 0, 1, 1), "10002": (1, 0, 2, 1)})
+    emissions = gridder.process(case({"name": "a", "file": path}, regions=places))
+    assert len(found(emissions, "names-merged")) == warnings
+
+
 def test_a_flaw_that_reaches_a_source_stops_the_run(tmp_path):
     files = (
         with_lines("tref.txt", "2104006010,210001,,,,,0,HOURLY,1\n0,0,,,,,0,DAILY,D\n")

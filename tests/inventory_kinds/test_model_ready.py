@@ -8,6 +8,8 @@ from support import case, entry, fates, faults, found, regions, three_models
 from world import warned
 
 import gridder
+from gridder import shipped
+from gridder.allocate.species.mechanisms import shipped_mechanisms, shipped_species
 
 LAMBERT = "+proj=lcc +lat_1=17.5 +lat_2=29.5 +lat_0=12 +lon_0=-102 +R=6370000"
 GRID = {"crs": LAMBERT, "origin": [280000, 820000], "cell": 10000, "columns": 4, "rows": 3}
@@ -95,7 +97,7 @@ def test_files_that_are_added_in_follow_ranks(tmp_path):
     emissions = gridder.process(ranked)
     ledger = emissions.ledger.query("inventory == 'us'").set_index("fate")["tonnes"]
     assert ledger["replaced"] / ledger.sum() == pytest.approx(60 / 1200, rel=0.01)  # km2
-    assert warned(emissions) <= {"part-of-year"}
+    assert not warned(emissions) and len(found(emissions, "part-of-year"))
 
 
 def test_files_that_do_not_fit_are_refused(tmp_path):
@@ -129,9 +131,29 @@ def test_a_species_that_repeats_others_follows_their_rule_or_rank(tmp_path, is_r
     }
     given["regions"] = regions({"01001": (-30, -30, 30, 60)}) | {"timezone": "UTC"}
     given["adjust"] = [{"pollutant": "NH3", "factor": 0.25}]
-    hourly = gridder.process(given).hourly()
+    emissions = gridder.process(given)
+    hourly = emissions.hourly()
     rates = float(hourly["NH3_FERT"].sum()) if "NH3_FERT" in hourly else 0
     assert rates == pytest.approx(left * RISING[:24].sum(), rel=1e-5)
+    tonnes = left * RISING.sum() * 3600 * 17e-6
+    assert fates(emissions, "NH3_FERT")["on_grid"] == pytest.approx(tonnes)
+    uptake = emissions.tables["uptake"].query("pollutant == 'NH3_FERT' and fate != 'held'")
+    assert not uptake["tonnes"].any()
+
+
+def test_a_rule_for_pm25_reaches_every_particle_in_any_unit(tmp_path):
+    units = {"PEC": "g s-1", "PMOCN2": "KG/HR", "PMFINE": "grams/sec", "HC10": "mols/s"}
+    path = ioapi(tmp_path / "us.ncf", **{name: (RISING, unit) for name, unit in units.items()})
+    given = settings(tmp_path, path) | {"adjust": [{"pollutant": "PM25", "factor": 0.5}]}
+    sums = gridder.process(given).hourly()[list(units)].sum().to_array() / RISING[:24].sum()
+    assert sums.values == pytest.approx([0.5, 0.5 / 3.6, 0.5, 1], rel=1e-5)
+    assert "multiplies by 3600" in faults(settings(tmp_path, path, stream=True))
+
+
+def test_every_species_of_cmaq_and_camx_is_counted_as_some_pollutant():
+    species = shipped_species()
+    names = species["species"][species["mechanism"].map(shipped_mechanisms()["model"]) != "wrfchem"]
+    assert set(names) <= set(shipped.read(shipped.PROFILES / "global/model_species.csv")["species"])
 
 
 def test_camxs_files_of_a_local_day_serve_that_day(tmp_path):

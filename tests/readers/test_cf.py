@@ -112,6 +112,16 @@ def test_uneven_and_projected_axes_are_read(tmp_path, key):
     assert field(gridder.process(settings(key, path, on=grid())))[0] == pytest.approx([5, 6], 1e-4)
 
 
+@BOTH
+def test_a_flux_on_a_map_that_stretches_areas_is_a_warning_with_the_factor(tmp_path, key):
+    axes = {"y": ([2200, 2210], {"units": "km"}), "x": ([-11040, -11030], {"units": "km"})}
+    path = write_cf(tmp_path / "a.nc", axes, {"e": (1, {"units": FLUX, "grid_mapping": "map"})})
+    with netCDF4.Dataset(path, "a") as file:
+        file.createVariable("map", "i4").setncatts(CRS("+proj=merc +R=6378137").to_cf())
+    remedy = found(gridder.process(settings(key, path, on=grid())), "area-stretched")["remedy"]
+    assert f"factor = {np.cos(np.radians(19.36)) ** 2:.3g}," in remedy.item()
+
+
 def test_a_dimension_that_may_not_add_up_is_named(tmp_path):
     path = write_cf(tmp_path / "a.nc", {"member": ([0, 1], {})} | map_axes(), {"e": (1, TONNES)})
     assert "'member'" in faults(settings("gridded", path))

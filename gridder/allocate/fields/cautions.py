@@ -2,16 +2,47 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.allocate.height.vertical import shipped_profiles
 from gridder.allocate.scope import Scope
-from gridder.inventory.columns import select
+from gridder.inventory.attachments import Attachments
+from gridder.inventory.columns import column, select
 from gridder.inventory.matching import best_match
+from gridder.inventory.rows import has_field
 from gridder.language.messages import tr
 from gridder.readers.world import global_sectors
+from gridder.settings.output import HOURLY_FORMATS
+
+
+def report_part_years(sources: pd.DataFrame, attachments: Attachments, scope: Scope) -> None:
+    """Say which tonnes are not a year's. That misleads only if some format shows a year."""
+    is_by_hour = HOURLY_FORMATS.issuperset(scope.case.output.formats)
+    add = partial(scope.findings.add, "note" if is_by_hour else "warning", "part-of-year")
+    remedy = tr("The hourly files are not affected.")
+    keys = ["inventory", "field", "fire_day"]
+    timed = sources.loc[has_field(sources) | (column(sources, "fire_day") != "")]
+    for _, rows in select(timed, keys).groupby(["inventory", has_field(timed)]):
+        field = attachments.fields.get(rows["field"].iloc[0])
+        count = len(field.hours) if field else 24 * rows["fire_day"].nunique()
+        if count < 365 * 24:
+            message = tr(
+                "These emissions are known for {count:,} hours. Their tonnes in the ledger, "
+                "tables and maps are of those hours, not of a year.",
+                count=count,
+            )
+            add(message, remedy, rows=timed.loc[rows.index, ["inventory", "pollutant", "tonnes"]])
+    monthly = sources[column(sources, "pattern").notna() & column(sources, "month").notna()]
+    if len(monthly):
+        months = monthly.groupby(["inventory", "category", "pollutant"])["month"]
+        message = tr(
+            "Some months are lacking, so the tonnes of the tables and maps are not a year's."
+        )
+        add(message, remedy, rows=monthly.loc[months.transform("nunique") < 12, ["inventory"]])
 
 
 def warn_of_patterns(rows: pd.DataFrame, scope: Scope) -> None:

@@ -205,9 +205,3 @@ class _Layout:
             tr("Add them, or shorten the period."),
             rows=monthly.loc[lacking != "", ["inventory", "file"]],
         )
-        findings.warning(
-            "part-of-year",
-            tr("Some months are lacking, so the tonnes of the tables and maps are not a year's."),
-            tr("The hourly files are not affected."),
-            rows=monthly.loc[series.transform("nunique") < 12, ["inventory"]],
-        )

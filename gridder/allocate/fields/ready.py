@@ -14,10 +14,9 @@ from gridder.allocate.scope import Scope
 from gridder.allocate.species.mechanisms import SPLIT_COLUMNS, Mechanism, written_mechanisms
 from gridder.allocate.species.splitting import Speciation
 from gridder.inventory.columns import column
-from gridder.inventory.families import Families, unadjusted
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.quantities.arrays import Floats, distinct_rows, ratio
+from gridder.quantities.arrays import distinct_rows
 from gridder.readers.world import repeating_species
 
 Speciate = Callable[[pd.DataFrame, Scope], Speciation]
@@ -58,26 +57,18 @@ def _speciate(speciate: Speciate, sources: pd.DataFrame, scope: Scope) -> Specia
     profiles = splits[["profile", "basis"]].assign(name=splits["profile"])
     if "without" in others.profiles:
         profiles["without"] = [{} for _ in first]
-    choice, tonnes = others.choice.copy(), _with_tracers_in_step(sources, others.families)
+    choice, tonnes = others.choice.copy(), sources["tonnes"].to_numpy()
     choice[is_ready] = len(others.profiles) + which
+    repeats = is_ready & sources["pollutant"].isin(repeating_species().index).to_numpy()
     return replace(
         others,
         profiles=pd.concat([others.profiles, profiles], ignore_index=True),
         choice=choice,
         tonnes=np.where(is_ready, tonnes, others.tonnes),
-        own_tonnes=np.where(is_ready, tonnes, others.carried),
+        own_tonnes=np.where(is_ready, tonnes * ~repeats, others.carried),
+        in_others=np.where(repeats, tonnes, 0.0 if others.in_others is None else others.in_others),
         mechanism=partial(_with_splits, others.mechanism, splits[SPLIT_COLUMNS]),
     )
-
-
-def _with_tracers_in_step(sources: pd.DataFrame, families: Families) -> Floats:
-    """Return each row's tonnes. NH3_FERT and the like follow the rules for what they repeat."""
-    tonnes, before = sources["tonnes"].to_numpy(copy=True), unadjusted(sources)
-    for name, whole in repeating_species().items():
-        rows = families.rows(name)
-        now, then = (families.total(t, [whole])[families.source[rows]] for t in (tonnes, before))
-        tonnes[rows] = np.where(now == then, tonnes[rows], before[rows] * ratio(now, then))
-    return tonnes
 
 
 def _with_splits(named: Callable[[str], Mechanism], splits: pd.DataFrame, name: str) -> Mechanism:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.allocate.smoke.cycle import MONTH_DAYS
-from gridder.allocate.species.speciation import Speciation
+from gridder.allocate.species.splitting import Speciation
 from gridder.inventory.columns import column
 from gridder.inventory.families import Families
 from gridder.inventory.rows import source_numbers

@@ -12,7 +12,8 @@ from gridder.allocate.smoke.blends import parts_of, with_combos
 from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
 from gridder.allocate.smoke.toxics import integrated
 from gridder.allocate.species.mechanisms import SPLIT_COLUMNS, Mechanism, shipped_mechanisms
-from gridder.allocate.species.speciation import Speciation, basis_tonnes
+from gridder.allocate.species.speciation import basis_tonnes
+from gridder.allocate.species.splitting import Speciation
 from gridder.allocate.species.wrfchem import of_library
 from gridder.errors import InputError
 from gridder.inventory.columns import column

@@ -27,8 +27,6 @@ from gridder.inventory.pollutants import PROFILED, compound_numbers, parts_of, w
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Integers, distinct_rows, map_distinct, ratio
 
-__all__ = ["GENERIC_PROFILES", "Speciation", "basis_tonnes", "speciate_by_rules", "unspeciated"]
-
 # The column of the default assignments for each basis that needs a profile.
 _DEFAULT_COLUMNS = {"TOG": "gas", "PM25": "particles", "NOX": "nox", "PMC": "coarse"}
 _GENERAL_DEFAULTS = {"NOX": "nox", "CO": "co", "SO2": "so2", "NH3": "nh3", "PMC": "coarse"}

@@ -7,7 +7,6 @@ import pandas as pd
 
 from gridder.geometry.grid import Grid
 from gridder.inventory.attachments import AttachedField, HourlyField
-from gridder.language.messages import tr
 from gridder.quantities.arrays import sum_by
 from gridder.readers.context import Context
 
@@ -26,18 +25,3 @@ def rows_of_field(
     tonnes = sum_by(part, attached.totals, len(positions))
     rows = pd.DataFrame({"region": np.append(regions.codes, "")[positions], "tonnes": tonnes})
     return rows.assign(field=name, field_part=rows.index, **described)[tonnes > 0]
-
-
-def warn_of_short_period(rows: pd.DataFrame, hours: pd.DatetimeIndex, context: Context) -> None:
-    """Say that these tonnes are not a year's, unless they are."""
-    if len(hours) not in (8760, 8784):
-        context.findings.warning(
-            "part-of-year",
-            tr(
-                "These emissions are known for {count:,} hours. Their tonnes in the ledger, "
-                "tables and maps are of those hours, not of a year.",
-                count=len(hours),
-            ),
-            tr("The hourly files are not affected."),
-            rows=rows,
-        )

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
 from itertools import product
 
+from pyproj import CRS, Proj
+
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
+from gridder.geometry.grid import Grid
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.readers.cf.variables import Axis, Mapped, attribute
@@ -23,6 +27,8 @@ _AS = r"(?<!emitted )\bas ({})\b(?! ?(\+|/ ?no2|, ?no2|(and|or|plus|oxides?|data
 # As in kg(N) m-2 s-1 or Tg NO2/yr.
 _IN_UNIT = re.compile(r"(?<=g)[ _]?\(?(NO2|NO|N)\)?(?=[ /.]|$)")
 _TOTAL = re.compile(r"(?i)totals?|sum|all([ _]sectors)?|sum[ _]sectors")
+# National projections stretch areas by less than this.
+_STRETCH = 0.02
 
 
 def stated_or_given(own: str, given: str | None, file: str, findings: Findings) -> str:
@@ -39,6 +45,23 @@ def stated_or_given(own: str, given: str | None, file: str, findings: Findings) 
         )
         findings.warning("unit-from-case", message, file=file)
     return unit
+
+
+def warn_of_stretch(crs: CRS, grid: Grid, file: str, findings: Findings) -> None:
+    """Warn if a flux's square metre on the map is not one of ground. Files mean either."""
+    scale = 1.0 if crs.is_geographic else Proj(crs).get_factors(*grid.middle).areal_scale
+    if _STRETCH < abs(scale - 1) < math.inf:
+        message = tr(
+            "The amounts were multiplied by the pixels' areas on the file's map. At the grid's "
+            "middle those are {scale:.3g} times their areas on the ground.",
+            scale=scale,
+        )
+        remedy = tr(
+            "If the amounts are for an area of ground, add an [[adjust]] with factor = "
+            "{factor:.3g}, or give the file in degrees.",
+            factor=1 / scale,
+        )
+        findings.warning("area-stretched", message, remedy, file=file)
 
 
 def plain_unit(mapped: Mapped, pollutant: str) -> str:

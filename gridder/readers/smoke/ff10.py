@@ -30,10 +30,8 @@ _ANNUAL = {
 
 def ff10_rows(lines: Lines, kind: str, monthly_values: bool) -> pd.DataFrame:
     """Return a row for each line, or each month of a line, with the line's number as its index."""
-    if kind == "FF10_ACTIVITY":
-        message = tr("The file holds traffic activity, not emissions, and needs emission factors.")
-        raise InputError(message, tr("Give the emissions that MOVES makes of it."), file=lines.file)
-    lines.keep(~lines.text(2).str.contains("(?i)region|fips"))  # the row of column names
+    refuse_activity(kind, lines)
+    lines.drop_column_names(region=2)
     if kind == "FF10" and _are_points(lines):
         kind = "FF10_POINT"
     elif kind == "FF10" and lines.text(6).str.fullmatch(_SCC).all():
@@ -52,6 +50,13 @@ def ff10_rows(lines: Lines, kind: str, monthly_values: bool) -> pd.DataFrame:
     if kind == "FF10_POINT":
         rows = _with_stacks(rows, lines)
     return _annual(rows, lines, kind, monthly_values)
+
+
+def refuse_activity(kind: str, lines: Lines) -> None:
+    """Refuse a file whose header says that it is one of traffic activity."""
+    if "ACTIVITY" in kind:
+        message = tr("The file holds traffic activity, not emissions, and needs emission factors.")
+        raise InputError(message, tr("Give the emissions that MOVES makes of it."), file=lines.file)
 
 
 def _are_points(lines: Lines) -> bool:

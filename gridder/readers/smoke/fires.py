@@ -33,7 +33,7 @@ class Fire:
 
 def orl_fire_rows(lines: Lines, kind: str) -> pd.DataFrame:
     """Return a row for each fire of an ORL FIRE file, or each daily value of a FIREEMIS one."""
-    lines.keep(~lines.text(1).str.contains("(?i)region|fips"))  # the row of column names
+    lines.drop_column_names(region=1)
     rows = lines.table(region=1, facility=2, smoke_unit=3, category=4)
     rows = rows.assign(**dict.fromkeys(POINT_KEYS[2:], ""))
     if "FIREEMIS" in kind:

@@ -83,7 +83,7 @@ def read_smoke_inventory(
     _check_settings(settings, lines)
     if kind.startswith("FF10"):
         rows = ff10_rows(lines, kind, smoke.monthly_values)
-    elif kind.startswith("ORL") and "FIRE" in kind:
+    elif kind.startswith("ORL") and "FIRE" in kind and "NONPOINT" not in kind:
         rows = orl_fire_rows(lines, kind)
     elif kind.startswith("ORL"):
         rows = orl_rows(lines, kind)
@@ -129,6 +129,9 @@ def _with_regions(rows: pd.DataFrame, lines: Lines, smoke: SmokeSettings) -> pd.
     """Add what every format says alike. The index of ``rows`` is the number of each one's line."""
     # The country is the last #COUNTRY above the line; SMOKE does not read FF10's first field.
     named = lines.header("COUNTRY", r"[^\",]*\w")
+    # SMOKE needs no blank after the word, and some of Mexico's own files have none.
+    joined = lines.headers.str.upper().str.extract(r"^#COUNTRY([A-Z]+)$")[0].dropna()
+    named = pd.concat([named, joined]).sort_index()
     country = named.reindex(rows.index, method="ffill").fillna("").astype("str")
     countries = read_costcy(smoke.costcy, lines.findings).countries
     digit, code = map_distinct(country, countries.get), rows["region"]

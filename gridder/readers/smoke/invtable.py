@@ -7,11 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from gridder.accounts.findings import Findings
-from gridder.inventory.columns import column
+from gridder.inventory.columns import column, filled
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import factorize, map_distinct
 from gridder.quantities.units import TONNES_PER_SHORT_TON
+from gridder.readers.smoke.ff10 import POINT_KEYS
 from gridder.readers.smoke.names import NOT_MASSES, as_spelt, canonical
 from gridder.readers.smoke.syntax import fixed_lines
 
@@ -125,14 +126,17 @@ def _scaled(rows: pd.DataFrame, factors: pd.Series) -> pd.DataFrame:
 
 
 def _warn_of_merged(rows: pd.DataFrame, names: pd.Series, findings: Findings) -> None:
-    for pollutant, spellings in names[rows.index].groupby(rows["pollutant"]).unique().items():
-        if len(spellings) > 1:
-            message = tr(
-                "{spellings} are all {pollutant} in the tables, which add them up.",
-                spellings=listing(spellings),
-                pollutant=pollutant,
-            )
-            remedy = tr("If a source has the same emissions under both, keep one in INVTABLE.")
-            findings.warning(
-                "names-merged", message, remedy, rows=rows[rows["pollutant"] == pollutant]
-            )
+    """Warn where one source has a pollutant under two names. Different sources may differ."""
+    keys = filled(rows, ["smoke_region", *POINT_KEYS, "category", "mode", "pollutant"])
+    rows = rows.assign(spelling=names)
+    if (rows.groupby("pollutant")["spelling"].nunique() == 1).all():
+        return
+    rows = rows[rows.groupby(keys)["spelling"].transform("nunique") > 1]
+    for pollutant, own in rows.groupby("pollutant"):
+        message = tr(
+            "{spellings} are all {pollutant} in the tables, which add them up.",
+            spellings=listing(own["spelling"].unique()),
+            pollutant=pollutant,
+        )
+        remedy = tr("If a source has the same emissions under both, keep one in INVTABLE.")
+        findings.warning("names-merged", message, remedy, rows=own)

@@ -12,7 +12,7 @@ from pyproj import Proj
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.quantities.units import TONNES_PER_SHORT_TON
-from gridder.readers.smoke.ff10 import POINT_KEYS, require_positions, stack_columns
+from gridder.readers.smoke.ff10 import POINT_KEYS, refuse_activity, require_positions, stack_columns
 from gridder.readers.smoke.syntax import FixedLines, Lines
 
 # The first and last position of each text, the first of the amounts, the width of one amount and
@@ -38,7 +38,7 @@ _IDA_STACK = ((120, 123), (124, 129), (130, 133), (134, 143), (144, 152))
 
 def orl_rows(lines: Lines, kind: str) -> pd.DataFrame:
     """Return a row for each line of a point, nonpoint, nonroad or onroad file."""
-    lines.keep(~lines.text(1).str.contains("(?i)region|fips"))  # the row of column names
+    lines.drop_column_names(region=1)
     if "NONPOINT" in kind or _is_plainly_nonpoint(lines):
         rows, annual = lines.table(region=1, category=2, smoke_sic=3, smoke_mact=4, pollutant=7), 8
     elif "POINT" in kind or lines.text(18).str.upper().isin(["L", "U"]).any():
@@ -115,9 +115,7 @@ def ida_rows(headed: Lines, path: Path) -> pd.DataFrame:
 
 def _ida_kind(lines: Lines) -> str:
     said = " ".join(lines.header("TYPE", ".+"))
-    if "ACTIVITY" in said:
-        message = tr("The file holds traffic activity, not emissions, and needs emission factors.")
-        raise InputError(message, tr("Give the emissions that MOVES makes of it."), file=lines.file)
+    refuse_activity(said, lines)
     for kind, words in {
         "area": r"AREA|NON-?(POINT|ROAD)|OFF-?ROAD",
         "point": "POINT",

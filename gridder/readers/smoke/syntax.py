@@ -86,6 +86,10 @@ class Lines:
         self._fields = self._fields[run] if run else self._fields.filter(np.asarray(chosen))
         self._data = _chosen(self._data, chosen)
 
+    def drop_column_names(self, region: int) -> None:
+        """Drop the row of column names, which has a word in the field of the region's code."""
+        self.keep(~self.text(region).str.contains("(?i)region|fips"))
+
     def rows(self, chosen: pd.Series | Mask) -> pd.DataFrame:
         """Return the file and line of the chosen lines, for a finding."""
         index = self.index[np.asarray(chosen)]

@@ -37,6 +37,7 @@ from gridder.readers.cf import (
     plain_unit,
     stated_or_given,
     to_no2,
+    warn_of_stretch,
 )
 from gridder.readers.context import Context
 from gridder.readers.geodata import Raster, open_raster
@@ -74,6 +75,8 @@ def read_gridded(path: Path, settings: AmountSettings, context: Context) -> pd.D
         name = pollutant_name(pollutant)
         with _opened(path, variable, name, settings.crs, context.findings) as found:
             factor, per_area = _conversion(found, path.name, settings, context.findings)
+            if per_area:
+                warn_of_stretch(found.crs, context.grid, path.name, context.findings)
             rows = _pixels(found, factor, per_area, context.grid, path.name)
         parts.append(rows.assign(pollutant=name))
     labels = {"inventory": settings.name, "category": settings.category, "file": path.name}

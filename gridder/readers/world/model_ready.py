@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -23,14 +24,8 @@ from gridder.readers.grids import read_grid_file
 from gridder.readers.opening import require_file
 from gridder.readers.weather import ioapi_times
 
-# Whether a unit counts moles, and how many of its amounts an hour has.
-_UNITS = {
-    "moles/s": (True, 3600.0),
-    "mol/s": (True, 3600.0),
-    "g/s": (False, 3600.0),
-    "mol hr-1": (True, 1.0),
-    "g hr-1": (False, 1.0),
-}
+# As in moles/s, mols/s, mol hr-1, g s-1 and kg/hour.
+_UNIT = re.compile(r"(k?)(mol|g)(?:e?s?|ms?|rams?)(?:/(s|h)(?:ec|r|our)?| (s|h)r?-1)")
 _SAME_PLACE = 0.01  # of a cell
 
 
@@ -41,6 +36,7 @@ class Species:
     pollutant: str
     grams: float
     tonnes: float
+    is_per_second: bool
 
 
 @dataclass(frozen=True)
@@ -193,11 +189,14 @@ def _stacks(path: Path, count: int, grid: Grid) -> Integers:
 def _species(units: Mapping[str, str], file: str, findings: Findings) -> dict[str, Species]:
     known, species = _known_species(), {}
     for name, unit in units.items():
-        in_moles, hourly = _UNITS.get(unit, (True, np.nan))
-        grams = known["grams"].get(name, np.nan) if in_moles else 1.0
-        if np.isfinite(grams * hourly):
+        if not (said := _UNIT.fullmatch(unit)):
+            continue
+        is_per_second = "s" in said.groups()
+        hourly = (1000 if said[1] else 1) * (3600 if is_per_second else 1)
+        grams = known["grams"].get(name, np.nan) if said[2] == "mol" else 1.0
+        if np.isfinite(grams):
             pollutant = known["pollutant"].get(name, name)
-            species[name] = Species(pollutant, grams, grams * hourly / 1e6)
+            species[name] = Species(pollutant, grams, grams * hourly / 1e6, is_per_second)
     if unknown := [name for name in units if name not in species]:
         message = tr(
             "The unit or the molar mass of {unknown} is not known, so they are in no account, and "

@@ -13,7 +13,7 @@ from gridder.geometry.grid import Grid
 from gridder.geometry.pixels import Pixels
 from gridder.inventory.patterns import Pattern
 from gridder.quantities.arrays import Integers, Shapes
-from gridder.readers.cf import Mapped
+from gridder.readers.cf import Mapped, warn_of_stretch
 
 # The steps of a variable's other axes, and the tonnes in one unit of its values there.
 Term = tuple[Mapping[str, int], float]
@@ -37,6 +37,8 @@ class Window:
         if whole.key not in self._known:
             self._known[whole.key] = whole.window(self.area, self.grid)
         rows, columns, pixels = self._known[whole.key]
+        if per_area:
+            warn_of_stretch(whole.crs, self.grid, mapped.file, self.findings)
         heights, widths = whole.sides() if per_area else map(np.ones, whole.shape)
         elsewhere = widths.copy()
         elsewhere[columns] = 0.0
