@@ -69,6 +69,8 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
                 file=case.label,
             )
             continue
+        if rule.region:
+            _warn_of_two_countries(origin, sources[reached], findings)
         for name in rule.set:
             twice = sources[reached & already_set.get(name, False)]
             findings.error(
@@ -122,6 +124,15 @@ def _reach(selectors: pd.DataFrame, sources: pd.DataFrame) -> Callable[[int], Ma
     matched, kind, kind_of_source = all_matches(selectors, sources)
     number_of_match = selectors["number"].to_numpy()[matched]
     return lambda number: np.isin(kind_of_source, kind[number_of_match == number])
+
+
+def _warn_of_two_countries(origin: str, rows: pd.DataFrame, findings: Findings) -> None:
+    """In a case with no country, a county abroad has the five digits of some municipality."""
+    codes = column(rows, "smoke_region")
+    if codes[(codes != "") & (codes != rows["region"])].str[0].nunique() > 1:
+        message = tr("{origin} reaches regions of several countries.", origin=origin)
+        remedy = tr("If it is meant for one, name its inventory or set [regions] country.")
+        findings.warning("rule-unclear", message, remedy, rows=rows)
 
 
 def _warn_of_missed(

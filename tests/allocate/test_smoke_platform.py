@@ -311,9 +311,11 @@ def test_orl_is_told_by_its_list_or_its_type(tmp_path):
 
 
 def test_headers_are_read_as_smoke_reads_them(tmp_path):
-    head = "#ORL NONPOINT - avefire\n#COUNTRYMEXICO\n"
+    head = "#ORL NONPOINT - avefire\n#COUNTRYMEXICO\n#UNITS tpy, short tons per year\n"
     files = {"inv.csv": head + "10001,2104006010,,,02,,CO,100,-9,,,\n"}
-    assert sums_of(tmp_path, files) == pytest.approx({"CO": 2.465712})
+    emissions = gridder.process(platform(tmp_path, files))
+    assert sums(emissions) == pytest.approx({"CO": 2.465712})
+    assert found(emissions, "directive-unused").empty
 
 
 @pytest.mark.parametrize(("county", "warnings"), [("10001", 1), ("10002", 0)])
@@ -396,6 +398,7 @@ def test_pitfall_20_a_county_abroad_is_not_the_municipality_of_its_code(tmp_path
     }
     settings = platform(tmp_path, files) | {"adjust": [{"region": "10001", "factor": 0.5}]}
     del settings["smoke"]["costcy"]
+    assert len(found(gridder.process(settings | {"period": None, "output": {}}), "rule-unclear"))
     in_sonora = gpd.GeoDataFrame({"code": ["10001"]}, geometry=[box(-111, 29, -110, 30)], crs=4326)
     settings["regions"] = {"country": "MX", "file": in_sonora, "key": "code"}
     rows = gridder.process(settings).inventory.set_index("region")

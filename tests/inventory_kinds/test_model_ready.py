@@ -1,8 +1,10 @@
 """Others' files for the model, added in or passed on. The files are written here by hand."""
 
+import geopandas as gpd
 import netCDF4
 import numpy as np
 import pytest
+from shapely import box
 from smoke_platform import platform
 from support import case, entry, fates, faults, found, regions, three_models
 from world import warned
@@ -98,6 +100,24 @@ def test_files_that_are_added_in_follow_ranks(tmp_path):
     ledger = emissions.ledger.query("inventory == 'us'").set_index("fate")["tonnes"]
     assert ledger["replaced"] / ledger.sum() == pytest.approx(60 / 1200, rel=0.01)  # km2
     assert not warned(emissions) and len(found(emissions, "part-of-year"))
+
+
+def test_a_rule_for_a_region_reaches_the_cells_whose_middles_it_holds(tmp_path):
+    path = ioapi(tmp_path / "us.ncf", NO=(np.ones((25, 1, 3, 4)), "moles/s"))
+    west = gpd.GeoDataFrame(
+        {"code": ["01001"]}, geometry=[box(2.8e5, 8.2e5, 2.97e5, 8.5e5)], crs=LAMBERT
+    )
+    given = settings(tmp_path, path) | {"regions": {"file": west, "key": "code", "timezone": "UTC"}}
+    halved = gridder.process(given | {"adjust": [{"region": "01001", "factor": 0.5}]})
+    assert halved.hourly()["NO"].values[0, 0] == pytest.approx([0.5, 0.5, 1, 1])
+
+
+def test_a_total_for_some_hours_or_for_part_of_a_region_is_a_warning(tmp_path):
+    path = ioapi(tmp_path / "us.ncf", NO=(np.ones((25, 1, 3, 4)), "moles/s"))
+    given = settings(tmp_path, path) | {"regions": regions({"01001": (-30, -30, 30, 60)})}
+    rules = [{"pollutant": name, "region": "01001", "tonnes": 365} for name in ("CO", "NOX")]
+    hours, ground = found(gridder.process(given | {"adjust": rules}), "rule-partial")["message"]
+    assert "2 gives its total to the hours" in hours and "2 gives the total of a region" in ground
 
 
 def test_files_that_do_not_fit_are_refused(tmp_path):

@@ -122,6 +122,17 @@ def test_a_flux_on_a_map_that_stretches_areas_is_a_warning_with_the_factor(tmp_p
     assert f"factor = {np.cos(np.radians(19.36)) ** 2:.3g}," in remedy.item()
 
 
+@BOTH
+def test_a_flux_whose_last_column_repeats_its_first_counts_once(tmp_path, key):
+    def tonnes(longitudes):
+        path = write_cf(tmp_path / "a.nc", map_axes(longitudes, LAT), {"e": (1, {"units": FLUX})})
+        emissions = gridder.process(settings(key, path))
+        return fates(emissions), "columns-overlap" in warned(emissions)
+
+    once, _ = tonnes(np.arange(-180, 180, 30))
+    assert tonnes(np.arange(-180, 181, 30)) == (pytest.approx(once), True)
+
+
 def test_a_dimension_that_may_not_add_up_is_named(tmp_path):
     path = write_cf(tmp_path / "a.nc", {"member": ([0, 1], {})} | map_axes(), {"e": (1, TONNES)})
     assert "'member'" in faults(settings("gridded", path))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.allocate.fields.ruled import warn_of_partial_totals
 from gridder.allocate.height.vertical import shipped_profiles
 from gridder.allocate.scope import Scope
 from gridder.inventory.attachments import Attachments
@@ -24,12 +25,13 @@ def report_part_years(sources: pd.DataFrame, attachments: Attachments, scope: Sc
     is_by_hour = HOURLY_FORMATS.issuperset(scope.case.output.formats)
     add = partial(scope.findings.add, "note" if is_by_hour else "warning", "part-of-year")
     remedy = tr("The hourly files are not affected.")
-    keys = ["inventory", "field", "fire_day"]
+    keys, is_short = ["inventory", "field", "fire_day"], pd.Series(False, sources.index)
     timed = sources.loc[has_field(sources) | (column(sources, "fire_day") != "")]
     for _, rows in select(timed, keys).groupby(["inventory", has_field(timed)]):
         field = attachments.fields.get(rows["field"].iloc[0])
         count = len(field.hours) if field else 24 * rows["fire_day"].nunique()
         if count < 365 * 24:
+            is_short[rows.index] = True
             message = tr(
                 "These emissions are known for {count:,} hours. Their tonnes in the ledger, "
                 "tables and maps are of those hours, not of a year.",
@@ -42,7 +44,10 @@ def report_part_years(sources: pd.DataFrame, attachments: Attachments, scope: Sc
         message = tr(
             "Some months are lacking, so the tonnes of the tables and maps are not a year's."
         )
-        add(message, remedy, rows=monthly.loc[months.transform("nunique") < 12, ["inventory"]])
+        lacking = monthly.loc[months.transform("nunique") < 12, ["inventory"]]
+        is_short[lacking.index] = True
+        add(message, remedy, rows=lacking)
+    warn_of_partial_totals(sources, is_short, scope)
 
 
 def warn_of_patterns(rows: pd.DataFrame, scope: Scope) -> None:

@@ -17,6 +17,7 @@ from gridder.allocate.fields.cautions import warn_of_patterns
 from gridder.allocate.fields.days import with_fire_hours
 from gridder.allocate.fields.downscaling import Downscaler
 from gridder.allocate.fields.parts import Parts
+from gridder.allocate.fields.ruled import are_ruled_by_region, with_ready_regions
 from gridder.allocate.fields.zones import Pieces, Zones
 from gridder.allocate.ranks.claims import Claim
 from gridder.allocate.scope import Scope
@@ -27,7 +28,6 @@ from gridder.geometry.coverage import Shares
 from gridder.geometry.pixels import Pixels
 from gridder.inventory.attachments import Attachments
 from gridder.inventory.columns import column
-from gridder.inventory.matching import matches_any
 from gridder.inventory.patterns import Spots
 from gridder.inventory.rows import combine
 from gridder.language.messages import tr, tr_each
@@ -45,6 +45,7 @@ def lay_out(
 
     Pixels are cut at the borders of every claim of a higher rank than theirs, and of their own.
     """
+    sources = with_ready_regions(sources, attachments, scope)
     has_pattern = column(sources, "pattern").notna()
     if not has_pattern.any():
         return sources, sources.iloc[:0]
@@ -88,16 +89,11 @@ class _Layout:
             if not support.size:
                 yield alike.iloc[:0], alike
                 continue
-            by_region = downscale or isinstance(support, Spots) or self._is_ruled_by_region(alike)
+            is_ruled = are_ruled_by_region(alike.iloc[:1], scope).any()
+            by_region = downscale or isinstance(support, Spots) or is_ruled
             zones = Zones.of(territories, scope.regions, scope.grid, by_region)
             for own, pieces in self._weights(alike, support, zones, downscale):
                 yield self._on_parts(own, pieces, zones)
-
-    def _is_ruled_by_region(self, rows: pd.DataFrame) -> bool:
-        """A rule for a region must find that region's part of each pixel."""
-        rules = [*self._scope.case.adjust, *self._scope.case.assign]
-        names = [name for rule in rules if rule.region for name in rule.inventory or ["*"]]
-        return bool(matches_any(rows["inventory"].iloc[:1], names).any())
 
     def _weights(
         self, rows: pd.DataFrame, support: Pixels | Spots, zones: Zones, downscale: bool

@@ -222,9 +222,18 @@ class Mapped:
         crs = choose_crs(self._crs(), crs, self.file, findings)
         if not crs.is_geographic:
             return Pixels(x, y, crs)
-        if np.ptp(x) > 360.001 or np.abs(self.plane[1].values).max() > 90.001:
+        overlap = np.ptp(x) - 360
+        if overlap > 1.001 * np.diff(x).min() or np.abs(self.plane[1].values).max() > 90.001:
             message = tr("The pixels go more than once round the Earth, or beyond a pole.")
             raise InputError(message, tr("Remove any repeated column."), file=self.file)
+        if overlap > 0.001:
+            message = tr(
+                "The first and last columns overlap, so each was given half of that ground. A flux "
+                "there counts once, but an amount for each pixel counts in both."
+            )
+            remedy = tr("Remove any repeated column.")
+            findings.warning("columns-overlap", message, remedy, file=self.file)
+            x = x.clip(x[0] + overlap / 2, x[-1] - overlap / 2)
         return Pixels(x, y.clip(-90, 90), crs)
 
     def _crs(self) -> CRS | None:

@@ -117,7 +117,7 @@ def _check_settings(settings: EntrySettings, lines: Lines) -> None:
         )
         lines.findings.warning("unit-from-file", message, file=lines.file)
     for row, units in lines.header("UNITS", ".+").items():
-        if re.sub(r"SHORT|TONS?(/(YR|YEAR))?|[\s,\"']", "", units):
+        if re.sub(r"SHORT|TPY|TONS?((/| PER )(YR|YEAR))?|[\s,\"']", "", units):
             message = tr(
                 "#UNITS says {units}, and the amounts were read as short tons.", units=units
             )
