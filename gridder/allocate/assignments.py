@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +14,14 @@ from gridder.accounts.findings import Findings
 from gridder.case import Case
 from gridder.geometry.country import Country
 from gridder.geometry.regions import Regions
-from gridder.inventory.columns import column, filled, select
+from gridder.inventory.columns import filled, has_value
 from gridder.inventory.matching import SELECTORS, all_matches, best_match
+from gridder.inventory.rows import blanked
 from gridder.language.borrowed import translated
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing, suggest
-from gridder.quantities.arrays import Integers, distinct_rows, sum_by
+from gridder.quantities.arrays import Integers, distinct_rows, in_one_piece, sum_by
+from gridder.quantities.frames import equal_to, is_in, not_blank, only
 from gridder.readers.places import selector_table
 
 # How a scheme's leading digits become patterns: a code of the scheme's length, or a labelled one.
@@ -35,16 +37,43 @@ _EXAMPLES = {"surrogate": "population", "temporal": "flat"}
 
 def default_assignments(country: Country | None) -> pd.DataFrame:
     """Return the assignments for all countries and, a ``tier`` above them, a country's own."""
+    return _assignments_of(country).copy(deep=False)
+
+
+@lru_cache(maxsize=16)
+def _assignments_of(country: Country | None) -> pd.DataFrame:
     if country is None or country.assignments.empty:
-        return _general_assignments().copy(deep=False)
+        return _general_assignments()
     own = _as_patterns(country.assignments).assign(tier=0.5)
-    return pd.concat([_general_assignments(), own], ignore_index=True).fillna("")
+    return in_one_piece(pd.concat([_general_assignments(), own], ignore_index=True).fillna(""))
+
+
+@lru_cache(maxsize=64)
+def _defaults_for(
+    country: Country | None, key: str, instead: tuple[tuple[str, str], ...], known: frozenset[str]
+) -> pd.DataFrame:
+    table = _assignments_of(country)
+    values = table[key].replace(dict(instead))
+    defaults = table[["category", "tier"]].assign(value=values)
+    if key == "surrogate":
+        # A better surrogate is one that we cannot ship: it is used once the case defines it.
+        defaults["value"] = values.mask(is_in(table["better"], known), table["better"])
+        defaults = pd.concat([defaults, _surrogates_by_fuel()], ignore_index=True)
+    return as_defaults(defaults)
+
+
+def as_defaults(rules: pd.DataFrame) -> pd.DataFrame:
+    """Return the shipped rules that give a ``value``, as ``apply_rules`` takes them."""
+    rules = rules[not_blank(rules["value"])].fillna({"tier": 0})
+    return in_one_piece(blanked(rules.astype(dict.fromkeys(rules.filter(SELECTORS), "str"))))
 
 
 @cache
 def _general_assignments() -> pd.DataFrame:
     tables = (shipped.PROFILES / "assignments.csv", shipped.PROFILES / "global" / "assignments.csv")
-    return pd.concat(map(shipped_patterns, tables), ignore_index=True).assign(tier=0.0)
+    return in_one_piece(
+        pd.concat(map(shipped_patterns, tables), ignore_index=True).assign(tier=0.0)
+    )
 
 
 @cache
@@ -60,7 +89,7 @@ def _as_patterns(table: pd.DataFrame) -> pd.DataFrame:
         for label, length in forms:
             codes = rows["category"].str.ljust(length, "?") if length else rows["category"] + "*"
             parts.append(rows.assign(category=label + codes))
-    return pd.concat(parts, ignore_index=True)
+    return in_one_piece(pd.concat(parts, ignore_index=True))
 
 
 @cache
@@ -73,7 +102,7 @@ class Assignments:
     """The case's ``[[assign]]`` rules, above the shipped defaults."""
 
     def __init__(self, case: Case, regions: Regions, findings: Findings) -> None:
-        self._case, self.defaults = case, default_assignments(regions.country)
+        self._case, self._country = case, regions.country
         self._selectors = selector_table(case.assign, "[[assign]]", regions, findings)
 
     def own_rules(self, key: str) -> pd.DataFrame:
@@ -100,15 +129,9 @@ class Assignments:
         ``instead`` gives other names for some of the defaults.
         """
         own = require_known(self.own_rules(key), key, known, self._case.label, findings)
-        values = self.defaults[key].replace(dict(instead or {}))
-        defaults = self.defaults[["category", "tier"]].assign(value=values)
-        if key == "surrogate":
-            # A better surrogate is one that we cannot ship: it is used once the case defines it.
-            better = self.defaults["better"]
-            defaults["value"] = values.mask(better.isin(known), better)
-            defaults = pd.concat([defaults, _surrogates_by_fuel()], ignore_index=True)
+        defaults = _defaults_for(self._country, key, (*(instead or {}).items(),), frozenset(known))
         chosen = apply_rules(own, defaults, key, sources, findings)
-        if (missing := (chosen == "") & (sources["tonnes"] > 0)).any():
+        if (missing := equal_to(chosen, "") & (sources["tonnes"].to_numpy() > 0)).any():
             report_unassigned(sources[missing], key, _EXAMPLES[key], known, findings)
         return chosen
 
@@ -128,13 +151,15 @@ class Assignments:
 
     def report_idle(self, tables: Sequence[pd.DataFrame], findings: Findings) -> None:
         """Warn of each rule that reaches no source, which is usually a slip in a selector."""
-        if self._selectors.empty:
-            return
-        sources = pd.concat(select(table, SELECTORS) for table in tables)
-        reached = self._selectors["number"].iloc[all_matches(self._selectors, sources).rule]
-        idle = self._selectors[~self._selectors["number"].isin(reached)]
+        idle = self._selectors
+        for sources in tables:
+            number = idle["number"].to_numpy()
+            idle = only(idle, ~np.isin(number, number[all_matches(idle, sources).rule]))
+            if idle.empty:
+                return
+        categories = pd.concat(sources["category"] for sources in tables).unique()
         for rule in idle.drop_duplicates("number").itertuples():
-            hint = suggest(rule.category, sources["category"].unique()) if rule.category else ""
+            hint = suggest(rule.category, categories) if rule.category else ""
             message = tr("{origin} reaches no source.", origin=rule.origin)
             findings.warning(
                 "rule-idle", message, hint or tr("Check its selectors."), file=self._case.label
@@ -178,8 +203,7 @@ def apply_rules(
     winner = best_match(own, sources, key, findings, selectors)
     values, is_open = own["value"].tolist(), winner < 0
     if len(defaults) and is_open.any():
-        defaults = defaults[defaults["value"] != ""].assign(origin=tr("the shipped default"))
-        defaults = defaults.fillna(dict.fromkeys(selectors, "") | {"tier": 0})
+        defaults = defaults.assign(origin=tr("the shipped default"))
         rows = sources.filter([*dict.fromkeys([*selectors, *_NOTED])])
         rows = rows if is_open.all() else rows[is_open]
         rule = best_match(defaults, rows, key, findings, selectors)
@@ -192,13 +216,14 @@ def apply_rules(
 def _note_defaults(
     rows: pd.DataFrame, defaults: pd.DataFrame, rule: Integers, key: str, findings: Findings
 ) -> None:
-    is_taken = (rule >= 0) & (rows["tonnes"] > 0).to_numpy()
+    if not (is_taken := (rule >= 0) & (rows["tonnes"].to_numpy() > 0)).any():
+        return
     # A total that was shared out is one row of its file again.
     rows = rows[_NOTED].assign(rule=np.where(is_taken, rule, -1))
     same, first = distinct_rows(rows, [name for name in rows if name != "tonnes"])
     rows = rows.iloc[first].assign(tonnes=sum_by(same, rows["tonnes"]))[is_taken[first]]
     rule = rows["rule"].to_numpy()
-    by_category = (column(defaults, "category") != "").to_numpy()[rule]
+    by_category = has_value(defaults, "category")[rule]
     message = tr_each(
         "{subject} takes the default {key} '{values}'.",
         subject=("'" + rows["category"] + "'").where(by_category, rows["pollutant"]),

@@ -2,35 +2,46 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.allocate.assignments import default_assignments
 from gridder.allocate.scope import Scope
+from gridder.geometry.country import Country
 from gridder.inventory.columns import select
 from gridder.inventory.matching import SELECTORS, best_match
+from gridder.inventory.rows import needs_surrogate
 from gridder.language.borrowed import translated
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import map_distinct
+from gridder.quantities.frames import is_in, not_blank
 
 
-def report_cautions(sources: pd.DataFrame, by_default: pd.Series, scope: Scope) -> None:
-    """Report the ``caution`` of each default that is in use.
-
-    ``by_default`` tells the sources whose ``surrogate`` is a default that stands in for a better.
-    """
-    defaults, findings = scope.assignments.defaults, scope.findings
+@lru_cache(maxsize=16)
+def _rules(country: Country | None) -> pd.DataFrame:
+    defaults = default_assignments(country)
     # A closer rule that gives a surrogate of its own lifts a wider one's caution.
     rules = defaults[(defaults["caution"] != "") | (defaults["surrogate"] != "")]
-    rules = rules.assign(value="", origin="")
-    rows = select(sources, [*SELECTORS, "surrogate", "file", "row", "tonnes"])
-    winner = best_match(rules, rows, "caution", Findings())
-    cautioned = np.append(rules["caution"] != "", False)[winner] & (rows["tonnes"] > 0).to_numpy()
-    rule = rules.iloc[winner[cautioned]]
-    rows = rows[cautioned].assign(kind=rule["caution"].to_numpy(), note=rule["note"].to_numpy())
-    if rows.empty:
+    return rules[["category", "tier", "caution", "note"]].assign(value="", origin="")
+
+
+def report_cautions(sources: pd.DataFrame, scope: Scope) -> None:
+    """Report the ``caution`` of each default that is in use."""
+    country, findings = scope.regions.country, scope.findings
+    rules = _rules(country)
+    winner = best_match(rules, sources, "caution", Findings())
+    cautioned = np.append(not_blank(rules["caution"]), False)[winner]
+    if not (cautioned := cautioned & (sources["tonnes"].to_numpy() > 0)).any():
         return
-    placed = by_default[rows.index]
+    rule = rules.iloc[winner[cautioned]]
+    rows = select(sources, [*SELECTORS, "surrogate", "file", "row", "tonnes"])[cautioned]
+    rows = rows.assign(kind=rule["caution"].to_numpy(), note=rule["note"].to_numpy())
+    # These are spread by a default that stands in for a better one.
+    placed = needs_surrogate(sources)[cautioned] & ~scope.assignments.reached("surrogate", rows)
+    placed &= ~is_in(rows["surrogate"], default_assignments(country)["better"])
     split = ~scope.assignments.reached("speciation", rows) & (not scope.case.smoke.gsref)
 
     # A plant with a name has a warning of its own.

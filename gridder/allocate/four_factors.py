@@ -26,11 +26,12 @@ from gridder.allocate.time.calendar_checks import check_days
 from gridder.allocate.time.timing import FLAT, HOURLY, Cycle, Timing
 from gridder.case import Case
 from gridder.inventory.attachments import Attachments
-from gridder.inventory.columns import column
+from gridder.inventory.columns import column, select
 from gridder.inventory.rows import has_field
 from gridder.language.messages import tr
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
+from gridder.quantities.frames import equal_to, is_in, only
 
 # Less than this off the grid is the rounding of someone's surrogate file, and only in the ledger.
 _WORTH_A_WARNING = 1e-4
@@ -52,9 +53,10 @@ def allocate_in_space(
     sources["sector"] = assignments.sectors(sources, findings)
     assignments.report_idle([sources, inventory], findings)
     placement = place(sources, grid, by_surrogate, attachments, findings)
-    lost = sources.assign(tonnes=sources["tonnes"] * placement.off_grid)
-    lost = lost[(placement.off_grid > _WORTH_A_WARNING) & (lost["tonnes"] > 0)]
-    findings.warning("off-grid", tr("These emissions lie off the grid."), rows=lost)
+    lost = sources["tonnes"].to_numpy() * placement.off_grid
+    if (told := (placement.off_grid > _WORTH_A_WARNING) & (lost > 0)).any():
+        rows = select(sources, Findings.TOLD).assign(tonnes=lost)[told]
+        findings.warning("off-grid", tr("These emissions lie off the grid."), rows=rows)
     return Placed(
         sources=sources,
         grid=grid,
@@ -81,7 +83,7 @@ def allocate_in_time(placed: Placed, case: Case, findings: Findings) -> Timed:
     zone = column(sources, "timezone")  # gridded inventories and fires bring their own
     zones = case.regions.timezone or placed.methods.zones(sources[zone == ""], scope)
     sources = sources.assign(
-        temporal=chosen.where(chosen.isin(profiles), FLAT),
+        temporal=chosen.where(is_in(chosen, profiles), FLAT),
         timezone=zone.mask(zone == "", zones),
     )
     timed = placed.with_timing(sources, Timing.of(sources, profiles))
@@ -118,9 +120,11 @@ def allocate_in_height(placed: Placed, case: Case, findings: Findings) -> Placed
 
 
 def _warn_of_fires_on_the_ground(sources: pd.DataFrame, case: Case, findings: Findings) -> None:
-    formats, fires = case.output.formats, sources[sources["release"] == "fire"]
+    formats, fires = case.output.formats, only(sources, equal_to(sources["release"], "fire"))
     in_layers = "wrfchem" in formats or ("cmaq" in formats and case.output.cmaq.layered)
-    unlifted = column(fires, "vertical").isin(["", SURFACE]) & in_layers
+    if fires.empty or not in_layers:
+        return
+    unlifted = column(fires, "vertical").isin(["", SURFACE])
     findings.warning(
         "fires-at-surface",
         tr("Only CMAQ's point files lift a fire by its heat; the others have it at the surface."),

@@ -100,16 +100,16 @@ class Placed:
         tonnes = self.sources["tonnes"].to_numpy()
         in_period = tonnes * (np.nan if in_period is None else in_period)
         off_grid = self.placement.off_grid
-        lines = self.sources[KEYS].iloc[first]
+
         measures = {"tonnes": tonnes, "period_tonnes": in_period}
         on = {
             name: self.placement.fields(t, key, len(first)).sum(axis=1)
             for name, t in measures.items()
         }
         off = {name: sum_by(key, t * off_grid, len(first)) for name, t in measures.items()}
-        fates = pd.concat(
-            [lines.assign(fate="on_grid", **on), lines.assign(fate="off_grid", **off)]
-        )
+        lines = {name: self.sources[name].array.take(np.tile(first, 2)) for name in KEYS}
+        lines["fate"] = np.repeat(["on_grid", "off_grid"], len(first))
+        fates = pd.DataFrame(lines | {name: np.append(on[name], off[name]) for name in measures})
         return fates if np.isfinite(in_period).all() else fates.assign(period_tonnes=np.nan)
 
 

@@ -11,6 +11,7 @@ from gridder.inventory.families import Carried, Families
 from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Mask, distinct_rows, map_distinct, ratio
+from gridder.quantities.frames import is_in
 
 # Devices for other pollutants do not catch these, so only a control of their own applies.
 GREENHOUSE_GASES = ("CO2", "CH4", "N2O", "CO2E", "HFC", "HFC134A", "HCFC22", "SF6")
@@ -26,7 +27,7 @@ def served_by(name: str) -> tuple[str, ...]:
 
 def abated(rows: pd.DataFrame, controlled: Mask, findings: Findings) -> dict[str, pd.Series]:
     """Return the share of each emission that is ``captured``, and its whole ``reduction``."""
-    control = column(rows, "control_pct").mask(rows["pollutant"].isin(GREENHOUSE_GASES))
+    control = column(rows, "control_pct").mask(is_in(rows["pollutant"], GREENHOUSE_GASES))
     control = _own_percent(rows, "control_pct").fillna(control)
     capture = _own_percent(rows, "capture_pct").fillna(column(rows, "capture_pct"))
     reduction = control.fillna(0.0) / 100 * capture.fillna(100.0) / 100
@@ -101,7 +102,7 @@ def _with_room_for_methane(
 def warn_of_idle_controls(sources: pd.DataFrame, findings: Findings) -> None:
     """Warn of each row of activity with a control that acts on none of its pollutants."""
     place = ["inventory", "file", "row"]
-    for header in sources.filter(regex="^control_pct(:|$)"):
+    for header in (h for h in sources.columns.tolist() if h.partition(":")[0] == "control_pct"):
         name, rows = header.partition(":")[2], sources[sources[header] > 0]
         pollutant = rows["pollutant"]
         served = pollutant.isin(served_by(name)) if name else ~pollutant.isin(GREENHOUSE_GASES)

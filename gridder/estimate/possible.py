@@ -11,11 +11,12 @@ from gridder.accounts.findings import Findings
 from gridder.estimate.formulas import arguments
 from gridder.estimate.remainders import fuel_properties, in_unit
 from gridder.estimate.selection import RANGES
-from gridder.inventory.columns import column
+from gridder.inventory.columns import column, has_value
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities import units
-from gridder.quantities.arrays import Integers, Mask, map_distinct, matching
+from gridder.quantities.arrays import Integers, Mask, distinct_rows, map_distinct, matching
+from gridder.quantities.frames import equal_to, is_in
 
 CRITERIA = ("NOX", "SO2", "CO", "PM10", "PM25")
 _FLAME = ("NOX", "CO", "CO2")
@@ -34,9 +35,11 @@ def as_emitted(rows: pd.DataFrame) -> pd.DataFrame:
 def within_the_fuel(rows: pd.DataFrame, ton: units.Ton | None, findings: Findings) -> pd.DataFrame:
     """Hold each ``owner``'s SO2 to its stated sulfur and its CO2 to its carbon, before control."""
     for gas, (element, ratio) in _MADE_FROM.items():
+        if not (is_gas := equal_to(rows["pollutant"], gas)).any():
+            continue
         stated = column(rows, element).astype(float)
         content = stated if gas == "SO2" else stated.fillna(100.0).where(column(rows, "fuel") != "")
-        if not (chosen := (rows["pollutant"] == gas) & content.notna()).any():
+        if not (chosen := content.notna() & is_gas).any():
             continue
         known = in_unit(own := rows[chosen], "t", ton)
         mass = known.fillna(_typical_mass(own, ton)) if known.hasnans else known
@@ -97,7 +100,9 @@ def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
     exhaust = column(rows, "process").isin(_BURNING).to_numpy()
     flame = np.flatnonzero(_burn(rows, source) & (rows["tonnes"] > 0))
     burning, first = np.unique(source[flame], return_index=True)
-    has = [np.isin(burning, source[exhaust & (rows["pollutant"] == name)]) for name in CRITERIA]
+    has = [
+        np.isin(burning, source[exhaust & equal_to(rows["pollutant"], name)]) for name in CRITERIA
+    ]
     which, head = np.nonzero(~np.array(has))
     lacking = pd.array(CRITERIA, "str")[which]
     return rows.iloc[flame[first][head]].assign(source_number=burning[head], pollutant=lacking)
@@ -105,9 +110,9 @@ def missing_criteria(rows: pd.DataFrame, source: Integers) -> pd.DataFrame:
 
 def _burn(rows: pd.DataFrame, source: Integers) -> pd.Series:
     """Tell by a fuel with equipment, exhaust or a flame's gases, or by an SCC. Fuel may leak."""
-    gives = {name: np.isin(source, source[rows["pollutant"] == name]) for name in _FLAME}
-    fired = (column(rows, "equipment") != "") | (column(rows, "process") == "hot")
-    by_fuel = (column(rows, "fuel") != "") & (fired | np.any(list(gives.values()), axis=0))
+    gives = {name: np.isin(source, source[equal_to(rows["pollutant"], name)]) for name in _FLAME}
+    fired = has_value(rows, "equipment") | equal_to(column(rows, "process"), "hot")
+    by_fuel = has_value(rows, "fuel") & (fired | np.any(list(gives.values()), axis=0))
     is_boiler_or_engine = matching(rows["category"], r"[12]0\d{6}")
     is_kiln = matching(rows["category"], r"3\d{7}") & gives["NOX"] & gives["CO"]
     return by_fuel | is_boiler_or_engine | is_kiln
@@ -117,16 +122,18 @@ def report_missing(missing: pd.DataFrame, code: str, remedy: str, findings: Find
     """Warn once of each set of pollutants that ``missing_criteria`` found to be lacking."""
     if missing.empty:
         return
-    wide = pd.crosstab(missing["source_number"].array, missing["pollutant"].array) > 0
-    places = missing.drop_duplicates("source_number").set_index("source_number")
-    places = places.filter(["inventory", "file", "row"])
-    for lacks in wide.drop_duplicates().to_numpy():
-        names = [name for name in CRITERIA if name in wide.columns[lacks]]
+    sources, first = np.unique(number := missing["source_number"].to_numpy(), return_index=True)
+    lacks = {
+        name: np.isin(sources, number[equal_to(missing["pollutant"], name)]) for name in CRITERIA
+    }
+    kind, examples = distinct_rows(pd.DataFrame(lacks), CRITERIA)
+    places = missing.filter(["inventory", "file", "row"]).take(first)
+    for at, example in enumerate(examples):
+        names = [name for name in CRITERIA if lacks[name][example]]
         message = tr(
             "The source burns fuel, and no factor gives its {names}.", names=listing(names)
         )
-        rows = places.loc[wide.index[(wide.to_numpy() == lacks).all(axis=1)]]
-        findings.warning(code, message, remedy, rows=rows)
+        findings.warning(code, message, remedy, rows=places[kind == at])
 
 
 def report_unused_inputs(
@@ -140,15 +147,16 @@ def report_unused_inputs(
     given = [name for name in rows.columns.tolist() if name in inputs and rows[name].notna().any()]
     if not given:
         return
-    used = factors[factors["origin"].isin(rows["factor_row"].unique())]
+    used = factors[is_in(factors["origin"], rows["factor_row"])]
     needs = {formula: arguments(formula) or [] for formula in used["formula"].unique()}
     for name in given:
-        uses = used["formula"].isin([formula for formula in needs if name in needs[formula]])
-        uses |= used.filter([f"{name}_min", f"{name}_max", f"lowest:{name}"]).notna().any(axis=1)
-        uses |= (used["per_sulfur"] != 0) & (name == "sulfur_pct")
-        served = rows["factor_row"].isin(used["origin"][uses])
-        gas = next((gas for gas, (element, _) in _MADE_FROM.items() if element == name), "")
-        served |= (rows["pollutant"] == gas) & rows["source"].str.endswith(_HELD)
+        uses = is_in(used["formula"], [formula for formula in needs if name in needs[formula]])
+        for limit in filter(used.__contains__, (f"{name}_min", f"{name}_max", f"lowest:{name}")):
+            uses |= used[limit].notna().to_numpy()
+        uses |= (used["per_sulfur"].to_numpy() != 0) & (name == "sulfur_pct")
+        served = is_in(rows["factor_row"], used["origin"][uses])
+        for gas in (gas for gas, (element, _) in _MADE_FROM.items() if element == name):
+            served |= ((rows["pollutant"] == gas) & rows["source"].str.endswith(_HELD)).to_numpy()
         if not (idle := rows[name].notna() & ~np.isin(source, source[served])).any():
             continue
         message = tr("No factor of the row depends on its {name}.", name=name)

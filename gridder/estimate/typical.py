@@ -25,11 +25,10 @@ def with_properties(
     findings: Findings,
 ) -> pd.DataFrame:
     """Give the factor's ``parameters`` to the rows whose units do not meet without them."""
-    offered = factors.reindex(columns=[f"default:{name}" for name in _IN_TURN])
-    waiting = offered.notna().any(axis=1).to_numpy()[rule]
-    if not waiting.any():
+    offered = factors.reindex(columns=[f"default:{name}" for name in _IN_TURN]).to_numpy(float)
+    if not (waiting := ~np.isnan(offered).all(axis=1)[rule]).any():
         return rows
-    typical = pd.DataFrame(offered.to_numpy(float)[rule[waiting]], rows.index[waiting], _IN_TURN)
+    typical = pd.DataFrame(offered[rule[waiting]], rows.index[waiting], _IN_TURN)
     own = select(rows, ["activity_unit", "factor_unit", *PROPERTIES])[waiting]
     own = own.join(rows.filter(["km_per_year", "km_per_day", "length_km"]))
 

@@ -14,7 +14,7 @@ from gridder.inventory.pollutants import (
     PROFILED,
     in_profile_of,
     parts_of,
-    pollutant_table,
+    weight_of,
     wholes_of,
 )
 from gridder.inventory.rows import source_numbers
@@ -41,6 +41,7 @@ class Families:
     def __init__(self, pollutant: pd.Series, source: Integers) -> None:
         self.source, self._count = source, int(source.max(initial=-1)) + 1
         codes, names = pd.factorize(pollutant)
+        names = names.tolist()
         self._rows = {name: np.flatnonzero(codes == code) for code, name in enumerate(names)}
         related = {member for name in names for member in (name, *wholes_of(name))}
         # Wholes come before their parts.
@@ -71,7 +72,7 @@ class Families:
         has, total = has or amounts, np.zeros(self._count)
         for part in self._nearest_parts(whole):
             own = np.where(has[part] > 0, amounts[part], self.inside(part, amounts, has))
-            total += own * pollutant_table().at[part, "weight"]
+            total += own * weight_of(part)
         return total
 
     def profiled(self, tonnes: Floats) -> Amounts:
@@ -193,6 +194,8 @@ def warn_of_excess(sources: pd.DataFrame, findings: Findings) -> None:
     for whole in wholes:
         rows, parts = families.rows(whole), families.inside(whole, amounts)
         rows = rows[(parts > amounts[whole] * (1 + _ROUNDING))[families.source[rows]]]
+        if not len(rows):
+            continue
         source = families.source[rows]
         excess = (parts - amounts[whole])[source] / np.bincount(source)[source]
         found = sources.iloc[rows].assign(tonnes=excess)

@@ -39,6 +39,7 @@ def pollutant_table() -> pd.DataFrame:
     return shipped.read(_TABLE, "weight").fillna({"weight": 1.0}).set_index("name")
 
 
+@cache
 def compound_numbers() -> pd.Series:
     """Return, by name, the SPECIATE number of each compound that can set its own species."""
     numbers = pollutant_table()["speciate_id"]
@@ -50,6 +51,12 @@ def wholes_of(name: str) -> tuple[str, ...]:
     """Return the pollutants that hold this one, the nearest first."""
     whole = pollutant_table()["part_of"].get(name, "")
     return (whole, *wholes_of(whole)) if whole else ()
+
+
+@cache
+def weight_of(name: str) -> float:
+    """Return the tonnes of its nearest whole that a tonne of a part counts for."""
+    return float(pollutant_table().at[name, "weight"])
 
 
 @cache

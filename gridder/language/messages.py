@@ -6,7 +6,7 @@ Write whole sentences, and put all that varies in a field. ``locale/`` holds the
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from string import Formatter
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,9 @@ from gridder.language.retelling import Message, retold, said
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_FEW_ROWS = 500  # which are gone through sooner than pandas can group them
 
 
 def tr(template: str, /, **fields: object) -> str:
@@ -43,7 +46,11 @@ def tr_each(template: str, /, **fields: Any) -> pd.Series:
     varying = {name: value for name, value in fields.items() if isinstance(value, pd.Series)}
     if not any(map(len, varying.values())):  # as in most calls, since most rows are sound
         return pd.Series([], next(iter(varying.values())).index, "str")
-    columns = pd.DataFrame(varying)
+    columns = pd.DataFrame(varying, copy=False)
+    if len(columns) < _FEW_ROWS:
+        told = cache(lambda *own: tr(template, **fields | dict(zip(varying, own, strict=True))))
+        texts = list(map(told, *(columns[name].tolist() for name in varying)))
+        return pd.Series(texts, columns.index, "str")
     which = columns.groupby(list(columns), sort=False, dropna=False).ngroup()
     first = ~which.duplicated().to_numpy()
     texts = [tr(template, **fields | own) for own in columns[first].to_dict("records")]

@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 Labels = NDArray[np.object_]
 Shapes = NDArray[Any]  # of shapely geometries
 
+_TEXT = pd.StringDtype("pyarrow", np.nan)  # "str", without the search for that name
 _FEW = 200  # values, which take less time than pandas needs to set up
 # Shorter columns are quickly hashed, and longer ones would take too much memory to remember.
 _WORTH_COMPARING = range(10_000, 500_000)
@@ -76,7 +77,7 @@ def in_one_piece(table: pd.DataFrame) -> pd.DataFrame:
 def repeated_text(text: str, index: pd.Index) -> pd.Series:
     """Return a column that has one text throughout."""
     texts = pa.repeat(pa.scalar(text, pa.large_string()), len(index))
-    return pd.Series(pd.array(texts, "str"), index)
+    return pd.Series(pd.arrays.ArrowStringArray(texts, dtype=_TEXT), index, copy=False)
 
 
 def map_distinct(values: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
@@ -103,7 +104,7 @@ def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Integers
     key, count = np.zeros(len(table), np.int64), 1
     for name in columns if len(table) > 1 else ():
         values = table[name]
-        if values.dtype == object and values.isna().all():
+        if values.dtype == object and values.array.isna().all():
             continue
         codes, distinct = factorize(values)
         if len(distinct) < 2:
@@ -111,6 +112,8 @@ def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Integers
         if count * len(distinct) > np.iinfo(np.int64).max:
             key, count = pd.factorize(key)[0], len(key)
         key, count = key * len(distinct) + codes, count * len(distinct)
+    if count == 1:
+        return key, key[:1].copy()
     key = pd.factorize(key)[0]
     # Codes are given in order of appearance, so a new one always exceeds all before it.
     return key, np.flatnonzero(np.diff(np.maximum.accumulate(key), prepend=-1))

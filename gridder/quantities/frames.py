@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gridder.quantities.arrays import Mask
 
@@ -23,6 +25,13 @@ def not_blank(values: pd.Series) -> Mask:
     return ~equal_to(values, "")
 
 
+def is_in(texts: pd.Series, others: Iterable[str]) -> Mask:
+    """Return which texts are among the others, which ``isin`` would convert one at a time."""
+    others = others if isinstance(others, pd.Series | pd.Index) else list(others)
+    own, known = (pa.array(side, pa.large_string(), from_pandas=True) for side in (texts, others))
+    return np.array(pc.is_in(own, known), bool)
+
+
 def only(rows: pd.DataFrame, chosen: Mask | pd.Series) -> pd.DataFrame:
     """Return the chosen rows, where that is usually none."""
     return rows[chosen] if chosen.any() else rows.iloc[:0]
@@ -32,4 +41,6 @@ def from_records(records: Iterable[Sequence[Any]], types: Mapping[str, Any]) -> 
     """Return a table with a row for each record, and columns of these names and types."""
     columns = list(zip(*records, strict=True)) or [()] * len(types)
     typed = zip(types.items(), columns, strict=True)
-    return pd.DataFrame({name: pd.array(list(own), dtype) for (name, dtype), own in typed}, copy=False)
+    return pd.DataFrame(
+        {name: pd.array(list(own), dtype) for (name, dtype), own in typed}, copy=False
+    )

@@ -13,6 +13,7 @@ from gridder.inventory.matching import best_match
 from gridder.inventory.rows import STACK_PARAMETERS, has_coordinates
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import distinct_rows
+from gridder.quantities.frames import not_blank, only
 
 NEEDED = STACK_PARAMETERS[:4]
 STACK = ["inventory", "facility", "stack", "longitude", "latitude"]
@@ -48,7 +49,9 @@ def defaults_by_category(sources: pd.DataFrame, findings: Findings) -> pd.DataFr
 def given_parameters(points: pd.DataFrame) -> pd.DataFrame:
     """Return each row's parameters. A long table often gives them on a stack's first row only."""
     values = points[STACK_PARAMETERS]
-    named = values[points["stack"] != ""]
+    if not (is_named := not_blank(points["stack"])).any():
+        return values
+    named = values[is_named]
     return values.fillna(
         named.groupby(distinct_rows(points.loc[named.index], STACK)[0]).transform("first")
     )
@@ -56,7 +59,7 @@ def given_parameters(points: pd.DataFrame) -> pd.DataFrame:
 
 def complete_stacks(sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Give every point source its ``release``, and every stack all of its parameters."""
-    points = sources[has_coordinates(sources)]
+    points = only(sources, has_coordinates(sources))
     if points.empty:
         return sources.assign(release="")
     values = given_parameters(points)
@@ -72,7 +75,7 @@ def complete_stacks(sources: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         "fugitive-by-category",
         message,
         tr("Give a height if it has a stack."),
-        rows=points[assumed],
+        rows=only(points, assumed),
     )
     release = release.mask(assumed, "fugitive").replace("", "stack")
     stacks = release == "stack"
@@ -90,6 +93,8 @@ def _cross_section(values: pd.DataFrame) -> pd.Series:
 
 def _from_flow(values: pd.DataFrame, points: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     flow, velocity = values["flow_m3_s"].where(values["flow_m3_s"] > 0), values["velocity_m_s"]
+    if flow.isna().all():
+        return values.assign(flow_m3_s=flow)
     findings.warning(
         "stack-inconsistent",
         tr(
@@ -119,6 +124,9 @@ def _without_impossible(
     values: pd.DataFrame, points: pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
     for name in NEEDED:
+        least, most = _USUAL[name]
+        if not ((values[name] < least) | (values[name] > most)).any():
+            continue
         given = values[name].dropna()
         impossible = ~given.between(*POSSIBLE[name])
         odd = given[impossible | ~given.between(*_USUAL[name])]
@@ -145,6 +153,8 @@ def _without_impossible(
 def _with_defaults(
     values: pd.DataFrame, defaults: pd.DataFrame, points: pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
+    if not any(values[name].hasnans for name in NEEDED):
+        return values
     # A measured flow still fixes the velocity once the diameter has been assumed.
     by_flow = values["flow_m3_s"] / _cross_section(values.fillna(defaults[["diameter_m"]]))
     by_flow = by_flow.where(by_flow.between(*_USUAL["velocity_m_s"]) & values["diameter_m"].isna())

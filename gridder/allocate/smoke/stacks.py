@@ -10,9 +10,10 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.allocate.height.stacks import NEEDED, POSSIBLE, given_parameters
 from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
-from gridder.inventory.columns import column
+from gridder.inventory.columns import column, has_value
 from gridder.inventory.rows import has_coordinates
 from gridder.language.messages import tr, tr_each
+from gridder.quantities.frames import is_in, only
 from gridder.readers.smoke import read_pelvconfig, read_pstk
 from gridder.settings.smoke import SmokeSettings
 
@@ -25,7 +26,7 @@ def with_smoke_stacks(
 ) -> pd.DataFrame:
     """Clamp FF10's stack parameters as SMOKE does, and fill missing ones from PSTK."""
     release = column(sources, "release")
-    points = sources[has_coordinates(sources) & ~release.isin(["fugitive", "fire"])]
+    points = only(sources, has_coordinates(sources) & ~is_in(release, ["fugitive", "fire"]))
     if points.empty:
         return sources
     values = _clamped(given_parameters(points)[NEEDED], points, findings)
@@ -40,7 +41,8 @@ def with_smoke_stacks(
 
 
 def _clamped(values: pd.DataFrame, points: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    from_ff10 = column(points, "smoke_unit") != ""
+    if not (from_ff10 := has_value(points, "smoke_unit")).any():
+        return values
     for name, (least, most) in POSSIBLE.items():
         outside = from_ff10 & ((values[name] < least) | (values[name] > most))
         if not outside.any():

@@ -31,10 +31,12 @@ from gridder.quantities.arrays import (
     Shapes,
     distinct_rows,
     enumerate_repeats,
+    factorize,
     in_one_piece,
     ratio,
     sum_by,
 )
+from gridder.quantities.frames import equal_to, is_in, not_blank, only
 
 # Takes a surrogate's name and the rows that use it; returns places, and each row's among them.
 BySurrogate = Callable[[str, pd.DataFrame], tuple[Shares, Integers]]
@@ -70,7 +72,7 @@ def share_out(
     sources: pd.DataFrame, regions: Regions, surrogates: Surrogates, findings: Findings
 ) -> pd.DataFrame:
     """Replace each row for a state, a group or the country by a row for each of its regions."""
-    totals = sources[needs_surrogate(sources) & sources["region"].isin(regions.aggregates)]
+    totals = only(sources, needs_surrogate(sources) & is_in(sources["region"], regions.aggregates))
     if totals.empty:
         return sources
     # Each row goes the way of one list of regions. The first way leaves it as it is.
@@ -142,7 +144,7 @@ def _sent(sources: pd.DataFrame, way: Integers, ways: list[pd.DataFrame]) -> pd.
 
 def split_outlines(sources: pd.DataFrame, regions: Regions, grid: Grid) -> pd.DataFrame:
     """Cut each line or outline that names no region at the borders, and give each part its own."""
-    rows = sources[has_geometry(sources) & (sources["region"] == "")]
+    rows = only(sources, has_geometry(sources) & equal_to(sources["region"], ""))
     if rows.empty or not len(regions):
         return sources
     which, wkb = pd.factorize(rows["geometry"])
@@ -223,21 +225,20 @@ def place(
         place[rows.index] = which + sum(len(part.off_grid) for part in parts)
         parts.append(shares)
 
-    points = sources[has_coordinates(sources)]
-    which, first = distinct_rows(points, ["longitude", "latitude"])
-    x, y = grid.project(points["longitude"].iloc[first], points["latitude"].iloc[first])
-    add(points, coverage.cover_coordinates(x, y, grid), which)
+    if (is_point := has_coordinates(sources)).any():
+        points = select(sources, ["longitude", "latitude"])[is_point]
+        which, first = distinct_rows(points, ["longitude", "latitude"])
+        x, y = grid.project(points["longitude"].iloc[first], points["latitude"].iloc[first])
+        add(points, coverage.cover_coordinates(x, y, grid), which)
 
-    outlines = sources[has_geometry(sources)]
-    which, wkb = pd.factorize(outlines["geometry"])
-    shapes = shapely.from_wkb(np.asarray(wkb, object))
-    add(outlines, coverage.cover(grid.project_shapes(shapes, LONLAT), grid), which)
-    message = tr("The feature has no geometry, so its emissions are counted as off the grid.")
-    findings.warning(
-        "no-geometry",
-        message,
-        rows=outlines[shapely.is_empty(shapes)[which] & (outlines["row"] > 0)],
-    )
+    if (is_drawn := has_geometry(sources)).any():
+        outlines = sources[is_drawn]
+        which, wkb = pd.factorize(outlines["geometry"])
+        shapes = shapely.from_wkb(np.asarray(wkb, object))
+        add(outlines, coverage.cover(grid.project_shapes(shapes, LONLAT), grid), which)
+        message = tr("The feature has no geometry, so its emissions are counted as off the grid.")
+        empty = outlines[shapely.is_empty(shapes)[which] & (outlines["row"] > 0)]
+        findings.warning("no-geometry", message, rows=empty)
 
     for name, field in attachments.fields.items():
         rows, count = sources[sources["field"] == name], field.part.max() + 1
@@ -246,22 +247,13 @@ def place(
         )
         add(rows, Shares(cells, np.zeros(count)).normalised(), rows["field_part"].to_numpy(int))
 
-    needed = [
-        "surrogate",
-        "region",
-        "smoke_region",
-        "facility",
-        "inventory",
-        "file",
-        "row",
-        "share",
-        "pollutant",
-        "tonnes",
-    ]
+    needed = ["surrogate", "region", "smoke_region", "facility", "share", *Findings.TOLD]
     spread = select(sources, needed)[needs_surrogate(sources)]
-    for name, rows in spread[spread["surrogate"] != ""].groupby("surrogate"):
+    which, names = factorize(spread["surrogate"])
+    for name, number in sorted((name, n) for n, name in enumerate(names.tolist()) if name):
+        rows = spread[which == number]
         add(rows, *by_surrogate(name, rows))
-    plants = spread[spread["facility"] != ""]
+    plants = only(spread, not_blank(spread["facility"]))
     message = tr_each(
         "'{facility}' has no coordinates, so it is spread over its region by '{surrogate}'.",
         facility=plants["facility"],

@@ -44,7 +44,5 @@ def spread_by_rules(
     surrogates.measure(chosen.unique())
     names = chosen.reindex(inventory.index).fillna(column(inventory, "surrogate"))
     sources = inventory.assign(surrogate=names)
-    better = chosen.isin(scope.assignments.defaults["better"].unique())
-    stand_in = ~scope.assignments.reached("surrogate", spread) & ~better
-    report_cautions(sources, stand_in.reindex(inventory.index, fill_value=False), scope)
+    report_cautions(sources, scope)
     return share_out(sources, regions, surrogates, findings), surrogates.places

@@ -6,7 +6,6 @@ import pandas as pd
 
 from gridder.allocate.assignments import default_assignments, shipped_patterns
 from gridder.allocate.species.mechanisms import FOLDER
-from gridder.settings.output import OutputSettings
 
 # A category that has no code of EPA's tells its fuel by its default profile of particles.
 _BY_PARTICLES = {
@@ -17,10 +16,8 @@ _BY_PARTICLES = {
 _ABOVE_OTHER_DEFAULTS = 0.75  # and below the case's own rules
 
 
-def sulfur_defaults(output: OutputSettings) -> pd.DataFrame:
-    """Return the rules that give coal and oil their profile of SO2, if the case asks for them."""
-    if not output.sulfuric_acid:
-        return pd.DataFrame()
+def sulfur_defaults() -> pd.DataFrame:
+    """Return the rules that give coal and oil their profile of SO2."""
     listed = shipped_patterns(FOLDER / "sulfur_sources.csv").assign(tier=_ABOVE_OTHER_DEFAULTS)
     others = default_assignments(None).query("particles != ''")
     others = others.assign(value=others["particles"].map(_BY_PARTICLES).fillna("so2"))

@@ -16,6 +16,7 @@ from gridder.allocate.time.timing import Cycle, shipped_profiles
 from gridder.geometry.country import codes_of
 from gridder.inventory.columns import column
 from gridder.language.messages import tr, tr_each
+from gridder.quantities.frames import is_in, only
 from gridder.readers.places import RegionFinder, country_defaults
 from gridder.settings.time import TemporalSettings
 
@@ -31,11 +32,12 @@ def profiles_by_rules(
         "temporal", sources, list(settings), findings, _wider_profiles(national, own)
     )
     if country is None:
-        asking = chosen.isin([name for name, one in settings.items() if one.holidays])
+        asking = only(sources, is_in(chosen, [n for n, one in settings.items() if one.holidays]))
         message = tr("The time profile asks for holidays, and without a country none is known.")
-        findings.warning("no-holidays", message, tr("Set [regions] country."), rows=sources[asking])
-    _report_missing_seasons(sources, chosen[~chosen.isin([*national, *own])], scope)
-    for name in [name for name, one in settings.items() if one.regions]:
+        findings.warning("no-holidays", message, tr("Set [regions] country."), rows=asking)
+    _report_missing_seasons(sources, chosen[~is_in(chosen, [*national, *own])], scope)
+    used = set(chosen.unique().tolist()) | own.keys()
+    for name in [name for name, one in settings.items() if one.regions and name in used]:
         using = sources.loc[chosen == name, "region"]
         for code, region in _regions_in_order(name, settings[name], scope):
             local = f"{name} ({code})"
@@ -47,7 +49,8 @@ def profiles_by_rules(
             settings[f"{name} (abroad)"] = settings[name].model_copy(update={"holidays": False})
             chosen[abroad & (chosen == name)] = f"{name} (abroad)"
     holidays = country.about.holidays if country else None
-    return chosen, {name: Cycle.from_settings(one, holidays) for name, one in settings.items()}
+    names = filter(settings.__contains__, chosen.unique().tolist())
+    return chosen, {name: Cycle.from_settings(settings[name], holidays) for name in names}
 
 
 @cache
@@ -66,7 +69,8 @@ def _wider_profiles(*layers: Mapping[str, TemporalSettings]) -> dict[str, str]:
 
 
 def _report_missing_seasons(sources: pd.DataFrame, general: pd.Series, scope: Scope) -> None:
-    names = general[general.isin(list(_families()["seasonal"]))]
+    if (names := general[is_in(general, _families()["seasonal"])]).empty:
+        return
     rows = sources.loc[names.index]
     # A row of one month has a season of its own.
     rows = rows[(rows["tonnes"] > 0) & column(rows, "month").isna()]
