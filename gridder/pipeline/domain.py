@@ -22,6 +22,9 @@ from gridder.case import Case
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
 from gridder.pipeline.inputs import Inputs
+from gridder.quantities.frames import from_records, only
+
+_NOTHING_ASIDE = from_records([], dict.fromkeys(KEYS, "str") | {"tonnes": float, "fate": "str"})
 
 
 def place_all(
@@ -46,12 +49,11 @@ def place_all(
         # A rule that sets a total scales each day by the period's.
         attachments.checksums["the days of fires"] = repr(case.period)
     attachments.places.clear()  # the placement has its own copy
-    aside = {"excluded": inputs.inventory[inputs.inventory["excluded"]], "off_grid": beyond}
+    aside = {"excluded": only(inputs.inventory, inputs.inventory["excluded"]), "off_grid": beyond}
     if case.is_ranked and not scope.findings.of("error"):
         placed, aside["replaced"] = replace_lower(placed, claims, scope)
-    return placed, pd.concat(
-        rows[[*KEYS, "tonnes"]].assign(fate=fate) for fate, rows in aside.items()
-    )
+    parts = [rows[[*KEYS, "tonnes"]].assign(fate=fate) for fate, rows in aside.items() if len(rows)]
+    return placed, pd.concat(parts or [_NOTHING_ASIDE])
 
 
 def _may_leave_gaps(case: Case) -> bool:

@@ -10,7 +10,7 @@ from support import case, entry, faults, field, found, grid, layer, regions
 
 import gridder
 from gridder.accounts.findings import Findings
-from gridder.allocate.assignments import Assignments, apply_rules, default_assignments
+from gridder.allocate.assignments import Assignments, apply_rules, as_defaults, default_assignments
 from gridder.allocate.species import mechanisms
 from gridder.allocate.species.mixtures import with_mixtures
 from gridder.geometry.regions import Regions

@@ -13,10 +13,11 @@ from gridder.allocate.methods import Methods
 from gridder.allocate.scope import Scope
 from gridder.allocate.species.mechanisms import SPLIT_COLUMNS, Mechanism, written_mechanisms
 from gridder.allocate.species.splitting import Speciation
-from gridder.inventory.columns import column
+from gridder.inventory.columns import column, has_value
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import distinct_rows
+from gridder.quantities.frames import only
 from gridder.readers.world import repeating_species
 
 Speciate = Callable[[pd.DataFrame, Scope], Speciation]
@@ -24,7 +25,7 @@ Speciate = Callable[[pd.DataFrame, Scope], Speciation]
 
 def with_ready_species(methods: Methods, sources: pd.DataFrame, scope: Scope) -> Methods:
     """Return methods that leave these rows' species as they are, for their own model alone."""
-    ready = sources[column(sources, "ready").notna()]
+    ready = only(sources, has_value(sources, "ready"))
     if ready.empty:
         return methods
     models = set(written_mechanisms(scope.case.output)) - {"hourly"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.allocate.assignments import (
     apply_rules,
+    as_defaults,
+    default_assignments,
     report_unassigned,
     require_known,
 )
@@ -20,12 +22,14 @@ from gridder.allocate.species.mechanisms import BASIS, Mechanism, written_mechan
 from gridder.allocate.species.parts import with_parts
 from gridder.allocate.species.splitting import Speciation
 from gridder.allocate.species.sulfur import sulfur_defaults
+from gridder.geometry.country import Country
 from gridder.inventory.columns import select
 from gridder.inventory.families import Families, unadjusted
 from gridder.inventory.matching import SELECTORS
 from gridder.inventory.pollutants import PROFILED, compound_numbers, parts_of, wholes_of
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Integers, distinct_rows, map_distinct, ratio
+from gridder.quantities.frames import equal_to, is_in, only
 
 # The column of the default assignments for each basis that needs a profile.
 _DEFAULT_COLUMNS = {"TOG": "gas", "PM25": "particles", "NOX": "nox", "PMC": "coarse"}
@@ -54,7 +58,7 @@ def basis_tonnes(
     left = np.where(is_pm10, tonnes * ratio(np.maximum(total - fine, 0), total), tonnes)
     if not only_coarse:
         for whole in PROFILED:
-            left[pollutant.isin(_held_by(whole)).to_numpy() & (of_source(before, whole) > 0)] = 0
+            left[is_in(pollutant, _held_by(whole)) & (of_source(before, whole) > 0)] = 0
     # Beside PMC, PM10 gives only the coarse dust that a rule has added to it and not to PMC.
     has_coarse = is_pm10 & (of_source(before, "PMC") > 0)
     if has_coarse.any():
@@ -66,7 +70,7 @@ def basis_tonnes(
         "pm10-without-pm25",
         tr("The source has PM10 and no PM25, so all of it is taken as coarse dust."),
         tr("If its PM25 is in another file, give both [[inventory]] entries the same name."),
-        rows=sources[is_pm10 & ~has_coarse & (tonnes > 0) & (of_source(before, "PM25") == 0)],
+        rows=only(sources, is_pm10 & ~has_coarse & (tonnes > 0) & (of_source(before, "PM25") == 0)),
     )
     return pd.Series(left, sources.index)
 
@@ -78,7 +82,7 @@ def _held_by(whole: str) -> list[str]:
     """
     if whole not in ("VOC", "TOG"):
         return list(parts_of(whole))
-    return [*wholes_of(whole), "TOX", *compound_numbers().index]
+    return [*wholes_of(whole), "TOX", *compound_numbers().index.tolist()]
 
 
 def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
@@ -95,9 +99,10 @@ def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
         assignments.own_rules("speciation"), "speciation", by_name["name"].tolist(), file, findings
     )
     own = own.merge(by_name[["name", "basis"]], left_on="value", right_on="name")
-    defaults = pd.concat([_defaults(assignments.defaults), sulfur_defaults(scope.case.output)])
+    defaults = _defaults(scope.regions.country, scope.case.output.sulfuric_acid)
     names = apply_rules(own, defaults, "speciation", rows, findings, (*SELECTORS, "basis"))
-    missing = rows[(names == "") & rows["basis"].isin(GENERIC_PROFILES)]
+    unnamed, is_needed = equal_to(names, ""), is_in(rows["basis"], GENERIC_PROFILES)
+    missing = only(rows, unnamed & is_needed)
     for basis, lacking in missing.groupby("basis") if len(missing) else ():
         known = catalogue.loc[catalogue["basis"] == basis, "name"].tolist()
         report_unassigned(lacking, "speciation", GENERIC_PROFILES[basis], known, findings)
@@ -110,16 +115,17 @@ def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
         .to_numpy()
     )
     to_tog = np.append(profiles["tog_per_voc"], 0.0)[chosen]
+    is_voc = equal_to(sources["pollutant"], "VOC")
     findings.error(
         "no-tog-factor",
         tr(
             "The source gives VOC, and its profile splits TOG with no factor from one to the other."
         ),
         tr('Add gscnv to the [[library]]; in a profile of your own, set pollutant = "VOC".'),
-        rows=sources[np.isnan(to_tog) & (sources["pollutant"] == "VOC")],
+        rows=only(sources, np.isnan(to_tog) & is_voc),
     )
     own_tonnes = tonnes.to_numpy() * (chosen >= 0)
-    of_basis = np.nan_to_num(own_tonnes * np.where(sources["pollutant"] == "VOC", to_tog, 1.0))
+    of_basis = np.nan_to_num(own_tonnes * np.where(is_voc, to_tog, 1.0))
     speciation = Speciation(profiles, chosen, of_basis, library.mechanism, families, own_tonnes)
     output = scope.case.output
     with findings.collecting():
@@ -133,7 +139,7 @@ def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
             "model files."
         ),
         tr("To include one, give it a speciation in an [[assign]]."),
-        rows=rows[left_out & (names == "") & ~rows["basis"].isin(GENERIC_PROFILES)],
+        rows=only(rows, left_out & unnamed & ~is_needed),
     )
     return speciation
 
@@ -149,15 +155,17 @@ def _positions(wanted: pd.DataFrame, profiles: pd.DataFrame) -> Integers:
     return np.array([position.get(pair, -1) for pair in asked], np.int64)[which]
 
 
-def _defaults(table: pd.DataFrame) -> pd.DataFrame:
+@lru_cache(maxsize=16)
+def _defaults(country: Country | None, with_acid: bool) -> pd.DataFrame:
+    table = default_assignments(country)
     by_category = [
         table[["category", "tier"]].assign(basis=basis, value=table[column])
         for basis, column in _DEFAULT_COLUMNS.items()
     ]
-    return pd.concat([*by_category, _by_fuel_or_pollutant()], ignore_index=True)
+    of_sulfur = [sulfur_defaults()] if with_acid else []
+    return as_defaults(pd.concat([*by_category, _by_fuel_or_pollutant(), *of_sulfur]))
 
 
-@cache
 def _by_fuel_or_pollutant() -> pd.DataFrame:
     fuels = shipped.read(shipped.PROFILES / "assignments_by_fuel.csv")
     fuels = fuels.assign(category=fuels["category"].str.split("|")).explode("category")
