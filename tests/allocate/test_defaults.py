@@ -77,7 +77,9 @@ def test_a_code_and_its_names_get_the_same(key):
     if key == "better":  # it goes with the surrogate of its own row
         defaults["value"] = defaults["value"] + defaults["surrogate"]
     own = pd.DataFrame(columns=["category", "value"])
-    chosen = apply_rules(own, as_defaults(defaults[["category", "value"]]), key, sources, Findings())
+    chosen = apply_rules(
+        own, as_defaults(defaults[["category", "value"]]), key, sources, Findings()
+    )
     by_code, by_name = chosen.replace({"coarse": ""}).to_numpy().reshape(2, -1)
     assert pairs[by_code != by_name].to_dict() == {}
     assert key in ("nox", "coarse") or all(by_code)
