@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from typing import Literal
 
 import pandas as pd
@@ -11,7 +13,6 @@ from gridder.estimate import library
 from gridder.estimate.plants import estimate_plants
 from gridder.estimate.plants.year import Plants
 from gridder.inventory_kinds.kind import ABOUT_LAYOUT, ABOUT_ROWS, Kind
-from gridder.readers.checksums import table_checksum
 from gridder.readers.context import Context
 from gridder.register.schema import Register
 from gridder.register.storage import read_register
@@ -43,8 +44,8 @@ class PlantRegister(Kind):
 
     def read(self, context: Context) -> list[pd.DataFrame]:
         register = read_register(self.place, context.findings, self)
-        content = pd.DataFrame({name: [table_checksum(rows)] for name, rows in register.items()})
-        checksum = f"sha256:{table_checksum(content)}"
+        records = {name: rows.to_numpy(object).tolist() for name, rows in register.items()}
+        checksum = f"sha256:{hashlib.sha256(json.dumps(records).encode()).hexdigest()}"
         context.attachments.checksums[f"the records of {self.name}"] = checksum
         return [self.estimate(register, context)]
 

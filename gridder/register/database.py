@@ -22,7 +22,7 @@ from gridder.machine.connection import Connection, without_password
 from gridder.machine.whole_files import require_new, whole_file
 from gridder.readers.opening import require_file
 from gridder.register import schema, sql
-from gridder.register.schema import Entity, Register
+from gridder.register.schema import Entity, Field, Register
 
 Place = Path | Connection
 
@@ -95,37 +95,38 @@ class Database:
         records = self.run(
             f"SELECT fid, {shape}, {sql.listed(names)} FROM {entity.name}"
         ).fetchall()
-        rows = pd.DataFrame(records, columns=["row", "shape", *names], dtype=object)
+        values = np.array(records, object).reshape(len(records), 2 + len(names))
+        columns = dict(zip(["row", "shape", *names], values.T, strict=True))
         wkb = [
             blob and blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :] if self.is_file else blob
-            for blob in rows["shape"]
+            for blob in columns["shape"]
         ]
-        rows["longitude"], rows["latitude"] = shapely.bounds(
-            shapely.from_wkb(np.array(wkb, object))
-        ).T[:2]
-        return entity.typed(rows.assign(file=f"{self.name}, {entity.name}"))
+        bounds = shapely.bounds(shapely.from_wkb(np.array(wkb, object)))
+        columns["longitude"], columns["latitude"] = bounds.T[:2]
+        return entity.typed(columns | {"file": [f"{self.name}, {entity.name}"] * len(records)})
 
     def _values(
         self, entity: Entity, rows: pd.DataFrame
-    ) -> tuple[list[str], list[str], list[list[object]]]:
-        fields = sql.stored_fields(entity)
-        table = rows.astype({f.name: "Int64" for f in fields if f.type == "integer"})[
-            [f.name for f in fields]
-        ].astype(object)
-        table = table.where(table.notna() & (table != ""), None)
-        marks = ["?"] * len(fields)
+    ) -> tuple[list[str], list[str], list[tuple[object, ...]]]:
+        columns = {f.name: _stored(rows[f.name], f) for f in sql.stored_fields(entity)}
+        marks = ["?"] * len(columns)
         if entity.has_position:
             wkb = shapely.to_wkb(
                 shapely.points(rows[["longitude", "latitude"]].fillna(0.0).to_numpy())
             )
             header = _BLOB_HEADER if self.is_file else b""
-            blobs = [
+            columns[sql.GEOMETRY] = [
                 header + one if given else None
                 for one, given in zip(wkb, rows["longitude"].notna(), strict=True)
             ]
-            table[sql.GEOMETRY] = pd.Series(blobs, table.index, object)
             marks.append("?" if self.is_file else "ST_GeomFromWKB(CAST(? AS bytea), 4326)")
-        return list(table), marks, table.to_numpy().tolist()
+        return list(columns), marks, list(zip(*columns.values(), strict=True))
+
+
+def _stored(values: pd.Series, field: Field) -> list[object]:
+    """Return a column as a database takes it, with None for what is not given."""
+    kind = {"integer": int, "real": float}.get(field.type, str)
+    return [None if value == "" or pd.isna(value) else kind(value) for value in values.tolist()]
 
 
 @contextmanager

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from gridder.errors import InputError
 from gridder.language.messages import mark, tr
 from gridder.language.spelling import listing
+from gridder.quantities.arrays import Labels
 from gridder.register.database import Database
 from gridder.register.schema import CARRIED_OVER, Entity, Register, entities
 
-_FACILITY = ["year", "facility"]
+Key = tuple[object, ...]
+
 _OF_ONE_YEAR = ("tests", "reported")
 
 
@@ -33,16 +36,18 @@ class Change:
             (mark("add {record}"), self.added),
             (mark("remove {record}"), self.removed),
         ):
-            yield from (tr(verb, record=self._name(record)) for record in rows.to_dict("records"))
-        for old, new in zip(
-            self.before.to_dict("records"), self.changed.to_dict("records"), strict=True
-        ):
+            yield from (tr(verb, record=self._name(record)) for record in self._each(rows))
+        for old, new in zip(self._each(self.before), self._each(self.changed), strict=True):
             pairs = ((name, _shown(old[name]), _shown(new[name])) for name in self.entity.columns)
             yield tr("change {record}: ", record=self._name(new)) + "; ".join(
                 tr("{field} from {old} to {new}", field=n, old=a, new=b)
                 for n, a, b in pairs
                 if a != b
             )
+
+    @staticmethod
+    def _each(rows: pd.DataFrame) -> list[dict[str, object]]:
+        return rows.to_dict("records") if len(rows) else []
 
     def _name(self, record: dict[str, object]) -> str:
         return f"{self.entity.name} " + " / ".join(
@@ -62,22 +67,31 @@ def _shown(value: object) -> str:
 
 def changes_to(stored: Register, given: Register) -> list[Change]:
     """Return what makes each given facility, in its year, as given. Others are left alone."""
-    facilities, changes = pd.MultiIndex.from_frame(given["facilities"][_FACILITY]), []
-    for name, entity in entities().items():
-        old, new = stored[name], given[name]
-        old = old[pd.MultiIndex.from_frame(old[_FACILITY]).isin(facilities)].reset_index(drop=True)
-        at = pd.MultiIndex.from_frame(old[entity.key]).get_indexer(
-            pd.MultiIndex.from_frame(new[entity.key])
-        )
-        kept = new[at >= 0]
-        before = old.iloc[at[at >= 0]].set_axis(kept.index)
-        a, b = before[entity.columns], kept[entity.columns]
-        differs = ~((a == b) | (a.isna() & b.isna())).all(axis=1)
-        changed = kept.assign(row=before["row"])[differs]
-        changes.append(
-            Change(entity, new[at < 0], changed, before[differs], old.drop(index=at[at >= 0]))
-        )
-    return changes
+    facilities = set(_records(given["facilities"], entities()["facilities"].key))
+    return [
+        _change(entity, stored[name], given[name], facilities)
+        for name, entity in entities().items()
+    ]
+
+
+def _change(entity: Entity, old: pd.DataFrame, new: pd.DataFrame, facilities: set[Key]) -> Change:
+    # Every key begins with the facility's.
+    known = {key: at for at, key in enumerate(_records(old, entity.key)) if key[:2] in facilities}
+    at = np.array([known.pop(key, -1) for key in _records(new, entity.key)], int)
+    kept = np.flatnonzero(at >= 0)
+    a, b = _values(old, entity.columns)[at[kept]], _values(new, entity.columns)[kept]
+    changed = kept[~((a == b) | (pd.isna(a) & pd.isna(b))).all(axis=1)]
+    before = old.take(at[changed])
+    after = new.take(changed).assign(row=before["row"].to_numpy())
+    return Change(entity, new[at < 0], after, before, old.take(list(known.values())))
+
+
+def _records(rows: pd.DataFrame, columns: list[str]) -> Iterator[Key]:
+    return map(tuple, _values(rows, columns))
+
+
+def _values(rows: pd.DataFrame, columns: list[str]) -> Labels:
+    return rows.to_numpy(object)[:, rows.columns.get_indexer(columns)]
 
 
 def describe(changes: list[Change]) -> list[str]:
@@ -88,8 +102,10 @@ def describe(changes: list[Change]) -> list[str]:
 def apply(changes: list[Change], database: Database) -> None:
     """Make the changes, in an order that keeps every relation at every step."""
     for change in changes:
-        database.insert(change.entity, change.added)
-        database.update(change.entity, change.changed)
+        if len(change.added):
+            database.insert(change.entity, change.added)
+        if len(change.changed):
+            database.update(change.entity, change.changed)
     for change in reversed(changes):
         database.delete(change.entity, change.removed)
 

@@ -6,13 +6,15 @@ and the ``file`` and ``row`` that each record came from.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from gridder import shipped
 from gridder.errors import InputError
@@ -100,31 +102,36 @@ class Entity:
     def has_position(self) -> bool:
         return "longitude" in self.columns
 
-    @property
+    @cached_property
     def references(self) -> list[Entity]:
         """The tables whose whole key stands among this one's columns."""
         earlier = list(entities().values())[: list(entities()).index(self.name)]
         owners = [other for other in earlier if other.name in ("facilities", "stacks", "equipment")]
         return [other for other in owners if set(other.key) <= set(self.columns)]
 
-    def typed(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Return rows with exactly this table's columns, in the order of its key."""
+    def typed(self, given: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+        """Return the columns ``given`` as exactly this table's, in the order of its key."""
         blanks: dict[str, str | float] = {f.name: "" if f.is_text else np.nan for f in self.fields}
         blanks |= {"file": "", "row": 0}
-        table = pd.DataFrame(
-            {name: _filled(rows.get(name), blank, len(rows)) for name, blank in blanks.items()},
+        count = max((len(given[name]) for name in ("file", *self.key) if name in given), default=0)
+        columns = {name: _filled(given.get(name), blank, count) for name, blank in blanks.items()}
+        order = np.lexsort([columns[name] for name in reversed(self.key)])
+        return pd.DataFrame(
+            {
+                name: pd.array(values[order], "str") if values.dtype == object else values[order]
+                for name, values in columns.items()
+            },
             copy=False,
         )
-        if len(table) < 2:
-            return table
-        return table.sort_values(self.key, kind="stable", ignore_index=True)
 
 
-def _filled(given: pd.Series | None, blank: str | float, count: int) -> Any:
+def _filled(given: Any, blank: str | float, count: int) -> NDArray[Any]:
     """Return values of the type of ``blank``, which stands for each that is missing."""
-    values = np.full(count, None) if given is None else given.to_numpy(object)
+    values = np.full(count, None) if given is None else np.asarray(given, object)
     values = np.where(pd.isna(values), blank, values)
-    return pd.array(values, "str") if isinstance(blank, str) else values.astype(type(blank))
+    if isinstance(blank, str):
+        return np.array(list(map(str, values)), object)
+    return values.astype(type(blank))
 
 
 @cache
@@ -143,7 +150,7 @@ def entities() -> dict[str, Entity]:
 
 def empty() -> Register:
     """Return a register with no records."""
-    return {name: entity.typed(pd.DataFrame()) for name, entity in entities().items()}
+    return {name: entity.typed({}) for name, entity in entities().items()}
 
 
 def require_readable(version: int, file: str) -> None:

@@ -8,6 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from gridder.accounts.findings import Findings
+from gridder.inventory.pollutants import pollutant_name
+from gridder.quantities.arrays import map_distinct
 from gridder.readers.opening import require_file
 from gridder.register import database
 from gridder.register.schema import Register, entities
@@ -35,10 +37,20 @@ def read_register(
             register = read_workbook(place, own, found)
         else:
             with database.opened(place) as opened:
-                register = opened.read()
+                register = _with_our_names(opened.read())
         validate(register, found)
     findings.items += [item for item in found.items if item.severity != "error"]
     found.raise_errors()
+    return register
+
+
+def _with_our_names(register: Register) -> Register:
+    """Read the pollutants that were typed in a database as those of a workbook are read."""
+    for name in ("tests", "reported"):
+        rows = register[name]
+        ours = map_distinct(rows["pollutant"], pollutant_name)
+        if not ours.equals(rows["pollutant"]):
+            register[name] = entities()[name].typed(rows.assign(pollutant=ours))
     return register
 
 

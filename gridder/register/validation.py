@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ from gridder.errors import InputError
 from gridder.language.messages import mark, tr, tr_each
 from gridder.language.spelling import listing
 from gridder.quantities import units
+from gridder.quantities.arrays import Labels
 from gridder.register.schema import Entity, Field, Register, entities
 
 # What each kind of unit must measure: its name in a message, and a unit of each dimension.
@@ -36,9 +39,11 @@ def validate(register: Register, findings: Findings) -> None:
         rows = register[name]
         if rows.empty:
             continue
+        columns = dict(zip(rows, rows.to_numpy(object).T, strict=True))
         for field in entity.fields:
-            _check_field(rows, field, findings)
-        if len(twice := rows[rows.duplicated(entity.key, keep=False)]):
+            _check_field(rows, field, columns[field.name], findings)
+        if len(rows) > 1 and (is_twice := rows.duplicated(entity.key, keep=False)).any():
+            twice = rows[is_twice]
             message = tr_each(
                 "Another row has the same {key}: {values}.",
                 key=listing(entity.key),
@@ -74,18 +79,19 @@ def _key_of(rows: pd.DataFrame, entity: Entity) -> pd.Series:
     return tr_each("'{name}' in {year:.0f}", name=text, year=rows["year"])
 
 
-def _check_field(rows: pd.DataFrame, field: Field, findings: Findings) -> None:
-    values = rows[field.name]
-    given = values != "" if field.is_text else values.notna()
+def _check_field(rows: pd.DataFrame, field: Field, values: Labels, findings: Findings) -> None:
+    given = values != "" if field.is_text else pd.notna(values)
     if field.is_required and not given.all():
         message = tr("The {field} is missing.", field=field.name)
         findings.error("register-required", message, tr("Fill it in."), rows=rows[~given])
     if not given.any():
         return
     if field.type == "choice":
-        if (wrong := given & ~values.isin(field.options("en"))).any():
+        if (wrong := given & ~np.isin(values, list(field.options("en")))).any():
             message = tr_each(
-                "The {field} cannot be '{values}'.", field=field.name, values=values[wrong]
+                "The {field} cannot be '{values}'.",
+                field=field.name,
+                values=rows[field.name][wrong],
             )
             remedy = tr("Pick one of: {options}.", options=listing(field.options("en"), 30))
             findings.error("register-choice", message, remedy, rows=rows[wrong])
@@ -93,7 +99,7 @@ def _check_field(rows: pd.DataFrame, field: Field, findings: Findings) -> None:
         _check_numbers(rows, field, findings)
     elif field.choices in _MEASURES:
         what, examples = _MEASURES[field.choices]
-        for unit in values[given].unique():
+        for unit in dict.fromkeys(values[given]):
             if not _measures(unit, examples):
                 message = tr(
                     "The {field} {unit!r} is not {what}.",
@@ -128,6 +134,7 @@ def _check_numbers(rows: pd.DataFrame, field: Field, findings: Findings) -> None
         findings.warning("looks-like-fraction", message, tr("Write 90 % as 90."), rows=rows[small])
 
 
+@lru_cache
 def _measures(unit: str, examples: tuple[str, ...]) -> bool:
     try:
         return any(units.parse(unit, "metric").is_compatible_with(units.parse(e)) for e in examples)

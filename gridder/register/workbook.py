@@ -44,7 +44,7 @@ def read_workbook(path: Path, options: TableOptions, findings: Findings) -> Regi
             message = tr("The workbook has no sheet {en} or {es}.", en=entity.en, es=entity.es)
             raise InputError(message, tr("Start from `gridder template`."), file=path.name)
         else:
-            register[name] = entity.typed(pd.DataFrame())
+            register[name] = entity.typed({})
     if sheets:
         message = tr(
             "These sheets were not read: {sheets}.",
@@ -66,10 +66,9 @@ def _read_sheet(
         vocabulary |= {name: tuple(words) for name, words in fields(*COORDINATE_FIELDS).items()}
     table = read_table(path, vocabulary, options, findings, f"{path.name}, {options.sheet}")
     table.reading.is_strict = False  # any other column is reported below
-    rows = pd.DataFrame({f.name: _column(table, f) for f in entity.fields if f.name in table})
-    rows = rows.reindex(table.index).assign(file=table.file, row=table.index)
+    given = {f.name: _column(table, f) for f in entity.fields if f.name in table}
     if entity.has_position:
-        rows["longitude"], rows["latitude"] = read_coordinates(_without_zero_utm(table))
+        given["longitude"], given["latitude"] = read_coordinates(_without_zero_utm(table))
     unused = table.cells.columns.difference(list(table.fields.values()))
     if filled := [header for header in unused if (table.peek(header) != "").any()]:
         message = tr(
@@ -77,7 +76,7 @@ def _read_sheet(
             filled=listing(filled),
         )
         findings.warning("column-not-used", message, tr("Move them to the notes."), file=table.file)
-    rows = entity.typed(rows)
+    rows = entity.typed(given | {"file": [table.file] * len(table.index), "row": table.index})
     if facilities is None or rows["year"].notna().all():
         return rows
     # The year need not be repeated on every sheet, unless the facility is there for several.
@@ -92,7 +91,7 @@ def _without_zero_utm(table: Table) -> Table:
         header: table.cells[header].astype(object).mask(table.text(header) == "0", "")
         for header in plane
     }
-    return replace(table, cells=table.cells.assign(**zeros))
+    return replace(table, cells=table.cells.assign(**zeros)) if zeros else table
 
 
 def _column(table: Table, field: Field) -> pd.Series:

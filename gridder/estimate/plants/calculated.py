@@ -96,9 +96,11 @@ def _by_factors(
     known = pd.concat([plants["tests"][STACK], plants["reported"][STACK]])
     covered = is_in(rows, known, STACK) | is_in(rows.assign(stack=""), known, STACK)
     found, elsewhere = Findings(), Findings()
-    estimates = [estimate(rows[~covered], factors, plants.ton, found)]
-    if covered.any():
-        estimates.append(estimate(rows[covered], factors, plants.ton, elsewhere))
+    estimates = [
+        estimate(part, factors, plants.ton, findings)
+        for part, findings in ((rows[~covered], found), (rows[covered], elsewhere))
+        if len(part)
+    ] or [estimate(rows, factors, plants.ton, found)]  # no rows, but every column
     plants.findings.items += [
         replace(
             item, severity="warning", remedy=tr("Only what is measured or reported counts for it.")

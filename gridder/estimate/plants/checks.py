@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gridder import shipped
+from gridder.estimate.abatement import PARTICLES
 from gridder.estimate.plants import flue_gas
 from gridder.estimate.plants.choice import KEYS, WHOLE_PLANT
-from gridder.estimate.plants.controls import PARTICLES, efficiency
+from gridder.estimate.plants.controls import efficiency
 from gridder.estimate.plants.year import (
     EQUIPMENT,
     STACK,

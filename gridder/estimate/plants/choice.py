@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from gridder.estimate.abatement import PARTICLES
 from gridder.estimate.engine import add_shares
-from gridder.estimate.plants.controls import PARTICLES, warn_of_idle_devices
+from gridder.estimate.plants.controls import warn_of_idle_devices
 from gridder.estimate.plants.year import STACK, Plants, value_in
 from gridder.inventory.families import Families
 from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
@@ -54,8 +55,8 @@ def choose(
     counted = value_in(totals, counted, [*KEYS, "method"], "tonnes")
     totals = totals.assign(chosen=counted.notna(), tonnes_used=counted.fillna(0.0))
     own = rows["entry"].notna()
-    spread = _among_equipment(rows[~own], calculated, plants)
-    rows = pd.concat([rows[own], spread], ignore_index=True).drop(columns=["rank", "entry"])
+    spread = [] if own.all() else [_among_equipment(rows[~own], calculated, plants)]
+    rows = pd.concat([rows[own], *spread], ignore_index=True).drop(columns=["rank", "entry"])
     rows = rows.fillna(dict.fromkeys([*_WHO, *rows.select_dtypes("str")], ""))
     source = distinct_rows(rows, [*STACK, *_WHO[:-1]])[0]
     return add_shares(rows, source, factors[factors["equipment"] == ""], plants.findings), totals

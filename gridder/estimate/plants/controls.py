@@ -11,8 +11,6 @@ from gridder.inventory.pollutants import ANY_PARTICLES, pollutant_name
 from gridder.language.messages import tr
 from gridder.quantities.arrays import map_distinct
 
-__all__ = ["PARTICLES", "combined_controls", "efficiency", "warn_of_idle_devices"]
-
 
 def efficiency(controls: pd.DataFrame) -> pd.Series:
     """Return each device's efficiency in percent: from a test if it has one, else as stated."""

@@ -126,6 +126,8 @@ def _schedules(rows: pd.DataFrame, plants: Plants, context: Context) -> pd.Serie
     names = (
         plants.settings.name + ": " + table["facility"] + (" " + table["equipment"]).str.rstrip()
     )
+    # The plant "A 1" is not the equipment 1 of the plant "A".
+    names = names.mask(names.duplicated(), names + " (" + table["row"].astype("str") + ")")
     for name, week, month, whole in zip(
         names, weeks, months.fillna(0.0).to_numpy(), total, strict=True
     ):
