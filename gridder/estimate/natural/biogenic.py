@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,15 +38,21 @@ class Canopy:
         algorithm: str,
         par_per_watt: float,
     ) -> None:
-        self._covers, self._areas, self._weather = covers, areas, weather
+        self._covers: dict[str, dict[str, Any]] = covers.to_dict("index")
+        self._areas = {name: areas[name].to_numpy() for name in covers.index}
+        self._weather = weather
         self._algorithm, self._par_per_watt = algorithm, par_per_watt
 
-    def tonnes(self, rate: str, hour: pd.Timestamp) -> Floats:
-        weather = self._weather.at(hour)
+    def tonnes(self, rate: str, hours: pd.DatetimeIndex) -> Floats:
+        return np.array([self._in_an_hour(rate, one) for one in self._weather.over(hours)])
+
+    def _in_an_hour(self, rate: str, weather: Mapping[str, Floats]) -> Floats:
         kelvin, par = weather["temperature"], weather["radiation"].clip(min=0) * self._par_per_watt
         total = np.zeros(len(kelvin))
-        for name, cover in self._covers[self._covers[rate] > 0].iterrows():
-            flux = self._areas[name].to_numpy() * cover[rate]
+        for name, cover in self._covers.items():
+            if not cover[rate] > 0:
+                continue
+            flux = self._areas[name] * cover[rate]
             if rate == "isoprene":
                 flux = flux * guenther.canopy_response(par, cover["lai"])
             elif rate == "soil_no":
@@ -66,4 +74,4 @@ class Flux:
     cells: Integers
 
     def tonnes(self, hours: pd.DatetimeIndex) -> Floats:
-        return np.array([self.canopy.tonnes(self.rate, hour) for hour in hours])
+        return self.canopy.tonnes(self.rate, hours)

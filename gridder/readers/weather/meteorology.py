@@ -56,7 +56,7 @@ class _Records(Protocol):
     @property
     def times(self) -> pd.DatetimeIndex: ...
 
-    def read(self, record: int) -> Mapping[str, Floats]: ...
+    def read(self, records: Sequence[int]) -> Sequence[Mapping[str, Floats]]: ...
 
 
 class _Record(NamedTuple):
@@ -124,20 +124,35 @@ class Meteorology:
 
     def at(self, hour: pd.Timestamp) -> Mapping[str, Floats]:
         """Return each quantity at the start of an hour, or its mean over that hour."""
-        self.require(pd.DatetimeIndex([hour]))
-        found = {name: records[hour] for name, records in self._records.items()}
-        read = {record: record.records.read(record.number) for record in set(found.values())}
-        values = {name: read[record][name] for name, record in found.items()}
-        for name, value in values.items():
-            low, high = _POSSIBLE.get(name, (-np.inf, np.inf))
-            if not ((value >= low) & (value <= high)).all():
-                message = tr(
-                    "The {name} of {hour:%Y-%m-%d %H:%M} UTC has gaps or impossible values.",
-                    name=name,
-                    hour=hour,
-                )
-                raise InputError(message, tr("Check its unit."), file=found[name].file)
-        return values
+        return self.over(pd.DatetimeIndex([hour]))[0]
+
+    def over(self, hours: pd.DatetimeIndex) -> list[Mapping[str, Floats]]:
+        """Return what ``at`` gives for each hour. A file is opened once for all its hours."""
+        if any(hour not in own for own in self._records.values() for hour in hours):
+            self.require(hours)
+        found = [{name: own[hour] for name, own in self._records.items()} for hour in hours]
+        wanted: dict[_Records, list[_Record]] = {}
+        for record in dict.fromkeys(record for own in found for record in own.values()):
+            wanted.setdefault(record.records, []).append(record)
+        read: dict[_Record, Mapping[str, Floats]] = {}
+        for file, records in wanted.items():
+            read |= zip(records, file.read([record.number for record in records]), strict=True)
+        return [
+            {name: _possible(read[one][name], name, hour, one.file) for name, one in own.items()}
+            for hour, own in zip(hours, found, strict=True)
+        ]
+
+
+def _possible(values: Floats, name: str, hour: pd.Timestamp, file: str) -> Floats:
+    low, high = _POSSIBLE.get(name, (-np.inf, np.inf))
+    if not ((values >= low) & (values <= high)).all():
+        message = tr(
+            "The {name} of {hour:%Y-%m-%d %H:%M} UTC has gaps or impossible values.",
+            name=name,
+            hour=hour,
+        )
+        raise InputError(message, tr("Check its unit."), file=file)
+    return values
 
 
 def _records_in(
@@ -193,12 +208,15 @@ class _OfModel:
         grid = read_grid_file(path, None, None, findings)
         self.cell = grid.cell_at(*grid.project(longitude, latitude))
 
-    def read(self, record: int) -> dict[str, Floats]:
+    def read(self, records: Sequence[int]) -> list[dict[str, Floats]]:
         with open_netcdf(self._path) as file:
-            fields = {
-                q: [at_cells(file[n][record], self.cell) for n in names]
-                for q, names in self._variables.items()
-            }
+            return [self._record(file, record) for record in records]
+
+    def _record(self, file: Any, record: int) -> dict[str, Floats]:
+        fields = {
+            q: [at_cells(file[n][record], self.cell) for n in names]
+            for q, names in self._variables.items()
+        }
         return {q: np.hypot(*parts) if len(parts) > 1 else parts[0] for q, parts in fields.items()}
 
 

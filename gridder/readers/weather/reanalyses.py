@@ -70,11 +70,13 @@ class CfWeather:
         self._scale = 1 / (3600 * hours) if self.is_summed else np.ones(len(hours))
         self._shift = 273.15 * (unit in _CELSIUS)
 
-    def read(self, record: int) -> dict[str, Floats]:
-        step = int(self._step[record])
+    def read(self, records: Sequence[int]) -> list[dict[str, Floats]]:
         with open_netcdf(self._path) as file:
             mapped = mapped_variables(file, self._path.name)[self._name]
-            values = mapped.read({axis.name: step for axis in mapped.axes if axis.role == "time"})
+            return [self._record(mapped, int(self._step[record])) for record in records]
+
+    def _record(self, mapped: Mapped, step: int) -> dict[str, Floats]:
+        values = mapped.read({axis.name: step for axis in mapped.axes if axis.role == "time"})
         return {self._quantity: at_cells(values, self.cell) * self._scale[step] + self._shift}
 
 

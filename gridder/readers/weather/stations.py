@@ -60,13 +60,18 @@ class Stations:
         self.times = pd.DatetimeIndex([hour["time"].iloc[0] for hour in self._hours])
         self._quantities, self._places = quantities, np.column_stack([longitude, latitude])
 
-    def read(self, record: int) -> dict[str, Floats]:
+    def read(self, records: Sequence[int]) -> list[dict[str, Floats]]:
         from scipy.spatial import KDTree
 
-        hour = self._hours[record]
         squeeze = np.array([np.cos(np.radians(self._places[:, 1].mean())), 1.0])
-        nearest = KDTree(hour[["x", "y"]].to_numpy() * squeeze).query(self._places * squeeze)[1]
-        return {quantity: hour[quantity].to_numpy()[nearest] for quantity in self._quantities}
+        read, before = [], None
+        for hour in (self._hours[record] for record in records):
+            stations = np.column_stack([hour["x"].to_numpy(), hour["y"].to_numpy()])
+            if before is None or not np.array_equal(stations, before):  # some came or went
+                nearest = KDTree(stations * squeeze).query(self._places * squeeze)[1]
+            read.append({name: hour[name].to_numpy()[nearest] for name in self._quantities})
+            before = stations
+        return read
 
 
 def _times(table: Table, timezone: str | None) -> pd.Series:
