@@ -13,7 +13,7 @@ from gridder.geometry.projection import Kind
 from gridder.language.messages import tr
 from gridder.language.spelling import either, listing
 from gridder.models.camx_files import NAME_LENGTH
-from gridder.models.inspection.inspected import Contents, records_of, species_lists
+from gridder.models.inspection.inspected import Contents, blocks_of, species_lists
 from gridder.readers.grids import CPROJ, from_camx_header
 from gridder.readers.weather import ioapi_times
 
@@ -104,7 +104,7 @@ def inspect(dataset: Any, contents: Contents) -> None:
         )
         contents.fault(unit.endswith(("/s", "s-1")), message, tr("Multiply rates by 3600."))
         phase = phases.get(name, "particle" if unit.startswith("g") else "gas")
-        contents.add_species(name, phase, records_of(variable), np.ones(len(variable)))
+        contents.add_species(name, phase, blocks_of(variable), np.ones(len(variable)))
 
 
 def check_species(names: Collection[str], contents: Contents) -> Mapping[str, Phase]:

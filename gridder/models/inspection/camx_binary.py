@@ -110,7 +110,7 @@ def _read(records: list[Record], contents: Contents) -> None:
             any(_text(record[4:44]) != name for record in own),
             tr("The records of {name} are not in the header's order.", name=name),
         )
-        fields = (record[44:].view(">f4").reshape(shape) for record in own)
+        fields = (record[44:].view(">f4").reshape(1, *shape) for record in own)
         contents.add_species(name, phases.get(name, "gas"), fields, np.ones(len(own)))
 
 

@@ -15,7 +15,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.machine.netcdf_access import open_netcdf
 from gridder.models import ioapi
-from gridder.models.inspection.inspected import Contents, records_of, seconds_of, species_lists
+from gridder.models.inspection.inspected import Contents, blocks_of, seconds_of, species_lists
 from gridder.readers.grids import from_ioapi_header
 from gridder.readers.weather import ioapi_times
 
@@ -256,8 +256,8 @@ def _read_species(dataset: Any, contents: Contents, names: list[str]) -> None:
         weights *= (1000 if unit["amount"].lower() == "kg" else 1) * (
             dataset.XCELL * dataset.YCELL if unit["area"] else 1
         )
-        records = records_of(variable)
-        contents.add_species(name, "gas" if is_gas else "particle", records, weights, least=-1e-7)
+        blocks = blocks_of(variable)
+        contents.add_species(name, "gas" if is_gas else "particle", blocks, weights, least=-1e-7)
 
 
 def _stacks(dataset: Any, contents: Contents) -> pd.DataFrame | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -88,16 +89,16 @@ class Contents:
         return not missing and not text
 
     def add_species(
-        self, name: str, phase: Phase, records: Iterable[Any], weights: Floats, least: float = 0.0
+        self, name: str, phase: Phase, blocks: Iterable[Any], weights: Floats, least: float = 0.0
     ) -> None:
-        """Sum a species' records, on the grid or at stacks, and check its values."""
+        """Sum a species' blocks of records, on the grid or at stacks, and check its values."""
         total, lowest, finite = np.zeros(()), 0.0, True
-        for record, weight in zip(records, weights, strict=True):
-            finite &= bool((np.abs(record) < _NEAR_FILL).all())
-            lowest = min(lowest, np.min(record, initial=0.0))
-            total = total + weight * (
-                record.sum(axis=0, dtype=float) if record.ndim == 3 else record.astype(float)
-            )
+        for block in blocks:
+            finite &= bool((np.abs(block) < _NEAR_FILL).all())
+            lowest = np.fmin.reduce(block, axis=None, initial=lowest)
+            fields = block.sum(axis=1, dtype=float) if block.ndim == 4 else block.astype(float)
+            total = total + np.einsum("i,i...", weights[: len(block)], fields)
+            weights = weights[len(block) :]
         self.fault(not finite, tr("{name} has NaN, infinite or fill values.", name=name))
         self.fault(
             lowest < least,
@@ -135,6 +136,7 @@ class Contents:
         return known
 
 
+@cache
 def species_lists(model: str) -> dict[str, dict[str, Phase]]:
     """Return the species that each of a model's mechanisms reads."""
     mechanisms, species = shipped_mechanisms(), shipped_species()
@@ -153,8 +155,8 @@ def seconds_of(hhmmss: int) -> int:
     return int(hhmmss // 10000 * 3600 + hhmmss // 100 % 100 * 60 + hhmmss % 100)
 
 
-def records_of(variable: Any) -> Iterator[Any]:
-    """Yield a NetCDF variable's records. Small ones are read many at a time."""
+def blocks_of(variable: Any) -> Iterator[Any]:
+    """Yield a NetCDF variable's records in blocks: one at a time, or many if they are small."""
     step = max(1, _VALUES_AT_ONCE // max(1, math.prod(variable.shape[1:])))
     for start in range(0, len(variable), step):
-        yield from variable[start : start + step]
+        yield variable[start : start + step]

@@ -12,7 +12,7 @@ from gridder.allocate.species.wrfchem import options
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.language.spelling import either, listing, squeeze
-from gridder.models.inspection.inspected import Contents, records_of
+from gridder.models.inspection.inspected import Contents, blocks_of
 from gridder.models.wrfchem import SCALES
 from gridder.readers.grids import wrf_file_grid
 from gridder.readers.weather import wrf_times
@@ -101,7 +101,7 @@ def inspect(dataset: Any, contents: Contents) -> None:
         contents.add_species(
             name,
             phase,
-            records_of(variable),
+            blocks_of(variable),
             np.full(len(variable), step / SCALES[phase]),
         )
         if np.ndim(areas) == 0 or np.shape(areas) == contents.amounts[name].shape:
