@@ -149,7 +149,8 @@ def _warn_of_blank_categories(table: Table) -> None:
     is_between = named.cummax() & named[::-1].cummax()[::-1]
     # Under one merged cell, no pollutant comes twice.
     block = [named.cumsum(), fuel]
-    is_between &= ~table.peek("pollutant").groupby(block).transform(lambda p: p.duplicated().any())
+    is_again = pd.concat([*block, table.peek("pollutant")], axis=1, ignore_index=True).duplicated()
+    is_between &= ~is_again.groupby(block).transform("any")
     table.findings.warning(
         "column-unsure",
         tr("The factor has no category, so it serves every category that burns its fuel."),
