@@ -1,3 +1,4 @@
+import ast
 import gc
 import os
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import pytest
 import yaml
 from hypothesis import settings
+from support import PACKAGE
 
 import gridder
 from gridder.commands.demo import write_example
@@ -13,6 +15,31 @@ os.environ["GRIDDER_LANGUAGE"] = "en"  # whatever the system's is
 gc.set_threshold(100_000)  # as the command line does
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give one worker all the tests that share a costly fixture, so that it is built once.
+
+    Such groups start first. The other tests are dealt one by one, so the workers end together.
+    """
+    sharing = {
+        item.path
+        for item in items
+        for definitions in item._fixtureinfo.name2fixturedefs.values()
+        if definitions[-1].scope == "module"
+    }
+    for item in items:
+        if shared := {"demo", "source"}.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group(min(shared)))
+        elif item.path in sharing:
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
+def pytest_sessionfinish():
+    """pytest ends by collecting garbage five times over, which takes seconds. Once is enough."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -52,6 +79,13 @@ def worked(data):
 def demo(tmp_path_factory):
     """The example, worked out in memory."""
     return gridder.process(write_example(tmp_path_factory.mktemp("demo")))
+
+
+@pytest.fixture(scope="session")
+def source():
+    """Every node of the package's syntax trees, each with the path of its module."""
+    trees = {p.relative_to(PACKAGE): ast.parse(p.read_bytes()) for p in PACKAGE.rglob("*.py")}
+    return [(path, node) for path, tree in trees.items() for node in ast.walk(tree)]
 
 
 @pytest.fixture

@@ -1,11 +1,10 @@
 """A tiny world for tests: regions drawn in kilometres on a UTM grid near Mexico City."""
 
-import ast
 import json
 import os
 import subprocess
-from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import geopandas as gpd
 import numpy as np
@@ -15,7 +14,11 @@ import shapely
 from shapely import affinity
 
 import gridder
+from gridder.accounts.findings import Findings
+from gridder.case import load_case
 from gridder.cli import main
+from gridder.inventory.columns import written
+from gridder.pipeline.inputs import read_inputs
 
 PACKAGE = Path(gridder.__file__).parent
 EXAMPLE = PACKAGE / "example"
@@ -88,6 +91,18 @@ def faults(settings):
     return str(caught.value)
 
 
+def as_read(settings):
+    """A sound case's ``inventory``, ``findings`` and ``tables``, before anything is allocated."""
+    findings = Findings()
+    inputs = read_inputs(load_case(settings, findings), findings)
+    findings.raise_errors()
+    return SimpleNamespace(
+        inventory=written(inputs.sources),
+        findings=findings.table(),
+        tables=inputs.attachments.tables,
+    )
+
+
 def command(capsys, *arguments):
     """Run the command line in this process; return its exit status and all that it printed."""
     with pytest.raises(SystemExit) as exit_:
@@ -128,7 +143,7 @@ def three_models(folder, **output):
 
 def estimated(rows, factors=None, **keys):
     """The inventory of some rows of activity, in region 01001 unless they name another."""
-    return activity_case(rows, factors, **keys).inventory
+    return as_read(activity_settings(rows, factors, **keys)).inventory
 
 
 def activity_settings(rows, factors=None, **keys):
@@ -151,8 +166,7 @@ def plant(folder, **tables):
     """The path of a workbook with these records, of the facility P in 2018 unless they say."""
     site = {"name": "P", "activity_code": "221111", "region": "01001", **lonlat(0.5, 0.5)}
     tables["facilities"] = [site | row for row in tables.get("facilities", [{}])]
-    path = folder / "plants.xlsx"
-    with pd.ExcelWriter(path) as book:
+    with pd.ExcelWriter(path := folder / "plants.xlsx") as book:
         for name, rows in tables.items():
             table = pd.DataFrame([{"year": 2018, "facility": "P"} | row for row in rows])
             table.to_excel(book, sheet_name=name, index=False)
@@ -161,6 +175,17 @@ def plant(folder, **tables):
 
 def plant_case(folder, keys=None, **tables):
     return case({"name": "plants", "register": plant(folder, **tables), **(keys or {})})
+
+
+def in_one_register(plants):
+    """The tables of several plants as one register's. Each has its name and a place of its own."""
+    joined = {}
+    for number, (name, tables) in enumerate(plants.items(), start=1):
+        place = lonlat(0.5, number / (len(plants) + 1))
+        sites = [place | row for row in tables.get("facilities", [{}])]
+        for table, rows in (tables | {"facilities": sites}).items():
+            joined.setdefault(table, []).extend({"facility": name} | row for row in rows)
+    return joined
 
 
 def require(present, what):
@@ -172,7 +197,7 @@ def require(present, what):
 def in_qgis(script, *arguments, **environment):
     """Run a script of this folder in the Python that has QGIS; return the JSON that it prints."""
     python = os.environ.get("GRIDDER_TEST_QGIS", "/usr/bin/python3")
-    probe = [python, "-c", "import qgis"]
+    probe = [python, "-c", "import importlib.util as u; assert u.find_spec('qgis')"]
     require(
         Path(python).exists() and not subprocess.run(probe, capture_output=True).returncode, "QGIS"
     )
@@ -184,12 +209,3 @@ def in_qgis(script, *arguments, **environment):
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
-
-
-@cache
-def source_trees():
-    """The parsed source of every module, by its path in the package."""
-    return {
-        path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8"))
-        for path in PACKAGE.rglob("*.py")
-    }

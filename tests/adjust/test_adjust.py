@@ -1,3 +1,6 @@
+import tomllib
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from support import (
@@ -109,8 +112,10 @@ def test_a_changed_input_is_estimated_again():
     assert "changes no estimate" in faults(settings | {"adjust": [{"set": {"silt_pct": 1}}]})
 
 
-def test_the_demos_scenario(demo, tmp_path):
-    clean = gridder.process(write_example(tmp_path), scenario="aire-limpio")
+def test_the_demos_scenario(demo, here):
+    settings = tomllib.loads(write_example(Path()).read_text("utf-8"))
+    yearly = settings | {"period": None, "output": {"short_inventory": True}}
+    clean = gridder.process(yearly, scenario="aire-limpio")
     base = demo.inventory.query("pollutant == 'PM25'")
     diesel = base.loc[(base["inventory"] == "onroad") & (base["fuel"] == "diesel"), "tonnes"].sum()
     burned = base.loc[base["category"] == "Quema a cielo abierto", "tonnes"].sum()

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from support import (
     activity_case,
+    as_read,
     case,
     entry,
     field,
@@ -172,7 +173,7 @@ def test_a_registers_control_for_mp_serves_every_size_and_an_idle_one_is_named(t
         "equipment": [{"equipment": "B", "kind": "boiler", "hours": 5000, **SIZE}],
         "fuels": [{"equipment": "B", "fuel": "coal", "amount": 1000, "unit": "t"}],
     }
-    plain = totals(gridder.process(plant_case(tmp_path, **tables)).inventory)
+    plain = totals(as_read(plant_case(tmp_path, **tables)).inventory)
     controls = [
         {"equipment": "B", "control": name, "pollutant": name, "efficiency_pct": 95}
         for name in ("Material particulado", "H2S")
@@ -184,7 +185,7 @@ def test_a_registers_control_for_mp_serves_every_size_and_an_idle_one_is_named(t
 
 
 def test_an_estimate_is_fitted_to_what_the_plant_reported(tmp_path):
-    emissions = gridder.process(
+    emissions = as_read(
         plant_case(
             tmp_path,
             {"methods": ["reported", "factor"]},

@@ -19,11 +19,16 @@ DRAWS, SAMPLING = 200_000, 0.015
 FACTOR = {"category": "misc", "pollutant": "CO", "factor": 1, "unit": "t/t", "source": "a test"}
 
 
-def interval(settings, **label):
+def intervals(settings):
+    """The low, median and high of the whole, under "", and of each region."""
     table = gridder.process(settings).uncertainty(draws=DRAWS)
-    chosen = dict.fromkeys(["region", "category", "sector"], "") | label
-    (row,) = table[(table[list(chosen)] == pd.Series(chosen)).all(axis=1)].itertuples()
-    return [row.low, row.median, row.high]
+    table = table.query("category == '' and sector == ''")
+    assert table["region"].is_unique
+    return {row.region: [row.low, row.median, row.high] for row in table.itertuples()}
+
+
+def interval(settings):
+    return intervals(settings)[""]
 
 
 def lognormal(median, sigma):
@@ -41,8 +46,9 @@ def test_a_product_of_two_lognormals():
 
 def test_a_shared_factor_does_not_average_away():
     settings = activity_settings(rows(300) + rows(100, region="01002"), [FACTOR | {"gsd": 2}])
-    assert interval(settings) == lognormal(4000, np.log(2))
-    assert interval(settings, region="01002") == lognormal(1000, np.log(2))
+    by_region = intervals(settings)
+    assert by_region[""] == lognormal(4000, np.log(2))
+    assert by_region["01002"] == lognormal(1000, np.log(2))
 
 
 def test_two_independent_amounts_against_their_convolution():
@@ -110,6 +116,7 @@ def test_intervals_reach_the_layer_and_the_report(capsys, folder):
 
 
 def test_two_runs_side_by_side(capsys, folder):
+    (folder / "case.toml").write_text(CASE.replace(', "gis", "report"', ""))
     for scenario in ([], ["--scenario", "half"]):
         assert command(capsys, "run", "case.toml", *scenario)[0] == 0
     assert command(capsys, "compare", "out", "out/half")[0] == 0
@@ -125,7 +132,6 @@ def test_two_runs_side_by_side(capsys, folder):
     assert cells["CO"].sum() == approx(-50)
     assert (folder / "comparison/maps/CO_change.png").exists()
     (folder / "a.csv").write_text("region,category,CO\n09015,cars,10\n")
-    (folder / "case.toml").write_text(CASE.replace(', "gis", "report"', ""))
     gridder.run("case.toml")
     with pytest.warns(UserWarning, match="a.csv changed between the two runs"):
         gridder.compare("out", "out/half")

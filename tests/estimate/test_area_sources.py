@@ -107,19 +107,21 @@ def per_unit(rows, unit, pollutant):
     return result.loc[result["pollutant"] == pollutant, "tonnes"].to_numpy()
 
 
-@pytest.mark.parametrize("name", ["edomex", "tizayuca", "cdmx", "cdmx-n120"])
-def test_paved_roads(worked, name):
-    given, expected = worked[f"paved-factors-{name}"]
-    for key, kg_km in expected.items():
-        size, traffic, season = key.split("_")
-        at = ["cold", "rainy", "dry"].index(season)
-        row = {
-            "category": "Vialidades pavimentadas",
-            "item": "Tránsito intenso" if traffic == "heavy" else "Tránsito escaso",
-        }
-        row |= {"weight_t": given["W"], "wet_days": given["P"][at], "season_days": given["N"][at]}
-        if season == "rainy" or name == "edomex":
-            assert 1000 * per_unit([row], "km", size.upper()) == approx(kg_km, rel=1e-5)
+def test_paved_roads(worked):
+    roads = []
+    for name in ("edomex", "tizayuca", "cdmx", "cdmx-n120"):
+        given, expected = worked[f"paved-factors-{name}"]
+        for key, kg_km in expected.items():
+            size, traffic, season = key.split("_")
+            at = ["cold", "rainy", "dry"].index(season)
+            row = {"category": "Vialidades pavimentadas", "weight_t": given["W"]}
+            row["item"] = "Tránsito intenso" if traffic == "heavy" else "Tránsito escaso"
+            row |= {"wet_days": given["P"][at], "season_days": given["N"][at]}
+            if season == "rainy" or name == "edomex":
+                roads.append((size.upper(), row, kg_km))
+    for size in {size for size, _, _ in roads}:
+        rows, kg_km = zip(*(road[1:] for road in roads if road[0] == size), strict=True)
+        assert 1000 * per_unit(rows, "km", size) == approx(kg_km, rel=1e-5)
 
 
 def test_unpaved_roads(worked):

@@ -6,6 +6,7 @@ import pytest
 from support import (
     activity_case,
     activity_settings,
+    as_read,
     case,
     command,
     entry,
@@ -35,11 +36,7 @@ def settings(factors=None, **columns):
 
 
 def tonnes(*arguments, **columns):
-    return (
-        gridder.process(settings(*arguments, **columns))
-        .inventory.set_index("pollutant")["tonnes"]
-        .to_dict()
-    )
+    return totals(as_read(settings(*arguments, **columns)).inventory)
 
 
 @pytest.mark.parametrize(
@@ -311,3 +308,14 @@ def test_deriving_says_what_it_could_not_add():
 def test_a_filter_that_would_do_nothing_is_refused(way):
     filtered = {"name": "a", way: "a.xlsx", "where": {"a": "b"}}
     assert f"has where, which {way} does not use" in faults(case(filtered))
+
+
+@pytest.mark.parametrize(("second", "rows"), [("CO", [2]), ("NOX", [])])
+def test_a_category_that_a_merged_cell_lost_is_suspected(second, rows):
+    factors = [
+        {"category": name, "fuel": "diesel", "pollutant": pollutant, "factor": 1, "unit": "kg/m3"}
+        for name, pollutant in (("boiler", "NOX"), ("", second), ("kiln", "NOX"))
+    ]
+    row = {"category": "boiler", "fuel": "diesel", "amount": 1, "unit": "m3"}
+    read = as_read(activity_settings(row, factors))
+    assert found(read, "column-unsure")["row"].tolist() == rows

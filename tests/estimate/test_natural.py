@@ -8,7 +8,7 @@ import rasterio
 import xarray as xr
 from pytest import approx
 from rasterio.transform import from_origin
-from support import CRS, SOUTH, WEST, case, entry, faults, found, layer, totals
+from support import CRS, SOUTH, WEST, as_read, case, entry, faults, found, layer, totals
 
 import gridder
 from gridder.estimate.natural import guenther
@@ -92,9 +92,9 @@ def test_a_stands_flux_by_hand(worked, tmp_path):
 
 
 def test_corine_codes_of_any_depth(tmp_path):
-    modis = totals(gridder.process(forest(tmp_path)).inventory)
+    modis = totals(as_read(forest(tmp_path)).inventory)
     assert totals(
-        gridder.process(forest(tmp_path, (31111, 31, 314, 231), legend="corine")).inventory
+        as_read(forest(tmp_path, (31111, 31, 314, 231), legend="corine")).inventory
     ) == approx(modis)
     assert "The usgs legend has no class 99" in faults(
         forest(tmp_path, (2, 2, 2, 99), legend="usgs")
@@ -126,10 +126,10 @@ def test_cf_weather_gives_what_a_station_does(tmp_path):
         },
         axes,
     ).to_netcdf(tmp_path / "era5.nc")
-    by_station = totals(gridder.process(forest(tmp_path)).inventory)
-    assert totals(
-        gridder.process(forest(tmp_path, meteorology=tmp_path / "era5.nc")).inventory
-    ) == approx(by_station)
+    by_station = totals(as_read(forest(tmp_path)).inventory)
+    assert totals(as_read(forest(tmp_path, meteorology=tmp_path / "era5.nc")).inventory) == approx(
+        by_station
+    )
 
 
 def test_rules_layers_and_explain_reach_an_hourly_field(tmp_path):
@@ -151,8 +151,16 @@ def test_rules_layers_and_explain_reach_an_hourly_field(tmp_path):
     ].sum() == approx(written[9, 0, 0, 1], rel=1e-5)
 
 
-@pytest.mark.parametrize("weather", ["METCRO2D_au-test_v1", "wrfout_d01_2022-12-07_surface.nc"])
-def test_real_weather_gives_no_isoprene_at_night_and_a_peak_near_noon(data, tmp_path, weather):
+@pytest.mark.parametrize(
+    ("weather", "formats"),
+    [
+        ("METCRO2D_au-test_v1", ["cmaq", "camx", "wrfchem", "netcdf", "gis", "report"]),
+        ("wrfout_d01_2022-12-07_surface.nc", ["cmaq"]),
+    ],
+)
+def test_real_weather_gives_no_isoprene_at_night_and_a_peak_near_noon(
+    data, tmp_path, weather, formats
+):
     met = data / "geo" / "met"
     own = {
         "land_cover": met / "wrfout_d01_2022-12-07_surface.nc",
@@ -164,11 +172,7 @@ def test_real_weather_gives_no_isoprene_at_night_and_a_peak_near_noon(data, tmp_
             "grid": {"file": met / "GRIDCRO2D_au-test_v1"},
             "period": {"start": "2022-12-07", "end": "2022-12-07"},
             "inventory": {"name": "biogenic", **own},
-            "output": {
-                "folder": tmp_path,
-                "formats": ["cmaq", "camx", "wrfchem", "netcdf", "gis", "report"],
-                "maps": "VOC",
-            },
+            "output": {"folder": tmp_path, "formats": formats, "maps": "VOC"},
         }
     )
     with netCDF4.Dataset(tmp_path / "cmaq/gridded_20221207.nc") as file:

@@ -7,6 +7,7 @@ from pytest import approx
 from support import (
     activity_case,
     activity_settings,
+    as_read,
     case,
     estimated,
     faults,
@@ -51,7 +52,8 @@ def test_fleet_times_distance_times_days(worked, name, vehicles, key, scale):
 
 def test_gas_vehicles_and_air_conditioning(worked, demo):
     bus = {"category": "Microbuses", "fuel": "GLP", "amount": 530550000, "unit": "km"}
-    old, last, new = (totals(estimated(bus | {"Año modelo": year})) for year in (1992, 1998, 1999))
+    buses = estimated([bus | {"Año modelo": year} for year in (1992, 1998, 1999)])
+    old, last, new = (totals(rows) for _, rows in buses.groupby("row"))
     assert [old["NOX"], old["TOG"]] == approx(list(worked["mx-lpg-microbus-1992"][1].values()))
     assert (last["NOX"], new["NOX"]) == approx((old["NOX"], 530.55 * 2.6))
     cars = totals(
@@ -93,9 +95,9 @@ def test_the_emep_table_is_read_as_published(data):
     kinds = table.iloc[:, [0, 1, 2, 3, 4, 6, 7, 8]].reset_index(drop=True)
     kinds["Mode"] = kinds["Mode"].fillna("Rural")
     activity = kinds.assign(region="01001", amount=1e6, unit="km", speed_kmh=table["15"].to_numpy())
-    rows = gridder.process(
-        case({"name": "a", "activity": activity, "factors": path})
-    ).inventory.set_index(["row", "pollutant"])
+    rows = as_read(case({"name": "a", "activity": activity, "factors": path})).inventory.set_index(
+        ["row", "pollutant"]
+    )
     asked = list(zip(range(1, 301), table["Pollutant"].str.upper(), strict=True))
     assert rows.loc[asked, "tonnes"].tolist() == approx(table.iloc[:, -1].tolist())
     assert {"PM10", "PM25", "VOC"} <= set(rows.index.get_level_values(1))
@@ -356,14 +358,13 @@ MIXES = pd.DataFrame(
 
 
 def test_a_row_keeps_its_own_fuel_and_finds_its_mix():
-    def tonnes(**said):
-        row = {"category": "cars", "amount": 1e6, "unit": "km"} | said
-        return estimated(row, BY_FUEL, fleet=MIXES)["tonnes"].sum()
-
-    assert [tonnes(), tonnes(fuel="Gasolina"), tonnes(mix="Centro")] == approx([5.5, 1, 10])
+    cars = {"category": "cars", "amount": 1e6, "unit": "km"}
+    rows = estimated(
+        [cars, cars | {"fuel": "Gasolina"}, cars | {"mix": "Centro"}], BY_FUEL, fleet=MIXES
+    )
+    assert rows.groupby("row")["tonnes"].sum().tolist() == approx([5.5, 1, 10])
     for said in ({"mix": "Norte"}, {"mix": "Centro", "fuel": "Gasolina"}):
-        with pytest.raises(gridder.InputError, match="The fleet has no"):
-            tonnes(**said)
+        assert "The fleet has no" in faults(activity_settings(cars | said, BY_FUEL, fleet=MIXES))
 
 
 def one_link(counts, **sections):

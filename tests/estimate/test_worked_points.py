@@ -6,9 +6,11 @@ import pytest
 from pytest import approx
 from support import (
     activity_settings,
+    as_read,
     command,
     estimated,
     found,
+    in_one_register,
     plant_case,
     totals,
 )
@@ -36,58 +38,62 @@ def equipment(hours, **more):
     return [{"equipment": "E", "stack": "S", "hours": hours} | more]
 
 
-def runs(folder, hours, tests, stack=None, **tables):
+def with_runs(hours, tests, **stack):
+    """The tables of a plant with these runs at its one stack."""
     rows = [{"stack": "S", "run": str(n)} | row for n, row in enumerate(tests)]
-    settings = plant_case(
-        folder, stacks=[STACK[0] | (stack or {})], equipment=equipment(hours), tests=rows, **tables
-    )
-    return gridder.process(settings)
+    return {"stacks": [STACK[0] | stack], "equipment": equipment(hours), "tests": rows}
 
 
-def own_factors(values, unit):
+def own_factors(values, unit, category="x"):
     return [
-        {"category": "x", "pollutant": name, "factor": value, "unit": unit}
+        {"category": category, "pollutant": name, "factor": value, "unit": unit}
         for name, value in values.items()
     ]
 
 
-@pytest.mark.parametrize(
-    ("name", "fuel", "size"),
-    [
-        *(
-            (f"large-{n}", f, LARGE)
-            for n, f in (("no6", "CBP"), ("no5", "CBL"), ("no4", "GO"), ("diesel", "DI"))
-        ),
-        *(
-            (f"small-{n}", f, SMALL)
-            for n, f in (("no6", "CBP"), ("no5", "CBL"), ("no4", "GO"), ("diesel", "DI"))
-        ),
-        ("large-natural-gas", "GN", LARGE),
-        ("small-natural-gas", "GN", SMALL),
-        ("small-natural-gas-unrounded", "GN", SMALL),
-        ("small-lpg-butane", "butano", SMALL),
-        ("small-lpg-propane", "propano", SMALL),
-    ],
-)
-def test_the_itesm_boilers(worked, name, fuel, size):
+OILS = {"no6": "CBP", "no5": "CBL", "no4": "GO", "diesel": "DI"}
+BOILERS = {
+    **{f"large-{name}": LARGE | {"fuel": fuel} for name, fuel in OILS.items()},
+    **{f"small-{name}": SMALL | {"fuel": fuel} for name, fuel in OILS.items()},
+    "large-natural-gas": LARGE | {"fuel": "GN"},
+    "small-natural-gas": SMALL | {"fuel": "GN"},
+    "small-natural-gas-unrounded": SMALL | {"fuel": "GN"},
+    "small-lpg-butane": SMALL | {"fuel": "butano"},
+    "small-lpg-propane": SMALL | {"fuel": "propano"},
+}
+
+
+@pytest.fixture(scope="module")
+def boilers(worked):
+    """The thesis's boilers by its printed factors, and by the library's. Each is a category."""
+    plain, described, printed = [], [], []
+    for name, boiler in BOILERS.items():
+        given = worked[f"boiler-{name}"][0]
+        is_gas = "fuel_million_m3" in given
+        amount = given.get("fuel_m3") or given.get("liquid_fuel_m3") or given["fuel_million_m3"]
+        row = {"category": name, "amount": amount, "unit": "million m3" if is_gas else "m3"}
+        sulfur = {
+            "sulfur_pct": given.get("sulphur_wt_pct"),
+            "sulfur_gr_100ft3": given.get("sulphur_grains_per_100ft3"),
+        }
+        factors = given["EF_kg_per_million_m3" if is_gas else "EF_kg_per_m3"]
+        plain.append(row)
+        described.append(row | boiler | sulfur | {"equipment": "boiler"})
+        printed += own_factors(factors, f"kg/{row['unit']}", name)
+    return estimated(plain, printed), estimated(described)
+
+
+@pytest.mark.parametrize("name", BOILERS)
+def test_the_itesm_boilers(worked, boilers, name):
     given, expected = worked[f"boiler-{name}"]
-    is_gas = "fuel_million_m3" in given
-    amount = given.get("fuel_m3") or given.get("liquid_fuel_m3") or given["fuel_million_m3"]
-    row = {"category": "x", "amount": amount, "unit": "million m3" if is_gas else "m3"}
-    printed = given["EF_kg_per_million_m3" if is_gas else "EF_kg_per_m3"]
-    result = totals(estimated(row, own_factors(printed, f"kg/{row['unit']}")))
-    assert sorted(result.values()) == approx(sorted(expected.values()), rel=1e-6)
+    theirs, ours = (totals(rows[rows["category"] == name]) for rows in boilers)
+    assert sorted(theirs.values()) == approx(sorted(expected.values()), rel=1e-6)
     # The library has the same factors, but the thesis converts those in pounds with 0.12.
-    sulfur = {
-        "sulfur_pct": given.get("sulphur_wt_pct"),
-        "sulfur_gr_100ft3": given.get("sulphur_grains_per_100ft3"),
-    }
-    ours = totals(estimated(row | size | sulfur | {"equipment": "boiler", "fuel": fuel}))
     if name == "large-no6":
         expected = expected | {"PM10": worked["boiler-large-no6-pm10-intercept"][1]["PM10"]}
     for pollutant, tonnes in expected.items():
         exact = 0.119826427 / 0.12 if "no6" in name and pollutant in ("SO2", "CO", "NOx") else 1
-        if not (is_gas and pollutant == "NMTOC"):
+        if not ("fuel_million_m3" in given and pollutant == "NMTOC"):
             assert ours[NAMES.get(pollutant, pollutant)] == approx(tonnes * exact, rel=1e-6)
 
 
@@ -328,7 +334,7 @@ def test_continuous_monitoring_is_summed_by_interval(worked, tmp_path):
         fixed | {"concentration": c, "flow": q}
         for c, q in zip(given["so2_ppmvd"], given["flow_dscfm"], strict=True)
     ]
-    tonnes = totals(runs(tmp_path, 5400, tests).inventory)["SO2"]
+    tonnes = totals(as_read(plant_case(tmp_path, **with_runs(5400, tests))).inventory)["SO2"]
     # The guide's molar volume is 385.5 ft3, and that of an ideal gas 385.326.
     pounds_an_hour = worked["cems-so2-hourly"][1]["mean_of_readings_lb_per_h"] * 385.5 / 385.326
     assert tonnes == approx(pounds_an_hour * 5400 * 0.45359237e-3, rel=1e-5)
@@ -338,49 +344,31 @@ def test_continuous_monitoring_is_summed_by_interval(worked, tmp_path):
 
 
 def test_stack_tests(worked, tmp_path):
-    def kg_an_hour(stack=None, **run):
-        return sum(totals(runs(tmp_path, 1000, [run], stack).inventory).values())
+    def run(stack=None, **keys):
+        return with_runs(1000, [{"flow_unit": "m3/min"} | keys], **stack or {})
 
-    nox = {"pollutant": "NOx", "concentration": 100, "unit": "ppm", "flow_unit": "m3/min"}
-    assert kg_an_hour(**nox, flow=500, reference_c=20) == approx(
-        worked["ppm-to-kg-per-h"][1]["nox_kg_per_h"], rel=1e-5
-    )
+    nox = {"pollutant": "NOx", "concentration": 100, "unit": "ppm"}
+    dust = {"pollutant": "TSP", "concentration": 1e6 / 60, "unit": "mg/m3", "reference_c": 20}
+    hot = {"temperature_c": 80, "pressure_mmhg": 380, "dry_pct": 100}
+    at_7 = nox | {"concentration": worked["o2-correction-nox"][1]["nox_ppmvd"]}
+    plants = {
+        "ppm": run(**nox, flow=500, reference_c=20),
+        "SEDEMA": run(**nox, flow=5000 / 60),
+        "sample": run(pollutant="PST", catch_mg=13.4, sample_m3=0.57, flow=26.27, flow_unit="m3/h"),
+        "wet": run({"dry_pct": 97.9}, **dust, flow=250, flow_basis="wet"),
+        "hot": run(hot, **dust, flow=300, flow_basis="actual"),
+        "corrected": run(**at_7, flow=500, o2_pct=4, corrected_o2_pct=7),
+        "as measured": run(**nox | {"concentration": 48}, flow=500),
+    }
+    rows = as_read(plant_case(tmp_path, **in_one_register(plants))).inventory
+    kg_h = rows.groupby("facility")["tonnes"].sum()  # over 1,000 hours
+    assert kg_h["ppm"] == approx(worked["ppm-to-kg-per-h"][1]["nox_kg_per_h"], rel=1e-5)
     # SEDEMA rounds 1.8802 mg/m3 to 1.88.
-    assert 6 * kg_an_hour(**nox, flow=5000 / 60) * 1.88 / 1.880206 == approx(
-        worked["stack-test-nox"][1]["emitted"]
-    )
-    sample = {
-        "pollutant": "PST",
-        "catch_mg": 13.4,
-        "sample_m3": 0.57,
-        "flow": 26.27,
-        "flow_unit": "m3/h",
-    }
-    assert kg_an_hour(**sample) == approx(worked["co-stack-sample-pm"][1]["rate_kg_per_h"])
-    dust = {
-        "pollutant": "TSP",
-        "concentration": 1e6 / 60,
-        "unit": "mg/m3",
-        "flow_unit": "m3/min",
-        "reference_c": 20,
-    }
-    wet = kg_an_hour({"dry_pct": 97.9}, **dust, flow=250, flow_basis="wet")
-    assert wet == approx(worked["flow-moisture"][1]["dry_flow_m3_per_min"])
-    hot = kg_an_hour(
-        {"temperature_c": 80, "pressure_mmhg": 380, "dry_pct": 100},
-        **dust,
-        flow=300,
-        flow_basis="actual",
-    )
-    assert 2 * hot == approx(worked["flow-temperature"][1]["flow_m3_per_min"], rel=1e-5)
-    corrected = nox | {
-        "concentration": worked["o2-correction-nox"][1]["nox_ppmvd"],
-        "o2_pct": 4,
-        "corrected_o2_pct": 7,
-    }
-    assert kg_an_hour(**corrected, flow=500) == approx(
-        kg_an_hour(**nox | {"concentration": 48}, flow=500), rel=1e-5
-    )
+    assert 6 * kg_h["SEDEMA"] * 1.88 / 1.880206 == approx(worked["stack-test-nox"][1]["emitted"])
+    assert kg_h["sample"] == approx(worked["co-stack-sample-pm"][1]["rate_kg_per_h"])
+    assert kg_h["wet"] == approx(worked["flow-moisture"][1]["dry_flow_m3_per_min"])
+    assert 2 * kg_h["hot"] == approx(worked["flow-temperature"][1]["flow_m3_per_min"], rel=1e-5)
+    assert kg_h["corrected"] == approx(kg_h["as measured"], rel=1e-5)
 
 
 def test_a_registers_derived_values(worked, tmp_path):
@@ -415,7 +403,7 @@ def test_a_registers_derived_values(worked, tmp_path):
         controls=[control],
         products=products,
     )
-    rows = gridder.process(settings).inventory.set_index("pollutant")
+    rows = as_read(settings).inventory.set_index("pollutant")
     assert rows.loc[["NOX", "HC", "CO", "SO2", "PM10"], "tonnes"].tolist() == approx(
         list(expected.values())
     )
@@ -439,9 +427,7 @@ def test_the_score_of_four_cement_plants(worked, tmp_path):
         for n, how in enumerate(methods)
     ]
     score = (
-        gridder.process(plant_case(tmp_path, facilities=sites, reported=reported))
-        .tables["scores"]
-        .iloc[0]
+        as_read(plant_case(tmp_path, facilities=sites, reported=reported)).tables["scores"].iloc[0]
     )
     assert score[["information", "technique", "score", "uncertainty"]].tolist() == list(
         worked["uncertainty-score"][1].values()
@@ -470,7 +456,7 @@ def test_capacity_factors_and_emissions_per_mwh(worked, tmp_path):
             for n, row in enumerate(rows)
             for name, tonnes in zip(("SO2", "NOX", "CO2"), row[2:], strict=True)
         ]
-        return gridder.process(
+        return as_read(
             plant_case(tmp_path, facilities=sites, products=made, reported=reported)
         ).tables["plants"]
 

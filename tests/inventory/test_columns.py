@@ -5,7 +5,6 @@ import re
 
 import pandas as pd
 import pytest
-from support import source_trees
 
 from gridder.estimate.library import parameters_of, shipped_factors
 from gridder.inventory.columns import column, declarations, declared
@@ -27,14 +26,19 @@ def test_a_column_that_no_step_has_filled_is_blank_and_typed():
         column(rows, "relaese")
 
 
-def test_no_code_probes_for_a_column():
+def may_be_a_probe(node):
+    if isinstance(node, ast.Call):
+        return getattr(node.func, "attr", "") == "get"
+    return isinstance(node, ast.Compare) and isinstance(node.left, ast.Constant)
+
+
+def test_no_code_probes_for_a_column(source):
     names = "|".join(map(re.escape, declarations()))
     probe = re.compile(rf"{TABLES}\.get\(.*|'({names})' (not )?in {TABLES}")
     assert [
         f"{path}:{node.lineno}"
-        for path, tree in source_trees().items()
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Call | ast.Compare)
+        for path, node in source
+        if may_be_a_probe(node)
         and path.parts[0] != "register"
         and probe.fullmatch(ast.unparse(node))
     ] == []

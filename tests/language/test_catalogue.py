@@ -1,10 +1,10 @@
 """The Spanish catalogue is whole, and keeps all that a user must type or a message must fill in."""
 
+import ast
 import io
 
 import pytest
 from babel.messages import Catalog, pofile
-from support import source_trees
 
 from gridder.commands.map.municipal_table import PHRASES
 from gridder.language import catalogue, update
@@ -15,9 +15,9 @@ def spanish():
     return update.read("es")
 
 
-def test_every_message_is_translated_faithfully_and_none_is_left_over(spanish):
+def test_every_message_is_translated_faithfully_and_none_is_left_over(spanish, source):
     """`python -m gridder.language.update` brings the catalogue up to date."""
-    wanted = update.templates(source_trees().values())
+    wanted = update.templates(node for _, node in source if isinstance(node, ast.Module))
     assert len(wanted) > 2000
     assert list(update.faults(spanish, wanted)) == []
     assert {entry.id for entry in spanish if entry.id} - set(wanted) == set()

@@ -4,8 +4,6 @@ import ast
 import re
 from string import Formatter
 
-from support import source_trees
-
 # The calls that show text to the user, and which of their arguments it is.
 SPEAKERS = {
     **dict.fromkeys(["InputError", "CheckError", "Fault", "BadParameter", "echo"], slice(0, 2)),
@@ -14,13 +12,12 @@ SPEAKERS = {
 }
 
 
-def calls(*names):
-    for path, tree in source_trees().items():
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Call):
-                name = getattr(node.func, "id", getattr(node.func, "attr", ""))
-                if name in names:
-                    yield f"{path}:{node.lineno}", name, node
+def calls(source, *names):
+    for path, node in source:
+        if isinstance(node, ast.Call):
+            name = getattr(node.func, "id", getattr(node.func, "attr", ""))
+            if name in names:
+                yield f"{path}:{node.lineno}", name, node
 
 
 def has_bare_words(node):
@@ -36,25 +33,24 @@ def has_bare_words(node):
     return any(map(has_bare_words, parts))
 
 
-def test_no_message_is_left_unmarked():
+def test_no_message_is_left_unmarked(source):
     bare = [
         place
-        for place, name, call in calls(*SPEAKERS)
+        for place, name, call in calls(source, *SPEAKERS)
         if any(map(has_bare_words, call.args[SPEAKERS[name]]))
     ]
     bare += [
         f"{path}:{node.lineno}"
-        for path, tree in source_trees().items()
-        for node in ast.walk(tree)
+        for path, node in source
         if isinstance(node, ast.Assign | ast.AugAssign | ast.keyword)
-        and re.match(r"(message|remedy|help)\b", ast.unparse(node))
         and has_bare_words(node.value)
+        and re.match(r"(message|remedy|help)\b", ast.unparse(node))
     ]
     assert bare == []
 
 
-def test_every_field_has_a_name_and_a_value():
-    for place, name, call in calls("tr", "tr_each", "tr_count"):
+def test_every_field_has_a_name_and_a_value(source):
+    for place, name, call in calls(source, "tr", "tr_each", "tr_count"):
         assert not isinstance(call.args[0], ast.JoinedStr | ast.BinOp), place
         given = {keyword.arg for keyword in call.keywords} | (
             {"count"} if name == "tr_count" else set()

@@ -1,7 +1,8 @@
 """A national week, against arithmetic that shares no code with gridder."""
 
-import shutil
+import re
 import tomllib
+from functools import cache
 
 import national
 import netCDF4
@@ -12,6 +13,14 @@ import gridder
 from gridder import shipped
 
 WEEK = pd.date_range("2018-04-11", periods=7 * 24, freq="h", tz="UTC")
+# The national grid with cells of 27 km. With those of 9 km, as in the benchmarks, a week is 4 GB.
+COARSE = """
+crs = "+proj=lcc +lat_1=17.5 +lat_2=29.5 +lat_0=24 +lon_0=-102 +R=6370000"
+origin = [-1746000, -1062000]
+cell = 27000
+columns = 126
+rows = 80
+"""
 PUBLISHED = {
     "PM10": 556_922, "PM25": 352_850, "SO2": 20_295, "CO": 2_442_888,
     "NOX": 254_137, "VOC": 1_992_210, "NH3": 858_696,
@@ -28,20 +37,27 @@ PROFILES = {
 }
 
 
+@cache
+def hours_of_2018(zone):
+    year = pd.date_range("2018-01-01", "2018-12-31 23:00", freq="h", tz=zone)
+    return year, year.strftime("%m-%d")
+
+
 def share_of_the_week(name, zone):
     """``name`` may end in a region, as "sowing (25)" does."""
     name, _, region = name.removesuffix(")").partition(" (")
     profile = PROFILES.get(name, {})
     profile = profile | profile.get("regions", {}).get(region, {})
-    year = pd.date_range("2018-01-01", "2018-12-31 23:00", freq="h", tz=zone)
-    date = year.strftime("%m-%d")
+    year, date = hours_of_2018(zone)
     days_off = [*HOLIDAYS * profile.get("holidays", False), *profile.get("days_off", [])]
     day = np.where(date.isin([EASTER.get(one, one) for one in days_off]), 6, year.day_of_week)
     hours = np.array([profile.get("hour", [1] * 24)] * 7, float)
     for number, weekday in ((5, "saturday"), (6, "sunday")):
         hours[number] = profile.get("hour_on", {}).get(weekday, hours[number])
     factors = {EASTER.get(one, one): n for one, n in profile.get("day_factors", {}).items()}
-    weights = np.take(profile.get("weekday", [1] * 7), day) * [factors.get(one, 1) for one in date]
+    weights = np.take(profile.get("weekday", [1] * 7), day).astype(float)
+    for one, factor in factors.items():
+        weights[date == one] *= factor
     weights = weights * hours[day, year.hour] / hours.sum(axis=1)[day]
     if "month" not in profile:
         return weights[year.isin(WEEK)].sum() / weights.sum()
@@ -70,7 +86,9 @@ def expected_amounts(rows):
 
 
 def test_a_national_week_closes_and_carries_its_tonnes(data, tmp_path):
-    gridder.run(national.write_case(data, tmp_path))
+    case = national.write_case(data, tmp_path)
+    case.write_text(re.sub('file = ".*GRIDDESC"', COARSE, case.read_text("utf-8")), "utf-8")
+    gridder.run(case)
     out = tmp_path / "out"
     given = pd.read_csv(tmp_path / "area.csv").groupby("pollutant")["amount"].sum()
     assert given.round().to_dict() == PUBLISHED
@@ -92,12 +110,11 @@ def test_a_national_week_closes_and_carries_its_tonnes(data, tmp_path):
     for path in files:
         with netCDF4.Dataset(path) as day:
             day.set_auto_mask(False)
-            assert day["CO"].shape == (25, 1, 240, 378)
+            assert day["CO"].shape == (25, 1, 80, 126)
             amounts = {
                 name: 3600 * day[name][:24].sum(dtype=float) for name in list(day.variables)[1:]
             }
         written = written.add(pd.Series(amounts), fill_value=0)
-    shutil.rmtree(out / "cmaq")
     assert len(files) == 7
     assert len(expected) > 50
     np.testing.assert_allclose(written, expected.reindex(written.index, fill_value=0), rtol=1e-5)

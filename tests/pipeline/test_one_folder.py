@@ -194,20 +194,23 @@ def test_a_file_that_a_run_read_is_neither_removed_nor_written_over(desk, monkey
     assert (desk.out / "cmaq/GRIDDESC").exists()
 
 
-@pytest.mark.parametrize("mark", ["~$ledger.csv", ".~lock.ledger.csv#", "ledger.csv-wal", None])
-def test_an_open_file_stops_a_run_before_anything_is_removed(desk, mark, monkeypatch):
+def test_an_open_file_stops_a_run_before_anything_is_removed(desk, monkeypatch):
+    def is_stopped():
+        before = desk.files()
+        status, printed = desk.command("run", desk.case)
+        return (status, "open in another program" in printed, desk.files()) == (1, True, before)
+
     def as_windows_does(path, _):
         if path.name == "ledger.csv":
             raise PermissionError
 
-    if mark:
-        (desk.out / mark).touch()
-    else:
-        monkeypatch.setattr(Path, "rename", as_windows_does)
-    before = desk.files()
     desk.save(tonnes=20)
-    status, printed = desk.command("run", desk.case)
-    assert (status, "open in another program" in printed, desk.files()) == (1, True, before)
+    for mark in ("~$ledger.csv", ".~lock.ledger.csv#", "ledger.csv-wal"):
+        (desk.out / mark).touch()
+        assert is_stopped(), mark
+        (desk.out / mark).unlink()
+    monkeypatch.setattr(Path, "rename", as_windows_does)
+    assert is_stopped()
 
 
 def test_a_run_that_fails_says_what_it_had_removed(desk, monkeypatch):
@@ -232,7 +235,8 @@ def total_co(desk):
         return file["CO"][:].sum()
 
 
-def test_a_saved_edit_of_an_open_geopackage_is_run(desk):
+def test_a_saved_edit_of_an_open_geopackage_is_run(tmp_path, capsys):
+    desk = Desk(tmp_path, capsys)
     road = layer(["LINESTRING (0.1 0.1, 0.9 0.1)"], category=["misc"], CO=[100.0], BC=[1.0])
     road.to_file(desk.path / "roads.gpkg", SPATIAL_INDEX="NO")
     desk.save(file="roads.gpkg", formats=["netcdf"])
@@ -246,12 +250,13 @@ def test_a_saved_edit_of_an_open_geopackage_is_run(desk):
             assert total_co(desk) == pytest.approx(tonnes)
 
 
-def test_a_table_saved_during_a_run_is_not_called_up_to_date(desk, monkeypatch):
+def test_a_table_saved_during_a_run_is_not_called_up_to_date(tmp_path, capsys, monkeypatch):
     def save_then_plan(*arguments, plan=steps.plan_formats):
         time.sleep(0.02)
         desk.save(tonnes=20)
         return plan(*arguments)
 
+    desk = Desk(tmp_path, capsys)
     desk.save(formats=["netcdf"])
     with monkeypatch.context() as patch:
         patch.setattr(steps, "plan_formats", save_then_plan)

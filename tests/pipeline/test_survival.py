@@ -14,8 +14,8 @@ from collections import namedtuple
 import netCDF4
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
-from support import command
+from distributed import LocalCluster
+from support import command, layer
 
 import gridder
 from gridder.allocate import stream
@@ -37,6 +37,7 @@ end = 2018-04-{end}
 {period}
 [regions]
 country = "MX"
+{town}
 [[inventory]]
 name = "area"
 file = "area.csv"
@@ -44,14 +45,18 @@ unit = "t/yr"
 [output]
 formats = ["cmaq", "netcdf"]
 """
+TOWN = layer([(-9.3, 0.7, 20, 30)], CVEGEO=["09002"])
+IN_TOWN = 'file = "town.parquet"\n[[assign]]\nsurrogate = "area"'
+CLUSTER = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
 
 
-def write_case(folder, start=11, end=13, side=8, tonnes=10, period=""):
+def write_case(folder, start=11, end=13, side=8, tonnes=10, period="", in_town=True):
+    """Mexico City's cars: in one small town of our own, or else by the shipped geography."""
     folder.mkdir(exist_ok=True)
+    TOWN.to_parquet(folder / "town.parquet")
     (folder / "area.csv").write_text(f"region,category,CO,VOC\n09,2201001330,{tonnes},3\n")
-    (folder / "case.toml").write_text(
-        CASE.format(start=f"{start:02}", end=end, side=side, period=period)
-    )
+    keys = {"start": f"{start:02}", "end": end, "side": side, "period": period}
+    (folder / "case.toml").write_text(CASE.format(**keys, town=IN_TOWN if in_town else ""))
     return folder / "case.toml"
 
 
@@ -73,7 +78,7 @@ def wait_for(condition):
     deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.005)
+        time.sleep(0.01)
 
 
 def test_a_second_run_redoes_exactly_what_is_missing_damaged_or_new(tmp_path):
@@ -157,27 +162,28 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(tmp_path):
     here, there = (
         write_case(tmp_path / name, start=1, end=16, side=40) for name in ("here", "there")
     )
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "threads_per_worker": 1,
-        "silence_logs": 50,
-    }
-    with (
-        LocalCluster(n_workers=2, **options) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        victim = next(iter(client.run(os.getpid).values()))
+    # The first worker is a process, which is killed once it has written a day. The next is ours.
+    with LocalCluster(processes=False, protocol="tcp", threads_per_worker=1, **CLUSTER) as cluster:
+        worker = ["-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--no-nanny"]
+        options = ["--host=127.0.0.1", "--nthreads=1", "--no-dashboard"]
+        victim = subprocess.Popen([sys.executable, *worker, *options], stderr=subprocess.DEVNULL)
         unfinished = []
 
-        def kill_one():
-            wait_for(lambda: days_in(there.parent))
-            os.kill(victim, 9)
-            unfinished.append(len(days_in(there.parent)) < 16)
+        def replace_it():
+            try:
+                wait_for(lambda: days_in(there.parent))
+                victim.kill()
+                unfinished.append(len(days_in(there.parent)) < 16)
+            finally:
+                cluster.scale(1)
 
-        killer = threading.Thread(target=kill_one)
+        killer = threading.Thread(target=replace_it)
         killer.start()
-        gridder.run(there, scheduler=cluster.scheduler_address)
+        try:
+            gridder.run(there, scheduler=cluster.scheduler_address)
+        finally:
+            victim.kill()
+            victim.wait()
         killer.join()
     gridder.run(here, threads=1)
     assert unfinished == [True]
@@ -186,29 +192,26 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(tmp_path):
 
 def test_a_scheduler_without_workers_says_so(capsys, monkeypatch):
     monkeypatch.setattr(workers, "_WORKER_SECONDS", 0.1)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with (
-        LocalCluster(n_workers=0, **options) as cluster,
-        workers.workers_at(cluster.scheduler_address),
-    ):
+    with LocalCluster(**CLUSTER) as cluster, workers.workers_at(cluster.scheduler_address):
         assert "has no workers yet" in capsys.readouterr().err
 
 
 def test_pitfall_25_memory_does_not_grow_with_the_period(capsys, tmp_path, monkeypatch):
-    peaks = []
-    for end in (11, 11, 17):
-        case = write_case(tmp_path / f"{len(peaks)}", end=end, side=100)
+    # A field too large for one piece is written in several. This run also fills every cache.
+    with monkeypatch.context() as patch:
+        patch.setattr(stream, "_PIECE_VALUES", 20_000)
+        gridder.run(write_case(tmp_path / "pieces", end=11, side=100, in_town=False))
+    peaks = {}
+    for name, end in (("day", 11), ("week", 17)):
+        case = write_case(tmp_path / name, end=end, side=100, in_town=False)
         tracemalloc.start()
         gridder.run(case, threads=1)
-        peaks.append(tracemalloc.get_traced_memory()[1])
+        peaks[name] = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     written = sum(path.stat().st_size for path in case.parent.glob("out/cmaq/*.nc"))
-    assert peaks[2] < 1.1 * peaks[1] < written / 7
+    assert peaks["week"] < 1.1 * peaks["day"] < written / 7
     assert f"about {written / 1e6:,.0f}." in command(capsys, "check", case)[1]
-    # A field too large for one piece is written in several, to the same bytes.
-    monkeypatch.setattr(stream, "_PIECE_VALUES", 20_000)
-    gridder.run(write_case(tmp_path / "pieces", end=11, side=100))
-    assert contents(tmp_path / "pieces") == contents(tmp_path / "1")
+    assert contents(tmp_path / "pieces") == contents(tmp_path / "day")
     shutil.rmtree(tmp_path)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from support import case, entry, grid, layer, lonlat, require, source_trees
+from support import case, entry, grid, layer, lonlat, require
 
 import gridder
 from gridder import shipped
@@ -246,11 +246,10 @@ def test_both_languages_have_every_phrase_with_the_same_fields():
         assert [row.key for row in table.itertuples() if fields(row.en) != fields(row.es)] == []
 
 
-def test_every_warning_and_note_has_a_title():
+def test_every_warning_and_note_has_a_title(source):
     calls = [
         node
-        for tree in source_trees().values()
-        for node in ast.walk(tree)
+        for _, node in source
         if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in ("warning", "note")
     ]
     codes = {getattr(call.args[0], "value", "") for call in calls if call.args}

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 from pytest import approx
-from support import case, command, entry, found, plant_case, regions, totals
+from support import as_read, case, command, entry, found, plant_case, regions, totals
 
 import gridder
 from gridder.machine import netcdf_access
@@ -20,10 +20,7 @@ HEAD = ["Entidad", "Municipio", "NOx"]
 TLALPAN, TOLUCA = ["Ciudad de México", "Tlalpan"], ["México", "Toluca"]
 SULFUR = pd.DataFrame([{"category": "misc", "pollutant": "SO2", "factor": "20*S", "unit": "kg/t"}])
 
-
-@pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("here")
 
 
 def workbook(**sheets):
@@ -50,18 +47,18 @@ def test_a_percentage_is_what_its_cell_shows(value, shown):
         sheet.write_row(0, 0, ["region", "category", "amount", "unit", "Azufre (%)"])
         sheet.write_row(1, 0, ["01001", "misc", 1000, "t"])
         sheet.write(1, 4, value, book.add_format({"num_format": shown}))
-    emissions = gridder.process(case({"name": "a", "activity": "fuel.xlsx", "factors": SULFUR}))
+    emissions = as_read(case({"name": "a", "activity": "fuel.xlsx", "factors": SULFUR}))
     assert totals(emissions.inventory) == approx({"SO2": 76})
 
 
 def test_a_registers_percentages(tmp_path):
     material = {"material": "Thinner", "amount": 10, "unit": "t", "voc_pct": 0.55}
     settings = plant_case(tmp_path, materials=[material])
-    assert len(found(gridder.process(settings), "looks-like-fraction")) == 1
+    assert len(found(as_read(settings), "looks-like-fraction")) == 1
     book = openpyxl.load_workbook("plants.xlsx")
     book["materials"]["F2"].number_format = "0%"
     book.save("plants.xlsx")
-    assert totals(gridder.process(settings).inventory)["VOC"] == approx(5.5)
+    assert totals(as_read(settings).inventory)["VOC"] == approx(5.5)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +74,7 @@ def test_the_unit_of_a_title(capsys, title, tonnes):
     book = workbook(Datos=[[title], HEAD, [*TLALPAN, 8]])
     command(capsys, "init", book)
     assert "CHECK: read from the file's titles" in Path("case.toml").read_text("utf-8")
-    assert totals(gridder.process("case.toml").inventory) == approx({"NOX": tonnes})
+    assert totals(as_read("case.toml").inventory) == approx({"NOX": tonnes})
 
 
 def test_several_sheets(capsys):

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from support import case, fates, faults, found
+from support import as_read, case, fates, faults, found
 
 import gridder
 from gridder.machine import limits
@@ -38,7 +38,7 @@ def settings(tmp_path):
 
 
 def rows_of(settings):
-    table = gridder.process(settings).inventory[["region", "category", "pollutant", "tonnes"]]
+    table = as_read(settings).inventory[["region", "category", "pollutant", "tonnes"]]
     return sorted((*row[:3], round(row[3], 9)) for row in table.itertuples(index=False))
 
 

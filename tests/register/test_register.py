@@ -20,7 +20,7 @@ import pyogrio
 import pytest
 from postgres import PASSWORD, server
 from pytest import approx
-from support import command, faults, found, in_qgis, regions, totals
+from support import as_read, command, faults, found, in_qgis, regions, totals
 
 import gridder
 from gridder.accounts.findings import Findings
@@ -139,7 +139,7 @@ def settings(register, **keys):
 
 
 def inventory(register, **keys):
-    return gridder.process(settings(register, **keys)).inventory.drop(columns=["file", "row"])
+    return as_read(settings(register, **keys)).inventory.drop(columns=["file", "row"])
 
 
 def edited(**cells):
@@ -231,7 +231,7 @@ def test_a_year_starts_from_the_last_and_its_amounts_stay_marked(
     assert records(postgis) == (after := records(geopackage))
     assert all(after[name].startswith(text) for name, text in before.items())
     assert "2018, 2019" in faults(settings(geopackage))
-    new = gridder.process(settings(geopackage, year=2019))
+    new = as_read(settings(geopackage, year=2019))
     assert totals(new.inventory)["CO"] == approx(2 * totals(by_workbook)["CO"])
     assert "measurement" not in set(new.inventory["method"])
     assert len(found(new, "plant-copied")) == 3
@@ -250,6 +250,13 @@ def assert_reports_the_sample(path):
     assert emissions.loc["CO", "Calculated"] == approx(1.6 * 1.344)
     reported = sample()["reported"].query("pollutant == 'NOX'")
     assert emissions.loc["NOX", "Reported"] == approx(reported["amount"].sum())
+
+
+def test_a_pollutant_typed_in_a_database_is_read_as_in_a_workbook(geopackage):
+    before = records(geopackage)
+    sql(geopackage, "UPDATE reported SET pollutant = 'Óxidos de nitrógeno' WHERE pollutant = 'NOX'")
+    sql(geopackage, "UPDATE tests SET pollutant = 'NOx' WHERE pollutant = 'NOX'")
+    assert records(geopackage) == before
 
 
 def test_a_newer_version_is_refused(register):
