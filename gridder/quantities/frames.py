@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gridder.quantities.arrays import Mask
 
@@ -21,6 +23,13 @@ def equal_to(values: pd.Series, text: str) -> Mask:
 def not_blank(values: pd.Series) -> Mask:
     """Return which values are anything but an empty text."""
     return ~equal_to(values, "")
+
+
+def is_in(texts: pd.Series, others: Iterable[str]) -> Mask:
+    """Return which texts are among the others, which ``isin`` would convert one at a time."""
+    others = others if isinstance(others, pd.Series | pd.Index) else list(others)
+    own, known = (pa.array(side, pa.large_string(), from_pandas=True) for side in (texts, others))
+    return np.array(pc.is_in(own, known), bool)
 
 
 def only(rows: pd.DataFrame, chosen: Mask | pd.Series) -> pd.DataFrame:
