@@ -28,7 +28,7 @@ _TEXTS = ("GDNAM", "UPNAM", "VAR-LIST", "FILEDESC", "HISTORY")
 _STACK_FIELDS = ("ISTACK", "STKDM", "STKHT", "STKTK", "STKVE", "XLOCA", "YLOCA")
 _LONGEST_TEXT = 4800
 _NC_STRING = 12
-_UNIT = re.compile(r"(?i)(?P<amount>mol(?:es?)?|g|kg)(?P<area>/m2| m-2)?(?:/s| s-1)")
+_UNIT = re.compile(r"(?i)(?P<amount>mole?s?|g|kg)(?P<area>/m2| m-2)?(?:/s| s-1)")
 
 
 def inspect(dataset: Any, contents: Contents) -> None:
