@@ -170,11 +170,16 @@ def test_ceds_adds_its_sectors_of_one_year_and_leaves_out_its_subsets(tmp_path):
     assert not warned(emissions)
 
 
-def test_the_copies_of_ceds_for_geos_chem_count_no(tmp_path):
-    variables = {"NO_tra": (30e-12, {"units": FLUX}), "NO_shp": (0, {"units": FLUX})}
-    write_cf(tmp_path / "NO-em-anthro_CMIP_CEDS_2018.nc", months() | map_axes(), variables)
-    expected = {("CEDS TRA", "NOX"): 46e-15 * pixel_area(19) * 365 * 86400}
-    assert by(read(tmp_path), "category", "pollutant") == pytest.approx(expected)
+@pytest.mark.parametrize("name", ["NO-em-anthro_CMIP_CEDS_2018.nc", "CEDS_NO_0.1x0.1_2018.nc"])
+def test_the_copies_of_ceds_for_geos_chem_count_no_and_name_what_is_left(tmp_path, name):
+    fluxes = {"NO_tra": 30e-12, "NO_shp": 0, "NO_road": 30e-12}
+    variables = {key: (flux, {"units": FLUX}) for key, flux in fluxes.items()}
+    write_cf(tmp_path / name, months() | map_axes(), variables)
+    emissions, tonnes = read(tmp_path), 46e-15 * pixel_area(19) * 365 * 86400
+    assert by(emissions, "category", "pollutant") == pytest.approx({("CEDS TRA", "NOX"): tonnes})
+    assert "NO_road" in found(emissions, "file-not-used")["message"].item()
+    named = read(tmp_path, variables={"NO_road": "NOX"}, category="Taxis")
+    assert by(named, "pollutant") == pytest.approx({"NOX": tonnes})
 
 
 def test_black_and_organic_carbon_alone_make_pm25_with_a_warning(tmp_path):

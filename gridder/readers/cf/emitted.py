@@ -100,7 +100,7 @@ def _stated_weight(mapped: Mapped) -> str | None:
                 continue
             if fits:
                 return fits[0]
-    return None
+    return "NO" if re.match("NO(_|$)", mapped.name) else None
 
 
 def addends(mapped: Mapped, findings: Findings) -> list[dict[str, int]]:

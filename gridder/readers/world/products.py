@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 import pandas as pd
 
@@ -29,6 +28,7 @@ _CAMS = re.compile(
     r"CAMS-GLOB-ANT_(?:.*?anthro|v[\d.]+)_(?P<substance>.+?)_(?:v\d|\d{4})", re.IGNORECASE
 )
 _CEDS = re.compile(r"(?P<substance>.+?)[-_]em[-_](?P<kind>.*?)[-_]?anthro")
+_CEDS_COPY = re.compile(r"CEDS_\w+_[\d.]+x[\d.]+_")  # CEDS_NO_0.1x0.1_2019.nc
 _CEDS_SECTORS = ("AGR", "ENE", "IND", "TRA", "RCO", "SLV", "WST", "SHP")
 _YEARS = re.compile(rf"(?<=_)({_YEAR})(?:\d\d-({_YEAR})\d\d)?(?=[_.])")
 
@@ -58,7 +58,8 @@ def global_sectors() -> pd.DataFrame:
 def product_named(name: str) -> str:
     """Return the product whose files are named so, or blank."""
     patterns = {EDGAR: _EDGAR.fullmatch, CAMS: _CAMS.match, CEDS: _CEDS.match}
-    return next((product for product, fits in patterns.items() if fits(name)), "")
+    named = (product for product, fits in patterns.items() if fits(name))
+    return next(named, CEDS if _CEDS_COPY.match(name) else "")
 
 
 def years_named(name: str) -> tuple[str, range]:
@@ -71,15 +72,19 @@ def years_named(name: str) -> tuple[str, range]:
     return name[: last.start()] + name[last.end() :], years
 
 
-def recognised_bands(dataset: Any, variables: Mapping[str, Mapped], name: str) -> list[Band]:
-    """Return the bands of a file of a known product, or none."""
-    emitted = [
+def emitted_among(variables: Mapping[str, Mapped]) -> list[Mapped]:
+    """Return the variables that may be of emissions."""
+    return [
         one
         for one in variables.values()
         if not re.search("(?i)area|mask", one.name) and one.variable.dtype.kind in "fiu"
     ]
+
+
+def recognised_bands(variables: Mapping[str, Mapped], name: str) -> list[Band]:
+    """Return the bands of a file of a known product, or none."""
     for bands in (_edgar, _cams, _ceds):
-        if found := list(bands(dataset, emitted, name)):
+        if found := list(bands(emitted_among(variables), name)):
             return found
     return []
 
@@ -92,7 +97,7 @@ def _category(product: str, sector: str) -> str:
     return spellings.get(sector.lower(), f"{product} {sector}")
 
 
-def _edgar(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
+def _edgar(variables: list[Mapped], name: str) -> Iterator[Band]:
     named = _EDGAR.fullmatch(name)
     for mapped in variables:
         substance, year = (attribute(mapped.variable, key) for key in ("substance", "year"))
@@ -107,7 +112,7 @@ def _edgar(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
             yield Band(mapped, EDGAR, substance, _category(EDGAR, sector), year=int(year))
 
 
-def _cams(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
+def _cams(variables: list[Mapped], name: str) -> Iterator[Band]:
     named, year = _CAMS.match(name), next(iter(years_named(name)[1]), 0)
     categories = [_category(CAMS, mapped.name) for mapped in variables]
     # A file that was renamed still has CAMS's sectors, and may say its substance.
@@ -117,11 +122,11 @@ def _cams(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
             yield Band(mapped, CAMS, named["substance"] if named else said[0], category, year=year)
 
 
-def _ceds(dataset: Any, variables: list[Mapped], name: str) -> Iterator[Band]:
+def _ceds(variables: list[Mapped], name: str) -> Iterator[Band]:
     for mapped in variables:
         # GEOS-Chem's copies have a variable for each sector.
         substance, _, sector = mapped.name.rpartition("_")
-        if _CEDS.match(name) and sector.upper() in _CEDS_SECTORS:
+        if product_named(name) == CEDS and sector.upper() in _CEDS_SECTORS:
             yield Band(mapped, CEDS, substance, f"{CEDS} {sector.upper()}")
         elif not (named := _CEDS.match(mapped.name) or _CEDS.match(name)):
             continue

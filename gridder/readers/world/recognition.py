@@ -26,5 +26,5 @@ def product_of(stored: Stored) -> str:
         return named
     with stored.dataset() as dataset:
         variables = mapped_variables(dataset, stored.name)
-        bands = recognised_bands(dataset, variables, stored.name)
+        bands = recognised_bands(variables, stored.name)
         return GFAS if POLLUTANTS.keys() & variables else bands[0].product if bands else ""

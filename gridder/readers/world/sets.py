@@ -30,6 +30,7 @@ from gridder.readers.world.particles import with_particles
 from gridder.readers.world.products import (
     CAMS,
     Band,
+    emitted_among,
     global_sectors,
     recognised_bands,
     years_named,
@@ -108,7 +109,11 @@ def _bands(
     dataset: Any, name: str, settings: AmountSettings, findings: Findings, is_one_of_many: bool
 ) -> list[Band]:
     variables = mapped_variables(dataset, name)
-    if not settings.variables and (bands := recognised_bands(dataset, variables, name)):
+    if not settings.variables and (bands := recognised_bands(variables, name)):
+        read = {band.mapped.name for band in bands}
+        if unused := [one.name for one in emitted_among(variables) if one.name not in read]:
+            message = tr("The variables {unused} were not used.", unused=listing(unused))
+            findings.warning("file-not-used", message, _naming_remedy(), file=name)
         return bands
     if any(variable.endswith("fire") for variable in variables) and not settings.variables:
         raise InputError(tr("These are GFAS's fires."), tr("Give them as fires."), file=name)
