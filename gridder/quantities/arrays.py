@@ -91,7 +91,7 @@ def map_distinct(values: pd.Series, function: Callable[[Any], Any]) -> pd.Series
 
 def matching(text: pd.Series, pattern: str) -> pd.Series:
     """Return which texts wholly match a pattern, trying each distinct one once."""
-    if len(text) < _FEW and text.dtype == "str":
+    if len(text) < 10 * _FEW and text.dtype == "str":
         return text.str.fullmatch(pattern)
     codes, distinct = pd.factorize(text)
     return pd.Series(

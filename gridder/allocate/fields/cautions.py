@@ -12,7 +12,7 @@ from gridder.allocate.fields.ruled import warn_of_partial_totals
 from gridder.allocate.height.vertical import shipped_profiles
 from gridder.allocate.scope import Scope
 from gridder.inventory.attachments import Attachments
-from gridder.inventory.columns import column, select
+from gridder.inventory.columns import has_value, select
 from gridder.inventory.matching import best_match
 from gridder.inventory.rows import has_field
 from gridder.language.messages import tr
@@ -22,11 +22,15 @@ from gridder.settings.output import HOURLY_FORMATS
 
 def report_part_years(sources: pd.DataFrame, attachments: Attachments, scope: Scope) -> None:
     """Say which tonnes are not a year's. That misleads only if some format shows a year."""
+    is_timed = has_value(sources, "field") | has_value(sources, "fire_day")
+    is_monthly = has_value(sources, "pattern") & has_value(sources, "month")
+    if not (is_timed | is_monthly).any():
+        return
     is_by_hour = HOURLY_FORMATS.issuperset(scope.case.output.formats)
     add = partial(scope.findings.add, "note" if is_by_hour else "warning", "part-of-year")
     remedy = tr("The hourly files are not affected.")
     keys, is_short = ["inventory", "field", "fire_day"], pd.Series(False, sources.index)
-    timed = sources.loc[has_field(sources) | (column(sources, "fire_day") != "")]
+    timed = sources[is_timed]
     for _, rows in select(timed, keys).groupby(["inventory", has_field(timed)]):
         field = attachments.fields.get(rows["field"].iloc[0])
         count = len(field.hours) if field else 24 * rows["fire_day"].nunique()
@@ -38,8 +42,7 @@ def report_part_years(sources: pd.DataFrame, attachments: Attachments, scope: Sc
                 count=count,
             )
             add(message, remedy, rows=timed.loc[rows.index, ["inventory", "pollutant", "tonnes"]])
-    monthly = sources[column(sources, "pattern").notna() & column(sources, "month").notna()]
-    if len(monthly):
+    if len(monthly := sources[is_monthly]):
         months = monthly.groupby(["inventory", "category", "pollutant"])["month"]
         message = tr(
             "Some months are lacking, so the tonnes of the tables and maps are not a year's."
