@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from gridder.accounts.findings import Findings
+from gridder.estimate.conversion import cancel
 from gridder.estimate.details import details, subtracted, vocabulary
 from gridder.estimate.fallback import choose_with_fallback
 from gridder.estimate.library import parameters_of
@@ -17,7 +18,7 @@ from gridder.inventory.columns import column
 from gridder.inventory.terms import canonical, terms
 from gridder.language.messages import tr
 from gridder.quantities.arrays import map_distinct
-from gridder.quantities.unit_words import ambiguous_unit, is_standard_volume, looks_like_unit
+from gridder.quantities.unit_words import ambiguous_unit, in_si, is_standard_volume, looks_like_unit
 from gridder.readers.context import Context
 from gridder.readers.sources import (
     account_for_other_columns,
@@ -28,6 +29,7 @@ from gridder.readers.sources import (
     months_in,
     place_sources,
     read_sources,
+    report_idle_durations,
     units_of_rows,
     warn_of_odd_numbers,
 )
@@ -50,10 +52,11 @@ def read_activity(
     message = tr("The row is labelled as a total, and was left out.")
     context.findings.warning("total-row", message, rows=table.rows(is_total))
     table = table.without(is_total, "total", message)
-    described = sources[~is_total].assign(**details(table, parameters))
-    columns = _amount_columns(table)
+    described, columns = details(table, parameters), _amount_columns(table)
     parts = [
-        described.assign(**own, **table.places.get(header, {}), **_amounts(table, header, settings))
+        sources[~is_total]
+        .assign(**_amounts(table, header, settings, offered["unit"]), **described)
+        .assign(**own, **table.places.get(header, {}))
         for header, own in columns.items()
     ]
     account_for_other_columns(table, list(columns), has_inputs=True)
@@ -136,8 +139,13 @@ def lengths(rows: pd.DataFrame, drawn: pd.Series, findings: Findings) -> pd.Seri
     return stated.fillna(drawn)
 
 
-def _amounts(table: Table, header: str, settings: EntrySettings) -> dict[str, pd.Series | str]:
-    """Return each row's ``activity`` and ``activity_unit`` in one column."""
+def _amounts(
+    table: Table, header: str, settings: EntrySettings, per: pd.Series
+) -> dict[str, pd.Series | str]:
+    """Return each row's ``activity`` and ``activity_unit`` in one column.
+
+    ``per`` has the units of the factors on offer.
+    """
     findings, (amount, of_cells) = table.findings, table.measures(header)
     is_long = "amount" in table
     table.reading.taken[header] = "amount"
@@ -151,7 +159,7 @@ def _amounts(table: Table, header: str, settings: EntrySettings) -> dict[str, pd
     lacking = table.rows((unit == "") & ~blank)
     findings.error("no-unit", tr("The amount has no unit."), remedy, rows=lacking)
     for text in unit[unit != ""].unique():
-        if error := ambiguous_unit(text):
+        if (error := ambiguous_unit(in_si(text))) and not any(cancel(text, own) for own in per):
             fault = error.faults[0]
             remedy = fault.remedy + how_to_restate(table, header, text)
             findings.error("bad-unit", fault.message, remedy, rows=table.rows(unit == text))
@@ -161,6 +169,7 @@ def _amounts(table: Table, header: str, settings: EntrySettings) -> dict[str, pd
         tr("A volume at reference conditions was taken to be at those of its factor."),
         rows=table.rows(map_distinct(unit, is_standard_volume)),
     )
+    report_idle_durations(table, header, unit)
     amount = amount / months_in(table, readings(header)[0].stem, unit)
     return {"activity": amount, "activity_unit": unit, "header": header}
 

@@ -19,7 +19,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import either, fold, together
 from gridder.quantities import units
 from gridder.quantities.arrays import Floats, Mask, distinct_rows
-from gridder.quantities.unit_words import span_of
+from gridder.quantities.unit_words import ambiguous_unit, in_si, span_of
 from gridder.readers.sources import DURATIONS, share_of_year, warn_of_unsure_duration
 
 # What can turn an activity into the kind of quantity that a factor is for.
@@ -60,6 +60,7 @@ def tonnes_per_unit(rows: pd.DataFrame, ton: units.Ton | None, findings: Finding
             fault = error.faults[0]
             findings.error("bad-unit", fault.message, fault.remedy, rows=rows[waiting])
             continue
+        _warn_of_millions(activity, factor, rows, waiting, findings)
         for route in (way for way in ways if set(way.powers) <= columns):
             terms = [rows[name].to_numpy()[waiting] ** n for name, n in route.powers.items()]
             found = np.full(waiting.sum(), route.tonnes) * np.prod(terms, axis=0)
@@ -85,6 +86,17 @@ def tonnes_per_unit(rows: pd.DataFrame, ton: units.Ton | None, findings: Finding
                 rows=rows[waiting],
             )
     return pd.Series(scale, rows.index)
+
+
+def _warn_of_millions(
+    activity: str, factor: str, rows: pd.DataFrame, chosen: Mask, findings: Findings
+) -> None:
+    for unit in (activity, factor):
+        if in_si(unit) != unit and not cancel(activity, factor) and (error := ambiguous_unit(unit)):
+            message = tr(
+                "The M of {unit!r} was read as a million, but may be a thousand.", unit=unit
+            )
+            findings.warning("units-differ", message, error.faults[0].remedy, rows=rows[chosen])
 
 
 def _share_of_year(rows: pd.DataFrame, chosen: Mask, span: str, findings: Findings) -> Floats:
@@ -129,13 +141,16 @@ def routes(activity: str, factor: str, ton: units.Ton | None) -> list[Route]:
 def _product(activity: str, factor: str, ton: units.Ton | None) -> Any:
     with suppress(InputError):
         return units.parse(activity, ton) * units.parse(factor, ton)
-    # Any other thing that is counted cancels, if both sides name it alike.
+    activity, factor = cancel(activity, factor) or (activity, factor)
+    return units.parse(in_si(activity), ton) * units.parse(in_si(factor), ton)
+
+
+def cancel(activity: str, factor: str) -> tuple[str, str] | None:
+    """Return both units without the thing that is counted, if they name it alike."""
     (counted, *per_time), (mass, *per) = activity.split("/"), factor.split("/")
-    if [fold(term) for term in per].count(fold(counted)) == 1:
-        counted, per = "1", [term for term in per if fold(term) != fold(counted)]
-    return units.parse("/".join([counted, *per_time]), ton) * units.parse(
-        "/".join([mass, *per]), ton
-    )
+    rest = [term for term in per if fold(term) != fold(counted)]
+    is_shared = len(rest) == len(per) - 1
+    return ("/".join(["1", *per_time]), "/".join([mass, *rest])) if is_shared else None
 
 
 @cache

@@ -39,6 +39,8 @@ _UNITS = PROPERTIES | {
 _HIGHEST = {"sulfur_pct": 15.0, "hours_per_year": 8784.0, "days_per_year": 366.0, "months": 12.0}
 _TEMPERATURES = {"k": "K", "c": "degC", "f": "degF"}
 _MOST_SULFUR_PCT = 7.0  # our judgement, for petroleum coke
+_PERCENT = ("", "pct", "percent")
+_LOOSELY_HEADED = ("ash_pct", "carbon_pct", "km_per_year")
 _ALWAYS = ("sulfur_pct", "control_pct", "capture_pct", *PROPERTIES, *DISTANCES, *DURATIONS)
 
 
@@ -52,9 +54,8 @@ def vocabulary(parameters: Collection[str]) -> Vocabulary:
 
 def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series]:
     """Return the columns that the table has of those that choose or change a factor."""
-    headers = {
-        name: table.header(name) for name in (*_ALWAYS, "subtract", *parameters) if name in table
-    }
+    given = (name for name in (*_ALWAYS, "subtract", *parameters) if name in table)
+    headers = {name: table.header(name) for name in given if not _is_namesake(table, name)}
     headers |= _per_pollutant(table)
     table.reading.taken |= {header: name for name, header in headers.items()}
     found = {
@@ -63,12 +64,27 @@ def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series
         if name in table
     }
     found |= {name: _number(table, name, header) for name, header in headers.items()}
-    found |= read_durations(table, {name: found.pop(name) for name in DURATIONS if name in found})
+    found |= read_durations(table, {name: found[name] for name in DURATIONS if name in found})
     if "gsd" in table:
         found["gsd"] = read_gsd(table)
     if "source" in table:
         found["activity_source"] = table.text("source")
     return found
+
+
+def _is_namesake(table: Table, name: str) -> bool:
+    """``Cenizas`` may be the tonnes of them that are sold, and carbon is also given in kg/GJ."""
+    header = table.header(name)
+    if (
+        name not in _LOOSELY_HEADED
+        or name in table.options.columns
+        or squeeze(header) == squeeze(name)
+    ):
+        return False
+    if not table.is_numeric(header):
+        return bool((table.peek(header) != "").any())
+    is_other = squeeze(table.unit(header)) not in _PERCENT or table.glimpse(header).max() > 100
+    return name.endswith("_pct") and is_other
 
 
 def _per_pollutant(table: Table) -> dict[str, str]:
@@ -94,7 +110,7 @@ def _number(table: Table, name: str, header: str) -> pd.Series:
             units=_UNITS[kind],
         )
         raise InputError(tr("{header!r} states no unit.", header=header), remedy, file=table.file)
-    if is_percent and squeeze(unit) not in ("", "pct", "percent"):
+    if is_percent and squeeze(unit) not in _PERCENT:
         raise InputError(
             tr("{header!r} must be in percent, not {unit}.", header=header, unit=unit),
             tr("Convert it."),

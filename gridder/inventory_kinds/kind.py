@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from pathlib import Path
 from typing import ClassVar
 
@@ -10,6 +11,7 @@ from pydantic import Field
 
 from gridder.inventory.attachments import Attachments
 from gridder.readers.context import Context
+from gridder.readers.tables import are_parts
 from gridder.settings.entry import EntrySettings
 from gridder.settings.ranks import BroadSector, Territory
 from gridder.settings.section import Data, Name, OneOrMore
@@ -75,6 +77,21 @@ class Kind(EntrySettings):
         listed = getattr(self, self.key, None)
         named = listed if isinstance(listed, list) else []
         return [Path(one) for one in named if isinstance(one, Path | str)]
+
+    def adds_to(self, other: Kind, or_periods: bool = True) -> bool:
+        """Tell whether the case shows two entries to be parts of one inventory."""
+        if self.name == other.name:
+            return False
+        are_ranked = self.rank is not None and other.rank is not None
+        is_net = self.name in other.subtracts or other.name in self.subtracts
+        pairs = zip(self._labels(), other._labels(), strict=True)
+        return are_ranked or is_net or any(are_parts(pair, or_periods) for pair in pairs)
+
+    def _labels(self) -> list[str]:
+        """Return the words that may say which part of an inventory the entry is."""
+        files = [*(path.stem for path in self.listed_files), self.sheet or "", self.layer or ""]
+        chosen = [*chain(*self.where.values()), *self.columns.values()]
+        return [" ".join(files), " ".join(chosen), self.name]
 
     @classmethod
     def attach_tables(cls, sources: pd.DataFrame, attachments: Attachments) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -17,8 +17,8 @@ from gridder.case import Case
 from gridder.inventory.columns import select
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.readers.sources import TOLERANCE
-from gridder.readers.tables import are_editions, names_control
+from gridder.readers.sources import TOLERANCE, are_masses
+from gridder.readers.tables import are_editions, are_parts, are_surely_editions
 
 _SOURCE = [
     "region",
@@ -93,12 +93,14 @@ def settle_overlaps(tables: Sequence[Given], case: Case, findings: Findings) -> 
     for rank in dict.fromkeys(ranks):
         peers = [table for table in tables if ranks[table.entry] == rank]
         found += summaries(peers, findings)
-        report_same_sources([t for t in peers if t not in found], bool(case.adjust), findings)
+        report_same_sources([t for t in peers if t not in found], findings, case)
     return found
 
 
-def report_same_sources(tables: Sequence[Given], may_be_meant: bool, findings: Findings) -> None:
-    """Report tables that give the same sources. Years are an error, unless ``may_be_meant``."""
+def report_same_sources(
+    tables: Sequence[Given], findings: Findings, case: Case | None = None
+) -> None:
+    """Report tables that give the same sources, unless they are known to add up."""
     for one, other in combinations(tables, 2):
         own_categories = one.has_categories and other.has_categories
         is_edition = _are_editions(one, other)
@@ -107,11 +109,12 @@ def report_same_sources(tables: Sequence[Given], may_be_meant: bool, findings: F
         first, second = (table.sources(own_categories) for table in (one, other))
         if 2 * first.isin(second).sum() <= min(len(first), len(second)):
             continue
-        # The case may give each table a category of its own.
+        if _add_up(one, other, case):
+            continue
+        # The case may give each table a category of its own, or rules that reconcile them.
         is_apart = not one.rows["category"].isin(other.rows["category"].unique()).any()
-        may_add_up = is_apart and one.file != other.file
-        may_add_up |= names_control(f"{one.name} {other.name}")
-        if is_edition and not may_be_meant and not may_add_up:
+        may_be_meant = (is_apart and one.file != other.file) or (case and case.adjust)
+        if _are_editions(one, other, are_surely_editions) and not may_be_meant:
             message = tr(
                 "{one} and {other} give the same sources for different years or scenarios, which "
                 "would be added up.",
@@ -125,14 +128,30 @@ def report_same_sources(tables: Sequence[Given], may_be_meant: bool, findings: F
                 one=one.name,
                 other=other.name,
             )
-            findings.warning("same-sources", message, tr("If one replaces the other, remove that."))
+            remedy = tr("If one replaces the other, remove that.")
+            if case and one.entry != other.entry:
+                remedy += tr(" If they add up, give both rank = 0.")
+            findings.warning("same-sources", message, remedy)
 
 
-def _are_editions(one: Given, other: Given) -> bool:
-    first, second = one.readings[0], other.readings[0]
-    if one.file != other.file:
-        return are_editions(f"{PurePath(r.file).stem} {r.sheet}" for r in (first, second))
-    return are_editions([first.sheet, second.sheet]) or are_editions([first.title, second.title])
+def _add_up(one: Given, other: Given, case: Case | None) -> bool:
+    or_periods = all(map(are_masses, (one.readings[0], other.readings[0])))
+    if case and case.inventory[one.entry].adds_to(case.inventory[other.entry], or_periods):
+        return True
+    return any(are_parts(labels, or_periods) for labels in _labels(one, other))
+
+
+def _are_editions(
+    one: Given, other: Given, test: Callable[[Iterable[str]], bool] = are_editions
+) -> bool:
+    return any(map(test, _labels(one, other)))
+
+
+def _labels(one: Given, other: Given) -> list[list[str]]:
+    """Return the pairs of names that may tell two tables apart."""
+    readings = one.readings[0], other.readings[0]
+    names = [f"{PurePath(reading.file).stem} {reading.sheet}" for reading in readings]
+    return [names, [reading.title for reading in readings]] if one.file == other.file else [names]
 
 
 def _are_equal(totals: pd.Series, others: pd.Series) -> bool:
@@ -149,6 +168,8 @@ def summaries(tables: Sequence[Given], findings: Findings) -> list[Given]:
         sheets = [o for o in rest if o.file == table.file and o.name != table.name]
         parts = _parts(table, sheets, 1) or _parts(table, rest, 2) * (len(table.totals) > 1)
         if not parts or any(_are_editions(table, part) for part in parts):
+            continue
+        if all(are_parts(_labels(table, part)[0]) for part in parts):
             continue
         fields = {"name": table.name, "parts": listing(part.name for part in parts)}
         is_sure = len(table.totals) + _places_agreeing(table, parts) > 2
@@ -175,13 +196,14 @@ def _are_other_rows(one: Given, other: Given) -> bool:
 
 
 def _is_twin(table: Given, parts: list[Given]) -> bool:
-    """Two plants, or two categories, may emit alike. A summary has fewer rows than its parts."""
+    """Two shifts may emit alike, and one fuel half of all. A summary has fewer rows, or varies."""
     if len(table.rows) < len(parts[0].rows):
         return False
-    if len(parts) > 1:  # a boiler may be as large as two others
-        shares = parts[0].totals.reindex(table.totals.index, fill_value=0.0) / table.totals
-        return bool(len(table.rows) == len(shares) and np.ptp(shares) < TOLERANCE)
-    return not table.sources(by_category=True).isin(parts[0].sources(by_category=True)).all()
+    whole, part = (
+        t.rows.groupby(["region", "pollutant"])["tonnes"].sum() for t in (table, parts[0])
+    )
+    shares = (part.reindex(whole.index, fill_value=0.0) / whole).dropna()
+    return bool(np.ptp(shares) < 2 * TOLERANCE)
 
 
 def _parts(table: Given, others: list[Given], fewest: int) -> list[Given]:

@@ -34,6 +34,7 @@ def _thousands(found: re.Match[str]) -> str:
 
 
 _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r"\bUS[ _]tons?\b", "shortton"),
     (r"(?i)\b(short|long|metric)[ _]ton(?:ne)?s?\b", r"\1ton"),
     (r"(?i)\bton(?:eladas?|\.)? (m[eé]tricas?|cortas?)\b", r"ton\1"),
     (r"(?i)\b(millones|mill[oó]n|millions|thousands) (?:de|of)\b", r"\1"),
@@ -165,6 +166,11 @@ def ambiguous_unit(text: str) -> InputError | None:
             choices=either(ambiguity[1].split("|")),
         ),
     )
+
+
+def in_si(text: str) -> str:
+    """Rewrite the few ambiguous words, such as ``Mgal``, in which an SI prefix is also usual."""
+    return re.sub(r"\bM(?=(?:gal|Btu|BTU|lb|ft\^?[3³])\b)", "million ", text)
 
 
 def first_meaning(text: str) -> str | None:

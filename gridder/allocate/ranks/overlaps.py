@@ -30,10 +30,9 @@ def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scop
     tables count only if one covers far less than the other, or if they have the same categories.
     """
     entries = scope.case.inventory
-    ranked = {entry.name for entry in entries if entry.rank is not None}
+    named = {entry.name: entry for entry in entries}
     by_cell = {entry.name for entry in entries if entry.is_by_cell or entry.is_hourly_field}
     rasters = {entry.name for entry in entries if any(map(is_raster, entry.listed_files))}
-    netted = {frozenset([entry.name, other]) for entry in entries for other in entry.subtracts}
 
     @cache
     def cells(territory: Territory) -> Floats:
@@ -42,7 +41,7 @@ def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scop
     found: dict[tuple[str, str], set[str]] = {}
     for one, other in combinations(claims, 2):
         names = frozenset([one.inventory, other.inventory])
-        if len(names) == 1 or one.rank != other.rank or names <= ranked or names in netted:
+        if len(names) == 1 or one.rank != other.rank:
             continue
         if not (shared := _shared_sectors(one, other)) or not (one.territory and other.territory):
             continue
@@ -55,7 +54,7 @@ def warn_of_overlaps(claims: Sequence[Claim], sources: pd.DataFrame, scope: Scop
         else:
             are_areas = not (one.of_plants or other.of_plants or names & rasters)
             overlap = are_areas and _tables_overlap(one, other, sources)
-        if overlap:
+        if overlap and not named[one.inventory].adds_to(named[other.inventory]):
             found.setdefault((one.inventory, other.inventory), set()).update(shared)
     for (first, second), sectors in found.items():
         message = tr(

@@ -16,7 +16,7 @@ from gridder.language.advice import settings_in
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing, squeeze
 from gridder.quantities import units
-from gridder.quantities.unit_words import looks_like_unit, without_co2e, words_of
+from gridder.quantities.unit_words import looks_like_unit, span_of, without_co2e, words_of
 from gridder.readers.geodata import COORDINATE_FIELDS
 from gridder.readers.places import (
     RegionFinder,
@@ -30,6 +30,7 @@ from gridder.readers.sources import (
     country_of_keys,
     has_pollutant_blocks,
     labels_across,
+    operating_units,
     stated_unit,
     unit_in_label,
     with_bare_key,
@@ -153,7 +154,7 @@ def entry_lines(
     if kind == "moves":
         return [CaseLine("unit", None, tr("NEEDED: the run's unit of mass"), "g")], []
     lines, columns = ([], _amounts(table)) if kind == "activity" else _amount_lines(table, label)
-    lines += _unit_lines(table, columns, kind)
+    lines += [*_unit_lines(table, columns, kind), *_duration_lines(table, columns, kind)]
     categories = [column.category for column in columns if column.category]
     if "category" in table:
         categories = list(filter(None, table.peek("category").unique()))
@@ -237,6 +238,16 @@ def _unit_lines(table: Table, columns: list[AmountColumn], kind: str) -> Iterato
             yield CaseLine("unit", titled.pop(), tr("CHECK: read from the file's titles and notes"))
     if any(re.fullmatch(r"(?i)[kM]?tons?|tp[ydh]", w) for unit in stated for w in words_of(unit)):
         yield CaseLine("ton", "metric", tr('CHECK: or "short", if its tons are those of the US'))
+
+
+def _duration_lines(table: Table, columns: list[AmountColumn], kind: str) -> Iterator[CaseLine]:
+    """Make hours and days of operation count. An activity's rate may be in its factor."""
+    titled = unit_of_titles(table.around.first_titles, table.around.notes)
+    spans = set(map(span_of, _units(table, columns) or [titled]))
+    matter = spans - {"", "year"} or (kind == "activity" and spans != {"year"})
+    if columns and matter and (stated := operating_units(table, columns[0].header)):
+        comment = tr("CHECK: the rates last only this long. Delete it if they are yearly averages")
+        yield CaseLine("units", stated, comment)
 
 
 def _likely_category(table: Table) -> str | None:

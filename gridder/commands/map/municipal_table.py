@@ -90,7 +90,7 @@ def read_municipal_table(request: TableRequest, findings: Findings) -> Municipal
             parts.append(_read_sheet(request, settings, seen, regions, findings))
             given += tables_of(number, parts[-1][:1], findings.readings[first:])
         totals = summaries(given, findings)
-        report_same_sources([one for one in given if one not in totals], False, findings)
+        report_same_sources([one for one in given if one not in totals], findings)
         parts = [part for n, part in enumerate(parts) if n not in {one.entry for one in totals}]
         findings.raise_errors()
     tables, unmatched, assumed = zip(*parts, strict=True)

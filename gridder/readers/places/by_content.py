@@ -30,6 +30,7 @@ _OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
 # A metropolis is more than its city.
 _NOT_THE_PLACE = re.compile(
     r"metropolit|capital|sede|oficina|office|semarnat|profepa|responsable"
+    r"|cuenca|estacion|\borigen|destino|\bruta|\briego|tomad[oa] de"
     r"|poblacion total|habitantes|emplead|\bresto\b|postal|\bzip|\bc\W*p\b"
     r"|\b(de|of|total|num\W*) (municipios|localidades|ciudades|municipalities|towns|cities)"
 )
@@ -116,17 +117,17 @@ def with_places_by_content(
     ):
         found["state"], states = header, known.states(columns.pop(header))
     if not given:
-        towns = _municipal_column(columns, states, known, table)
+        has_place = bool(within) or "country" in table or ("state" not in found and any(states))
+        found |= _municipal_column(columns, states, known, table)
         # A state's row may name a river, a terminus or a weather station that is also a town.
-        if "state" not in found and any(states) and (header := _only_names(towns)):
+        if has_place and (name := _only_names(found)):
             message = tr(
-                "{header!r} holds names of municipalities, but its header does not say that the "
-                "rows are there. Each row was spread over its whole state.",
-                header=header.strip(),
+                "{header!r} holds names of places, but its header does not say that the rows are "
+                "there. It was not used.",
+                header=found[name].strip(),
             )
-            _warn_of_finer_place(table, header, message)
-        else:
-            found |= towns
+            _warn_of_finer_place(table, found[name], message, name.removesuffix("_name"))
+            return table
     for header, text in columns.items() if given else ():
         if not _may_be_codes(header, text, states, known):
             continue
@@ -147,10 +148,16 @@ def with_places_by_content(
     return replace(table, fields=table.fields | found)
 
 
-def _only_names(towns: dict[str, str]) -> str:
-    """Return the header of the names, if neither it nor a code says that they are the place."""
-    header = "" if "municipality" in towns else towns.get("municipality_name", "")
-    return "" if _MUNICIPAL.search(fold(header)) or _OF_PLACE.search(fold(header)) else header
+def _only_names(found: dict[str, str]) -> str:
+    """Return the field of some names, if nothing but they say that they are the rows' place."""
+    if len(found) != 1 or "municipality" in found:
+        return ""
+    ((name, header),) = found.items()
+    return (
+        ""
+        if any(said.search(fold(header)) for said in (_MUNICIPAL, _OF_STATE, _OF_PLACE))
+        else name
+    )
 
 
 def _may_name_places(text: pd.Series) -> bool:
@@ -212,17 +219,17 @@ def _municipal_column(
                 "municipalities. Each row was spread over its whole state.",
                 header=header.strip(),
             )
-            _warn_of_finer_place(table, header, message)
+            _warn_of_finer_place(table, header, message, "municipality")
     return found
 
 
-def _warn_of_finer_place(table: Table, header: str, message: str) -> None:
+def _warn_of_finer_place(table: Table, header: str, message: str, field: str) -> None:
     table.findings.warning(
         "finer-place",
         message,
         tr(
-            "If they are municipalities, say so with {line}; if not, with {other}.",
-            line=setting("columns", {"municipality": header.strip()}),
+            "If the rows are there, say so with {line}; if not, with {other}.",
+            line=setting("columns", {field: header.strip()}),
             other=setting("ignore", [header.strip()]),
         ),
         file=table.file,

@@ -15,7 +15,9 @@ from gridder.readers.sources.amounts import (
 )
 from gridder.readers.sources.durations import (
     DURATIONS,
+    operating_units,
     read_durations,
+    report_idle_durations,
     share_of_year,
     warn_of_unsure_duration,
 )
@@ -35,7 +37,7 @@ from gridder.readers.sources.months import is_month, months_in
 from gridder.readers.sources.odd_numbers import warn_of_odd_numbers
 from gridder.readers.sources.pixels import read_gridded
 from gridder.readers.sources.placing import place_sources, without_totals
-from gridder.readers.sources.repeats import headers_of, refuse_editions, report_repeats
+from gridder.readers.sources.repeats import are_masses, headers_of, refuse_editions, report_repeats
 from gridder.readers.sources.sums import TOLERANCE
 from gridder.readers.sources.surrogate_layers import account_for_surrogate
 from gridder.readers.sources.telling import unused_places, warn_of_unused_places
@@ -51,6 +53,7 @@ __all__ = [
     "account_for_surrogate",
     "amount_columns",
     "any_says_total",
+    "are_masses",
     "country_of_keys",
     "has_pollutant_blocks",
     "headers_of",
@@ -58,6 +61,7 @@ __all__ = [
     "is_month",
     "labels_across",
     "months_in",
+    "operating_units",
     "place_sources",
     "pollutant_sheets",
     "read_durations",
@@ -66,6 +70,7 @@ __all__ = [
     "read_gsd",
     "read_sources",
     "refuse_editions",
+    "report_idle_durations",
     "report_repeats",
     "share_by_indicator",
     "share_of_year",

@@ -24,6 +24,7 @@ from gridder.quantities.unit_words import (
 )
 from gridder.readers.sources.unit_doubts import doubt_quantity, doubt_units, units_differ
 from gridder.readers.tables import (
+    MULTIPLE,
     Table,
     readings,
     recognise_pollutant,
@@ -53,7 +54,8 @@ def stated_unit(table: Table, header: str) -> tuple[str, str]:
     for group in table.around.groups.get(header, []):
         if looks_like_unit(bare := group.strip("()[]")) or len(units_in(group)) == 1:
             return bare if looks_like_unit(bare) else units_in(group)[0], tr("the group header")
-        if looks_like_unit(bracketed := readings(group)[0].unit):
+        bracketed = readings(group)[0].unit
+        if looks_like_unit(bracketed) and not re.match(rf"(?!{MULTIPLE})\d", bracketed):
             return bracketed, tr("the group header")
     return "", ""
 

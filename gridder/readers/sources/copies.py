@@ -25,7 +25,7 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
         return
     source, first = distinct_rows(rows, [*LABEL_FIELDS, "longitude", "latitude", "geometry"])
     lines = rows.iloc[first].assign(total=np.bincount(source, rows["tonnes"]))
-    lines["is_precise"] = np.bincount(source, _is_typed_precisely(table, rows)) > 0
+    lines["is_precise"] = np.bincount(source, is_typed_precisely(table, rows)) > 0
     if is_drawn:
         copied = copied_features(table, lines)
     elif "stack" in table and "facility" in table:
@@ -90,9 +90,10 @@ def _copied(lines: pd.DataFrame, key: pd.Series) -> Mask:
     return is_later & lines["is_precise"].to_numpy() & (len(groups[1]) == len(alike[1]))
 
 
-def _is_typed_precisely(table: Table, rows: pd.DataFrame) -> Mask:
-    typed = np.zeros(len(rows))
-    for header in rows["header"].unique():
+def is_typed_precisely(table: Table, rows: pd.DataFrame) -> Mask:
+    """Tell which amounts were precise in their own unit."""
+    typed = rows["tonnes"].to_numpy(copy=True)
+    for header in rows["header"].unique() if "header" in rows else ():
         own = (rows["header"] == header).to_numpy()
         typed[own] = table.reading.values[header][rows["row"][own]]
     return is_precise(typed)

@@ -12,7 +12,7 @@ import pandas as pd
 from gridder.accounts.findings import Findings
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing, squeeze
+from gridder.language.spelling import fold, listing
 from gridder.quantities import units
 from gridder.quantities.arrays import Floats, Mask, map_distinct
 from gridder.quantities.unit_words import span_of
@@ -28,6 +28,8 @@ _WEEKS = 365 / 7
 _OF_WORK = re.compile("opera|trabaj|labor|circula|uso|funciona|jornada|horario")
 _OF_SEASON = re.compile("opera|funciona")
 _AVERAGE = re.compile(r"promedio|\bmedi[oa]s?\b(?! ambiente)|anualizad|average|\bmean\b")
+_OF_THE_YEAR = re.compile(r"anual|annual|yearly|\bdel ano\b")
+_SHORTER = {"hour": "day", "day": "week"}
 
 Ratio = tuple[str, str]  # what is counted, and in what; the second is blank if it is not said
 
@@ -35,18 +37,20 @@ Ratio = tuple[str, str]  # what is counted, and in what; the second is blank if 
 def read_durations(table: Table, named: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
     """Return the ``DURATIONS`` that a table gives, and ``no_season`` if that is so.
 
-    Those that are ``named`` are read already.
+    Those that are ``named`` are read already. A rate may be the year's average, so other columns
+    count only beside those, or if the case states the unit of one.
     """
     given = {(table.header(name), _ratio_of_field(table, name)): own for name, own in named.items()}
-    for header, ratio in _spare_durations(table).items():
-        given[header, ratio] = table.numbers(header)
-        table.reading.taken[header] = f"{ratio[0]}s_per_{ratio[1] or 'year'}"
+    spare = _spare_durations(table)
+    if named or _are_stated(table, spare):
+        given |= {(header, ratio): table.numbers(header) for header, ratio in spare.items()}
     if not given:
         return {}
     days = next((own for (_, ratio), own in given.items() if ratio[0] == "day"), None)
-    found = {
-        _settled(table, header, ratio, own, days): own for (header, ratio), own in given.items()
-    }
+    found = {}
+    for (header, ratio), own in given.items():
+        counted, per = _settled(table, header, ratio, own, days)
+        found[counted, per], table.reading.taken[header] = own, f"{counted}s_per_{per}"
     whole = _yearly(found, table.index)
     if not named:  # working days are no season: a year's factor for an employee allows for them
         is_timed = whole["hours_per_year"].notna() | whole["days_per_year"].notna()
@@ -58,13 +62,13 @@ def read_durations(table: Table, named: Mapping[str, pd.Series]) -> dict[str, pd
 
 
 def share_of_reported(table: Table, header: str, unit: pd.Series) -> Floats | float:
-    """Return how much of the year a column's rates last, if the table surely says so."""
+    """Return how much of the year a column's rates last, if the case says that they do."""
     spans = map_distinct(unit, span_of)
     rates = set(spans.unique()) - {"", "year"}
     if not rates or not (columns := _spare_durations(table)):
         return 1.0
-    if not _are_of_the_rate(table, header, columns, rates):
-        _warn_of_whole_year(table, columns)
+    if not _are_stated(table, columns):
+        report_idle_durations(table, header, unit)
         return 1.0
     shares, durations = np.ones(len(unit)), read_durations(table, {})
     for span in rates:
@@ -82,33 +86,66 @@ def share_of_reported(table: Table, header: str, unit: pd.Series) -> Floats | fl
     return shares
 
 
-def _are_of_the_rate(
-    table: Table, header: str, columns: Mapping[str, Ratio], rates: set[str]
-) -> bool:
-    """A bare "Días" may be those of a campaign, and an average allows for the idle hours."""
-    if set(columns) & set(map(table.header, table.options.units)):
-        return True
-    said = (header, *table.around.groups.get(header, []), *table.around.first_titles)
-    is_average = any(_AVERAGE.search(fold(text.replace("_", " "))) for text in said)
+def _are_stated(table: Table, columns: Mapping[str, Ratio]) -> bool:
+    return bool(set(columns) & set(map(table.header, table.options.units)))
+
+
+def operating_units(table: Table, header: str) -> dict[str, str]:
+    """Return the ``units`` that make a table's durations count, if they likely should.
+
+    A bare "Días" may be those of a campaign, and an average allows for the idle hours.
+    """
+    columns = _spare_durations(table)
     is_of_work = any(per or _OF_WORK.search(fold(own)) for own, (_, per) in columns.items())
-    return is_of_work and not is_average
+    return _units(table, columns) if is_of_work and not _averages(table, header) else {}
 
 
-def _warn_of_whole_year(table: Table, columns: Mapping[str, Ratio]) -> None:
-    if not (new := [header for header in columns if header not in table.reading.aside]):
+def _averages(table: Table, header: str) -> list[str]:
+    """Return what calls a column an average, among its headers and the titles."""
+    said = (header, *table.around.groups.get(header, []), *table.around.first_titles)
+    return list(filter(_AVERAGE.search, (fold(text.replace("_", " ")) for text in said)))
+
+
+def _units(table: Table, columns: Mapping[str, Ratio]) -> dict[str, str]:
+    def unit(header: str, counted: str, per: str) -> str:
+        shorter = _SHORTER.get(counted)
+        fits = shorter and table.glimpse(header).max() <= _most((counted, shorter))
+        return f"{counted}s/{per or (shorter if fits else 'year')}"
+
+    return {header.strip(): unit(header, *ratio) for header, ratio in columns.items()}
+
+
+def report_idle_durations(table: Table, header: str, unit: pd.Series) -> None:
+    """Say that hours or days beside a column of amounts were not used, and how they can be."""
+    idle = set(table.reading.unexplained())
+    if not (columns := {h: own for h, own in _spare_durations(table).items() if h in idle}):
         return
-    stated = {h.strip(): f"{counted}s/{per or 'year'}" for h, (counted, per) in columns.items()}
+    stated = _units(table, columns)
     message = tr(
         "The rates were taken to last all year, whatever {headers} may say.",
         headers=listing(stated),
     )
+    table.reading.aside |= dict.fromkeys(columns, ("not_used", message))
+    if all(map(units.is_yearly, unit.unique())):
+        return
     remedy = tr(
         "If they last only that long, write {line}; if they are the year's averages, {other}.",
         line=setting("units", table.options.units | stated),
         other=setting("ignore", [*table.options.ignore, *stated]),
     )
-    table.findings.warning("duration-unsure", message, remedy, file=table.file)
-    table.reading.aside |= dict.fromkeys(new, ("not_used", message))
+    is_sure = any(map(_OF_THE_YEAR.search, _averages(table, header)))
+    table.findings.add(
+        "note" if is_sure else "warning", "duration-unsure", message, remedy, file=table.file
+    )
+
+
+def lasts_a_month(table: Table) -> bool:
+    """Tell whether each row says how long it lasts in all, and that is at most a month."""
+    spans = {f"{counted}s_per_year": _most((counted, "month")) for counted in _LONGEST}
+    return any(
+        role in spans and table.reading.values[header].max() <= spans[role]
+        for header, role in table.reading.taken.items()
+    )
 
 
 def _spare_durations(table: Table) -> dict[str, Ratio]:
@@ -159,12 +196,9 @@ def _settled(
 ) -> Ratio:
     """Hours are a year's unless the header says otherwise, or there are fewer of them than days."""
     (counted, per), most = ratio, values.max()
-    shorter = {"hour": "day", "day": "week"}.get(counted, "")
-    is_by_month = any(squeeze(h) in ("mes", "month") for h in table.spare_headers())
+    shorter = _SHORTER.get(counted, "")
     if per and most > _most(ratio) and per != "year":
         per, other = "year", per
-    elif not per and shorter and is_by_month and most <= _most((counted, "month")):
-        return counted, "month"
     elif per or not shorter or not 0 < most <= _most((counted, shorter)):
         return counted, per or "year"
     elif counted == "hour" and days is not None and (values < days).any():

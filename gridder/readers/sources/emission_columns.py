@@ -25,6 +25,7 @@ from gridder.readers.sources.amount_units import stated_unit
 from gridder.readers.sources.categories import not_categories
 from gridder.readers.sources.months import is_month
 from gridder.readers.tables import (
+    MISSING,
     Table,
     are_editions,
     edition_of,
@@ -68,7 +69,10 @@ def _place_of(table: Table, column: AmountColumn) -> tuple[str, ...]:
 
 
 def _columns(table: Table, settings: AmountSettings) -> list[AmountColumn]:
-    if "amount" in table and ("pollutant" in table or settings.pollutant is not None):
+    # RETC's "Aire" is an amount only beside a column of pollutants. A boiler has excess air.
+    is_air = squeeze(table.fields.get("amount", "")) == "aire" and "amount" not in settings.columns
+    is_named = settings.pollutant is not None and not is_air
+    if "amount" in table and ("pollutant" in table or is_named):
         return [AmountColumn(table.header("amount"))]
     if wide := _by_pollutant(table, settings) or _under_pollutant(table):
         return wide
@@ -134,6 +138,8 @@ def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
             continue
         if reading.stem in settings.columns:
             table.reading.aside[header] = ("left_out", tr("The case chooses another column."))
+        elif reading.stem not in (*_UNMISTAKABLE, "CO", "VOC") and _holds_words(table, header):
+            continue
         elif _numbers_records(table, header):
             table.reading.aside[header] = ("not_used", tr("It numbers the records."))
         else:
@@ -144,12 +150,19 @@ def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
     return [columns[header] for header in table.cells if header in columns]
 
 
+def _holds_words(table: Table, header: str) -> bool:
+    """``MP`` is also the "materia prima", and ``Fenol`` may say whether a plant uses any."""
+    text = table.peek(header)
+    said = text[(text != "") & ~text.str.fullmatch(MISSING)]
+    return len(said) > 0 and bool(said.str[0].str.isalpha().all())
+
+
 def _numbers_records(table: Table, header: str) -> bool:
     """ArcInfo gives a coverage the fields ``COV_`` and ``COV_ID``; ``NO`` may be a row's number."""
     name = header.strip().upper()
     if name.endswith(("_", "#")) and f"{name[:-1]}_ID" in table.cells.columns.str.upper():
         return True
-    if name != "NO" or len(table) < 2:
+    if name != "NO" or len(table) < 2 or header != table.cells.columns[0]:
         return False
     values = pd.to_numeric(table.peek(header), errors="coerce").dropna()
     return bool(len(values) > 1 and values.iloc[0] == 1 and (values.diff().iloc[1:] == 1).all())
@@ -199,12 +212,13 @@ def _without_twins(
     first: dict[tuple[str, ...], AmountColumn] = {}
     clashes = []
     for column in columns:
-        twin = first.setdefault(
-            (column.pollutant, column.category, *_place_of(table, column)), column
-        )
+        key = (column.pollutant, column.category, *_place_of(table, column))
+        twin = first.setdefault(key, column)
         if twin is not column and _is_restated(table, twin.header, column.header, settings):
             reason = tr("It is {header!r} in another unit.", header=twin.header.strip())
             table.reading.aside[column.header] = ("total", reason)
+        elif twin is not column and _is_of_carbon(twin, column):
+            first[key] = min(twin, column, key=lambda one: "element" in one.header.lower())
         elif twin is not column:
             clashes.append((twin, column))
     if clashes:
@@ -226,6 +240,11 @@ def _without_twins(
         )
         raise InputError(message, remedy, file=table.file)
     return list(first.values())
+
+
+def _is_of_carbon(*columns: AmountColumn) -> bool:
+    """Elemental carbon stands for black carbon only in a table that lacks that."""
+    return sum("element" in column.header.lower() for column in columns) == 1
 
 
 def _is_restated(table: Table, header: str, other: str, settings: AmountSettings) -> bool:

@@ -87,7 +87,7 @@ def read_sources(
         table, sources = placed, sources.assign(**{name: placed.codes(name) for name in changed})
         if unplaced.all():
             table, sources = _under_headings(
-                with_places_across(table, context.regions), sources, context.regions
+                with_places_across(table, context.regions), sources, context.regions, within
             )
     sources = sources.assign(inventory=settings.name, file=table.file, row=table.index)
     sources["excluded"] = ~selected_rows(table)
@@ -96,14 +96,17 @@ def read_sources(
 
 
 def _under_headings(
-    table: Table, sources: pd.DataFrame, regions: Regions
+    table: Table, sources: pd.DataFrame, regions: Regions, within: str
 ) -> tuple[Table, pd.DataFrame]:
     """Give rows the municipality whose name heads them, in the column of categories."""
     has_place = table.places or {"region", "municipality", "municipality_name"} & set(table.fields)
-    if has_place or "category" not in table or not len(table):
+    if has_place or within in regions.codes or "category" not in table or not len(table):
         return table, sources
     names, finder = map_distinct(sources["category"], _without_title), RegionFinder(regions)
     if not finder.level_of(names.iloc[0]):
+        return table, sources
+    state = sources["state"].iloc[0] or within
+    if state not in ("", str(regions.country)) and not finder.find(names.iloc[0], state).code:
         return table, sources
     is_heading = map_distinct(names, finder.level_of) != ""
     others = [table.peek(h) for h in table.cells if h not in map(table.fields.get, LABEL_FIELDS)]

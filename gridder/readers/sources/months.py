@@ -11,6 +11,7 @@ from gridder.language.spelling import listing, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct
 from gridder.quantities.unit_words import kind_of, span_of, words_of
+from gridder.readers.sources.durations import lasts_a_month
 from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.tables import YEAR, Table, period_in
 
@@ -32,11 +33,14 @@ def months_in(table: Table, label: str, unit: pd.Series) -> pd.Series | int:
         _warn_of_other_period(table, months, unit)
         return 1
     table.reading.taken |= dict.fromkeys(months, "month")
+    is_rate = map_distinct(unit, _is_rate).astype(bool) & (not lasts_a_month(table))
+    is_plain = not is_rate.any() and not any(map(units.is_yearly, unit.unique()))
     message = tr("The table's months were added up to a year, and are not kept.")
-    table.findings.warning(
-        "months-added", message, tr("Assign it a time profile."), file=table.file
+    remedy = tr("Assign it a time profile.")
+    table.findings.add(
+        "note" if is_plain else "warning", "months-added", message, remedy, file=table.file
     )
-    return map_distinct(unit, _is_rate).astype(bool) * 11 + 1
+    return is_rate * 11 + 1
 
 
 def _warn_of_other_period(table: Table, months: list[str], unit: pd.Series) -> None:

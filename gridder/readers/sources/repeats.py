@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gridder.accounts.reading import Reading
 from gridder.errors import InputError
 from gridder.language.advice import setting
 from gridder.language.messages import tr
@@ -20,11 +21,10 @@ from gridder.readers.tables import (
     YEAR,
     Table,
     are_editions,
+    are_parts,
+    are_surely_editions,
     fields,
-    names_control,
-    names_scenario,
     recognise,
-    without_edition,
 )
 
 # What a source is, and then what tells its parts apart.
@@ -34,10 +34,16 @@ _PARTS = [
     "item", "fuel", "equipment", "burner", "process", "segment", "standard", "technology", "mode",
     "model_year", "link", "mix",
 ]  # fmt: skip
-_OF_EQUIPMENT = "model|instala|fabrica|constru|inicio|apertura"
-_ONLY_A_YEAR = (
-    r"(\d+|anos?|base|del?|emisiones|inventario|inem|ie|inventory|year|y|periodo?|fecha| )*"
+_OF_EQUIPMENT = (
+    "model|instala|fabrica|constru|inicio|apertura|cohorte|deposit|vehicul|antiguedad|capacidad"
+    "|potencia|tecnolog"
 )
+_OF_VERSIONS = (
+    r"metod|method|version|estima[ct]|calcul|inventar|inventor|\bcas[eo]\b|scenario|escenario"
+    r"|alternativ|opcion|revision|periodo?\b|\btier\b|\bdatos?\b|\bdata\b|informacion|\brun\b"
+)
+_ONLY_OF_YEARS = ("year", "ano", "anio")
+_ALIKE = 2.0  # times as much as another, at most; our judgement of two versions of one source
 _FEW = 8  # values, as there are of years or scenarios
 _NEARLY_ALL = 0.8
 
@@ -55,21 +61,32 @@ def refuse_editions(
     The rows of one source may be ``unlike`` in some columns. A table ``of_a_model`` has runs.
     """
     for header in (h for h in table.cells if h not in table.fields.values()):
-        if squeeze(header) in (*headers_of("year"), *headers_of("scenario")):
-            values = table.peek(header)[sources["row"]].reset_index(drop=True)
-            if values.nunique() == 1:
-                table.reading.taken.setdefault(header, "year" if _is_year(header) else "scenario")
-                continue
-            keys = [name for name in (*_SOURCE, "link", "mix", "hour") if name not in unlike]
-            source = pd.Series(_numbered(sources, keys))
-            # A permit has its "vigencia" too, and a bus its "corridas".
-            is_sure = (
-                of_a_model
-                or squeeze(header) not in headers_of("two_meanings")
-                or (source.nunique() > 1 and _is_restated(values, source))
-            )
-            if is_sure and _differs(values, source).any():
-                raise _several(table, header, values)
+        if squeeze(header) not in (*headers_of("year"), *headers_of("scenario")):
+            continue
+        values = table.peek(header)[sources["row"]].reset_index(drop=True)
+        if values.nunique() == 1:
+            table.reading.taken.setdefault(header, "year" if _is_year(header) else "scenario")
+            continue
+        keys = [name for name in (*_SOURCE, "link", "mix", "hour") if name not in unlike]
+        source = pd.Series(_numbered(sources, keys))
+        if of_a_model or squeeze(header) in _ONLY_OF_YEARS:
+            is_sure = _differs(values, source).any()
+        else:  # "Años" may be ages, a permit has its "vigencia", and a bus its "corridas"
+            source = _by_part(source, table, sources["row"], _part_columns(table))
+            is_sure = source.nunique() > 1 and _is_restated(values, source)
+            is_sure = is_sure and (not _is_year(header) or values.str.contains(YEAR).all())
+        if is_sure:
+            raise _several(table, header, values)
+
+
+def _part_columns(table: Table) -> list[str]:
+    """Return the columns that tell the parts of a source apart, such as its fuels or months."""
+    parts = {**fields(*_PARTS), "month": ("mes", "month")}
+    return [header for header in table.cells if recognise(header.strip(), parts)]
+
+
+def _by_part(source: pd.Series, table: Table, row: pd.Series, headers: list[str]) -> pd.Series:
+    return source.groupby([source, *(table.peek(h)[row].array for h in headers)]).ngroup()
 
 
 def _is_year(header: str) -> bool:
@@ -96,11 +113,14 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
         tr("If it is an old copy, delete it."),
         rows=rows[(hidden & _differs(hidden, source)).to_numpy()],
     )
+    parts = _part_columns(table)
     for header, text in tellers.items():
-        is_measure = table.is_numeric(header) and not text.str.fullmatch(r"\d{0,4}").all()
+        if table.is_numeric(header) and not text.str.fullmatch(r"\d{0,4}").all():
+            continue  # a measure
         values = text[row].reset_index(drop=True)
-        if not is_measure and (differs := _differs(values, source)).any():
-            _report_column(table, header, values, source, rows[differs.to_numpy()])
+        own = source if header in parts else _by_part(source, table, row, parts)
+        if _differs(values, own).any():
+            _report_column(table, header, values, own, rows)
     if "pollutant" in table and not getattr(table.options, "pollutants", None):
         _report_synonyms(table, rows, source)
     _report_copies(table, row[is_repeated].unique(), rows)
@@ -156,31 +176,26 @@ def _report_column(
         or re.search(_OF_EQUIPMENT, fold(header))
     )
     is_restated, labels = _is_restated(values, source), values.unique()[:200]
-    is_edition = are_editions(labels)
-    # "EPA 1998" and "EPA 2004" differ in a year too, and may well add up.
-    # So may the years of a landfill's waste, so the header must say no more than they do.
-    are_years = all(re.fullmatch(_ONLY_A_YEAR, without_edition(x)) for x in (header, *labels))
-    are_years &= all(re.search(YEAR, label) for label in labels)
-    are_scenarios = (all if is_part else any)(map(names_scenario, labels))
-    if is_edition and is_restated and (are_years or are_scenarios):
+    if is_restated and are_surely_editions(labels, header):
         raise _several(table, header, values)
     if squeeze(header) in headers_of("span"):
-        # Masses of months add up to a year's. Their rates do not.
-        stated = [unit for unit, _ in table.reading.units.values()]
-        doubtful = not stated or not all(
-            units.is_bare_mass(u) or units.is_yearly(u) for u in stated
-        )
+        doubtful = not are_masses(table.reading)
     else:
         are_versions = sum(squeeze(label) in headers_of("version") for label in labels) > 1
-        doubtful = (is_restated or is_edition) and (are_versions or not is_part)
-    name = header.strip()
+        may_be = is_restated and (
+            bool(re.search(_OF_VERSIONS, fold(header))) or _are_alike(rows, values, source)
+        )
+        doubtful = (are_versions and is_restated) or (
+            not is_part and not are_parts(labels) and (may_be or are_editions(labels))
+        )
+    name, differs = header.strip(), _differs(values, source)
     table.findings.add(
         "warning" if doubtful else "note",
         "rows-added",
         tr(
             "Rows of one source differ in {header!r} ({values}), and were added up.",
             header=name,
-            values=listing(values[_differs(values, source)].unique(), 4),
+            values=listing(values[differs].unique(), 4),
         ),
         tr(
             "If only one should count, choose it, as in {line}; if they add up, say so with "
@@ -188,8 +203,22 @@ def _report_column(
             line=setting("where", table.options.where | {name: values.iloc[0]}),
             other=setting("ignore", [*table.options.ignore, name]),
         ),
-        rows=rows[["file", "row"]],
+        rows=rows.loc[differs.to_numpy(), ["file", "row"]],
     )
+
+
+def are_masses(reading: Reading) -> bool:
+    """Tell whether a table's months would add up to a year. Their rates would not."""
+    stated = [unit for unit, _ in reading.units.values()]
+    return bool(stated) and all(units.is_bare_mass(u) or units.is_yearly(u) for u in stated)
+
+
+def _are_alike(rows: pd.DataFrame, values: pd.Series, source: pd.Series) -> bool:
+    """Versions of a source are of about one size, and its parts seldom are."""
+    tonnes = rows["tonnes"].reset_index(drop=True).groupby([source, values]).sum()
+    by_source = tonnes[tonnes > 0].groupby(level=0)
+    spread = (by_source.max() / by_source.min())[by_source.size() > 1]
+    return bool(len(spread) > 1 and (spread <= _ALIKE).mean() >= _NEARLY_ALL)
 
 
 def _report_synonyms(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
@@ -212,9 +241,11 @@ def _report_blocks(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
     is_edition = are_editions(nearest) or are_editions(titles.values())
     if not differs.any() or (differs.mean() < 0.5 and not is_edition):
         return
+    if are_parts(nearest, or_periods=are_masses(table.reading)):
+        return
     names = listing(f"{n} ({title[-60:]})" if title else n for n, title in titles.items())
     remedy = tr("Choose one, as in table = {number}.", number=max(titles))
-    if is_edition and not any(map(names_control, nearest)):
+    if are_surely_editions(nearest) or are_surely_editions(titles.values()):
         message = tr(
             "The sheet's tables {names} give the same sources, which would be added up.",
             names=names,

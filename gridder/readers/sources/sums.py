@@ -116,7 +116,7 @@ def _weighed(
     several = apart[apart["parts"] > 1]
     if covered == 1 and len(several):
         # There are few ways to share out a whole table, so that alone makes it possible.
-        whole = claim(apart, 1.0 if len(several) == 1 else POSSIBLE)
+        whole = claim(apart, 1.0)
         yield Claim(whole.totals, whole.parts, max(whole.weight, POSSIBLE))
         return
     weighed = [claim(apart, -_freedom(several))] if covered >= _MOST and len(several) else []
@@ -146,9 +146,11 @@ def _apart(found: pd.DataFrame, count: int) -> pd.DataFrame:
 
 
 def with_doubt(claim: Claim, amounts: Floats) -> Claim:
-    """Doubt a claim whose sums all split alike, as shares of 50, 30 and 20 % do."""
+    """Doubt a claim whose sums are all equal or split alike, as shares of 50, 30 and 20 % are."""
     sums = [pair for pair in zip(claim.totals, claim.parts, strict=True) if len(pair[1]) > 1]
-    if claim.weight >= LIKELY and _split_alike(amounts, sums[:_WEIGHED]):
+    whole = amounts[[total for total, _ in sums]]
+    is_one_share = len(sums) > 1 and not np.ptp(whole, axis=0).any()
+    if claim.weight >= LIKELY and (is_one_share or _split_alike(amounts, sums[:_WEIGHED])):
         return Claim(claim.totals, claim.parts, (POSSIBLE + LIKELY) / 2)
     return claim
 

@@ -13,6 +13,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct, matching
 from gridder.readers.places import REGION_FIELDS
+from gridder.readers.sources.copies import is_typed_precisely
 from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.sources.sums import TOLERANCE
 from gridder.readers.tables import FOOTNOTE, Table, are_editions, excluding, fields, recognise
@@ -20,6 +21,7 @@ from gridder.readers.tables import FOOTNOTE, Table, are_editions, excluding, fie
 _SURE = r"(gran |grand |suma )?(sub ?-?)?total(es)?( general| nacional| estatal)?:?"
 # These count only if they add up: Suma is also a municipality of Yucatán.
 _LIKELY = r"(sub ?-?)?total\b.*|suma?:?|tod[ao]s|tod[ao]s l[ao]s (?!dias$).*|all( .*)?"
+_PARTIAL = r"par[ct]ial.*"  # beside it, "total" is the extent of a control or a survey
 _STATISTIC = r"(%|(porcentaje|participacion|contribucion|percent(age)?)\b).*|promedio|average|mean"
 _DESCRIBES = r"(poblacion|population|habitantes|superficie|altitud|pib|numero de)\b.*"
 _WITH_UNIT = r".*[(\[](en )?(kg|g|gg|kt|lb|miles de t\w*)(/\w+)?[)\]]"
@@ -91,6 +93,9 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Dat
         is_twin = _close(totals, next_to[0]) | _close(totals, next_to[1])
         is_twin = is_twin.groupby(totals["row"]).transform("all")
         adds_up &= is_own[candidate] | (emits & ~(is_apart & (is_twin | placed[candidate])))
+        # One sum of round numbers may be chance.
+        if totals["row"][adds_up].nunique() < 2:
+            adds_up &= is_own[candidate] | _has_precise_amount(totals, table)
         is_doubtful &= ~(is_apart & placed[candidate])
     message = tr("The row is the total of other rows, and was left out so as not to count twice.")
     findings.note("total-row", message, rows=totals[adds_up])
@@ -100,12 +105,18 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Dat
     table.reading.mark(totals[unequal], "total", tr("It is labelled as a total."))
     findings.warning(
         "may-be-total",
-        tr("The row is labelled as a total, but the other rows do not add up to it. It was kept."),
+        tr("The row is labelled as a total, but its amounts do not prove it. It was kept."),
         tr("If it is one, leave it out with exclude."),
         rows=totals[is_doubtful & ~adds_up & ~is_sure & ~totals["excluded"]],
     )
     is_total = (adds_up | unequal).reindex(rows.index, fill_value=False)
     return is_total, totals[unequal & ~totals["excluded"]]
+
+
+def _has_precise_amount(rows: pd.DataFrame, table: Table) -> pd.Series:
+    return (
+        pd.Series(is_typed_precisely(table, rows), rows.index).groupby(rows["row"]).transform("any")
+    )
 
 
 def warn_of_unequal_totals(totals: pd.DataFrame, kept: pd.DataFrame, table: Table) -> None:
@@ -158,7 +169,8 @@ def _other_labels(rows: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
         if matching(text, _HINT).any():
             text = text[rows["row"]].set_axis(rows.index)
             counted = map_distinct(text[~rows["excluded"]], _plain).astype("str")
-            if matching(counted, f"{_SURE}|{_LIKELY}").nunique() == 2:
+            is_extent = matching(counted, _PARTIAL).any()
+            if matching(counted, f"{_SURE}|{_LIKELY}").nunique() == 2 and not is_extent:
                 found[f"label {header}"] = text
     return found
 

@@ -20,6 +20,7 @@ from gridder.readers.sources.sums import CERTAIN, LIKELY, Claim, claims, may_hol
 from gridder.readers.tables import Table, excluding
 
 _LEVELS = 3  # of headings within headings
+_OF_A_STACK = r"[^0-9]*[0-9]+|[A-Za-z]"  # one with a number or a letter of its own is no total
 _MOST_NUMBERS = 20_000_000
 
 FactorsOf = Callable[[pd.DataFrame], list[set[int]]]
@@ -141,7 +142,8 @@ def _views(
         return unplaced[chosen] & np.array([is_no_region(*place) for place in own], bool)[which]
 
     site = ("facility", "longitude", "latitude", "geometry")
-    yield numbered(*REGION_FIELDS, *site, *edition), numbered(*what), lambda at: at >= 0, False
+    is_no_stack = ~heads["stack"].str.fullmatch(_OF_A_STACK).to_numpy()
+    yield numbered(*REGION_FIELDS, *site, *edition), numbered(*what), is_no_stack.__getitem__, False
     if heads["geometry"].notna().all():
         spans_all = _spans_all(heads).__getitem__
         yield numbered("category", *edition), numbered("geometry"), spans_all, True

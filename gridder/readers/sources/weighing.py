@@ -37,13 +37,18 @@ _IN_WORDS = {
     element: rf"\b(como|as|(toneladas|tonnes|t|kg) (de|of)) ({word})\b(?! (negro|organico|elem))"
     for element, word in (("N", "nitrogeno?"), ("S", "azufre|sulfur"), ("C", "carbono?"))
 }
+# Prose also gives a factor, or what a fuel or a fertiliser holds: "0.1 kg N", "20 t C/TJ".
+_OF_INPUTS = re.compile(
+    r"(?i)factor|conver|aplicad|applied|\d ?(?:[kmg]?g|k?t|ton\w*)(?: de)? [NSC]\b"
+)
 _GREENHOUSE = ("CH4", "N2O")
 
 
 def whole_per_element(table: Table, header: str, names: pd.Series) -> pd.Series | float:
     """Return the mass of each row's gas in one of what its header, unit or title weighs."""
     around, ratio = table.around, 1.0
-    prose = {text: pollutant_in([text]) for text in (*around.first_titles, *around.notes)}
+    said = (text for text in (*around.first_titles, *around.notes) if not _OF_INPUTS.search(text))
+    prose = {text: pollutant_in([text]) for text in said}
     for name in sorted(set(names.unique()) & set(_ELEMENTS)):
         element, whole = _ELEMENTS[name]
         own = [header, *around.groups.get(header, []), table.unit(header)]

@@ -1,6 +1,13 @@
 """Tables as people save them: the one reader of CSV files, workbooks and Parquet."""
 
 from gridder.readers.tables.cells import is_workbook, read_cells
+from gridder.readers.tables.editions import (
+    are_editions,
+    are_parts,
+    are_surely_editions,
+    edition_of,
+    without_edition,
+)
 from gridder.readers.tables.filters import as_key, excluding, selected_rows
 from gridder.readers.tables.headers import (
     Vocabulary,
@@ -23,10 +30,7 @@ from gridder.readers.tables.reader import read_table, sheets_with_tables
 from gridder.readers.tables.side import side_table
 from gridder.readers.tables.text import as_text, find_header, read_times
 from gridder.readers.tables.titles import (
-    are_editions,
-    edition_of,
-    names_control,
-    names_scenario,
+    MULTIPLE,
     other_quantity_in,
     period_in,
     pollutant_in,
@@ -34,7 +38,6 @@ from gridder.readers.tables.titles import (
     span_in_header,
     unit_of_titles,
     units_in,
-    without_edition,
     without_unit,
 )
 from gridder.readers.tables.values import Table
@@ -42,11 +45,14 @@ from gridder.readers.tables.values import Table
 __all__ = [
     "FOOTNOTE",
     "MISSING",
+    "MULTIPLE",
     "NUMBER_LIKE",
     "YEAR",
     "Table",
     "Vocabulary",
     "are_editions",
+    "are_parts",
+    "are_surely_editions",
     "as_key",
     "as_text",
     "edition_of",
@@ -55,8 +61,6 @@ __all__ = [
     "find_header",
     "is_workbook",
     "known_headers",
-    "names_control",
-    "names_scenario",
     "other_quantity_in",
     "period_in",
     "plain_floats",

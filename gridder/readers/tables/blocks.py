@@ -13,10 +13,11 @@ import pandas as pd
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.tables import numbers
 from gridder.readers.tables.cells import Cells
+from gridder.readers.tables.editions import edition_of
 from gridder.readers.tables.headers import recognise_pollutant
 from gridder.readers.tables.numbers import YEAR
 from gridder.readers.tables.text import holds_number, sheet_as_text
-from gridder.readers.tables.titles import edition_of, pollutant_in, units_in
+from gridder.readers.tables.titles import pollutant_in, units_in
 
 IsKnown = Callable[[str], bool]
 
@@ -124,8 +125,10 @@ class Sheet:
             re.fullmatch(_NUMERIC_HEADER, cell) for cell in said[self.is_number.iloc[position - 1]]
         ):
             return False
-        if len(said) > 1:
-            return True
+        if len(said) > 1:  # unless it is a form's "Fuente:" and what was filled in
+            return not any(cell.endswith(":") for cell in said) or any(
+                looks_like_unit(cell.strip("()[]")) for cell in said
+            )
         under = self.text.iloc[position][column := said.index[0]]
         if column != self.text.columns[(self.text != "").any().argmax()]:
             # Over a column of words, it is a title that was typed further to the right.
@@ -136,10 +139,9 @@ class Sheet:
             not under and self.is_known(said.iloc[0]) and not recognise_pollutant(said.iloc[0])
         )
 
-    def blocks(self, header_row: int, from_there: bool) -> list[Block]:
-        """Return the sheet's tables: left to right, and then top to bottom."""
-        sides = self._side_by_side(header_row)
-        if len(sides) > 1:
+    def blocks(self, header_row: int, from_there: bool, whole: bool = False) -> list[Block]:
+        """Return the sheet's tables: left to right, unless rows are ``whole``, and then down."""
+        if not whole and len(sides := self._side_by_side(header_row)) > 1:
             parts = (self.text[side][(self.text[side] != "").any(axis=1)] for side in sides)
             sheets = (Sheet(part, self.is_known) for part in parts)
             return [block for sheet in sheets for block in sheet.blocks(header_row, from_there)]

@@ -48,7 +48,8 @@ def framed(
     if header_row not in sheet.text.index:
         message = tr("There is no row {header_row}.", header_row=header_row)
         raise InputError(message, tr("Correct header_row."), file=file)
-    blocks = sheet.blocks(header_row, from_there=options.header_row is not None)
+    whole = bool(options.columns) and not options.table  # the case has chosen among equal headers
+    blocks = sheet.blocks(header_row, options.header_row is not None, whole)
     chosen = _choose(sheet, blocks, header_row, file, options)
     first = chosen[0]
     headers, groups = _headers(sheet, first, cells)

@@ -29,6 +29,7 @@ def choose_sheet(sheets: Sequence[Cells], is_known: IsKnown, file: str) -> Cells
     if len(sheets) == 1:
         return sheets[0]
     tables = with_tables(sheets, is_known)
+    tables = [sheet for sheet in tables if header_scores(sheet, is_known).max() > 1] or tables
     tables = [sheet for sheet in tables if not sheet.is_hidden] or tables
     if len(tables) != 1:
         names = [sheet.sheet for sheet in tables or sheets]

@@ -1,4 +1,4 @@
-"""What a table's titles, group headers and notes say of its unit, its pollutant and its year."""
+"""What a table's titles, group headers and notes say of its unit, its pollutant and its period."""
 
 from __future__ import annotations
 
@@ -12,18 +12,8 @@ from gridder.quantities import units
 from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e
 from gridder.readers.tables.numbers import YEAR
 
-_SCENARIO = (
-    r"\b(?:escenarios?|scenarios?|bau|tendencial|mitigacion|mitigation|baseline|linea base"
-    r"|caso base|base case|proyeccion|projection|(?:con|sin) medidas|corrida)\b"
-)
-# These tell two labels apart only if nothing else does: generators are "de respaldo" too.
-_CONTROL = r"\b(?:(?:con|sin) control|(?:no )?controlad[oa]s?)\b"
-_VARIANT = (
-    r"\b(?:copia(?: de)?|copy(?: of)?|respaldo(?: de)?"
-    r"|backup|preliminar|borrador|draft|version|v\d+)\b"
-)
-_EDITION = f"{_SCENARIO}|{_CONTROL}|{_VARIANT}"
-_OF_MODELS = rf"\bmodel(?:os?| years?) {YEAR}|{YEAR} (?:a {YEAR}|[yo] (?:anterior|posterior))"
+# How a multiple begins. The "3.8 t" and "10 t" of a truck are none.
+MULTIPLE = r"1(?:[., ]?000|0[369³⁶⁹^*]|e)"
 _LONGEST_UNIT = 8  # words: miles de toneladas métricas de CO2e por año
 _SPANS = {
     "day": "diari[oa]s?|daily|(?:por|al|per) d(?:ia|ay)",
@@ -33,10 +23,10 @@ _SPANS = {
 }
 # "Más de 3 toneladas" is a quantity, and not a unit.
 _QUANTITY = rf"(?i)(?:\b(?:de|of|a|than|hasta)|[<>=≤≥])\s*(?!{YEAR})\d[\d.,]*\s*$"
-_MONTHS = "enero|febrero|marzo|abril|mayo|junio|julio|agosto|septiembre|octubre|noviembre|diciembre"
+MONTHS = "enero|febrero|marzo|abril|mayo|junio|julio|agosto|septiembre|octubre|noviembre|diciembre"
 _OTHER_PERIOD = (
     r"\b(?:emision(?:es)?|consumos?|ventas|emissions)\b(?:(?!actualiz|elabor|public|corte|fecha"
-    rf"|versi|consult)[^.:;])*?\b(?P<period>(?<!\d de )(?<!rio )(?<!del )(?:{_MONTHS})"
+    rf"|versi|consult)[^.:;])*?\b(?P<period>(?<!\d de )(?<!rio )(?<!del )(?:{MONTHS})"
     r"|(?:se|tri|bi|cuatri)mestr(?:e|al(?:es)?)|quincenal(?:es)?|un dia|dia (?:tipico|laboral)"
     r"|horas? pico|peak hour"
     r"|temporada (?:seca|fria|invernal|de (?:secas|lluvias|estiaje|ozono))"
@@ -77,7 +67,7 @@ def units_in(text: str) -> tuple[str, ...]:
 def _is_unit(phrase: str) -> bool:
     *_, last = re.split(r"[\s/]+", without_co2e(phrase))
     # "Toneladas y" goes on as a sentence, and "2018 toneladas" is no multiple.
-    if re.search(rf"[()\[\],;:]|^{YEAR}|^(?!1(0|e))[\W\d]", phrase) or (
+    if re.search(rf"[()\[\],;:]|^{YEAR}|^(?!{MULTIPLE})[\W\d]", phrase) or (
         kind_of(last) == "time"
         and not re.search(r"(?i)/|\b(por|per|al)\b|(al|ales|ri[oa]s?)$", phrase)
     ):
@@ -107,7 +97,7 @@ def period_in(text: str) -> str:
     is_whole_year = re.search(
         r"\bene(ro)?\b.*\bdic(iembre)?\b|\banual|annual|inventario", fold(text)
     )
-    named = [_MONTHS.split("|").index(month) for month in re.findall(_MONTHS, fold(text))]
+    named = [MONTHS.split("|").index(month) for month in re.findall(MONTHS, fold(text))]
     has_twelve = len(named) == 2 and named[0] == named[1] + 1  # from May to April
     return found["period"] if found and not is_whole_year and not has_twelve else ""
 
@@ -120,7 +110,7 @@ def other_quantity_in(text: str) -> str:
 
 def span_in_header(text: str) -> str:
     """Return the span of time that any word of a header names."""
-    named = (span for span, words in _SPANS.items() if re.search(rf"\b({words})\b", _spaced(text)))
+    named = (span for span, words in _SPANS.items() if re.search(rf"\b({words})\b", spaced(text)))
     return next(named, "")
 
 
@@ -157,36 +147,6 @@ def pollutant_in(texts: Iterable[str]) -> str | None:
     return named.pop() if len(named) == 1 else None
 
 
-def edition_of(text: str) -> tuple[str, ...]:
-    """Return the years, and the words for a scenario or a copy, that a label holds."""
-    return (*re.findall(YEAR, text), *re.findall(_EDITION, _spaced(text)))
-
-
-def are_editions(labels: Iterable[str]) -> bool:
-    """Tell whether some labels differ as years, scenarios or copies of one thing do."""
-    labels = list(dict.fromkeys(labels))
-    if len(labels) < 2 or all(re.search(_OF_MODELS, _spaced(label)) for label in labels):
-        return False
-    differ = len(set(map(edition_of, labels))) > 1
-    alike = len(set(map(without_edition, labels))) == 1
-    return (differ or alike) if any(map(names_scenario, labels)) else (differ and alike)
-
-
-def names_scenario(label: str) -> bool:
-    return bool(re.search(_SCENARIO, _spaced(label)))
-
-
-def names_control(label: str) -> bool:
-    """Kilns with and without control may be two scenarios, or two sets of kilns."""
-    return bool(re.search(_CONTROL, _spaced(label)))
-
-
-def without_edition(label: str) -> str:
-    """Return what a label says besides its year, its scenario and its table's number."""
-    plain = re.sub(r"\b(tabla|cuadro|table) [\w.]+", "", fold(label))
-    plain = re.split(r"\b(?:escenario|scenario)\b", _spaced(plain))[0]
-    return " ".join(re.sub(rf"{YEAR}|{_EDITION}|\b(final|definitiv[oa])\b", "", plain).split())
-
-
-def _spaced(text: str) -> str:
+def spaced(text: str) -> str:
+    """Return a text's folded words, with a blank for whatever stands between them."""
     return re.sub(r"[\W_]+", " ", fold(text))
