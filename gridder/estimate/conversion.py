@@ -103,7 +103,8 @@ def _share_of_year(rows: pd.DataFrame, chosen: Mask, span: str, findings: Findin
     given = {name: rows[name].to_numpy(float)[chosen] for name in DURATIONS if name in rows}
     share, is_unsure = share_of_year(given, span, chosen.sum())
     if span == "year":
-        share[column(rows, "no_season").to_numpy(bool)[chosen]] = 1.0
+        season = column(rows, "season").to_numpy(float)[chosen]
+        share = np.where(np.isnan(season), share, season)
     if is_unsure.any():
         warn_of_unsure_duration(rows[chosen][is_unsure], findings)
     if np.isnan(share).any() and span != "year":

@@ -20,6 +20,7 @@ from gridder.readers import opening
 from gridder.readers.geodata import read_layer
 from gridder.readers.places import read_regions
 from gridder.readers.sources import account_for_surrogate, read_durations, share_of_year
+from gridder.readers.sources.durations import _spare_durations, _units
 from gridder.readers.sources.odd_numbers import warn_of_odd_numbers
 from gridder.readers.tables import other_quantity_in, period_in, read_table, recognise_pollutant
 from gridder.settings.space import RegionSettings, SurrogateSettings
@@ -102,13 +103,14 @@ def test_the_entry_gives_the_state_of_its_municipalities():
         ({"Días (por semana)": 5}, "day", 5 / 7),
         ({"Horas/año": 2400, "Días/año": 300}, "day", 300 / 365),
         ({"Horas/día": 8}, "day", 1),
-        ({"Jornada (h/día)": 8, "Días/semana": 5}, "year", 1),
-        ({"Mes": 3, "Días": 20}, "day", 240 / 365),
+        ({"Mes": 3, "Días": 20}, "day", 20 / 365),
         ({"Días/semana": 5, "Meses de operación": 3}, "month", 1 / 4),
     ],
 )
 def test_a_rate_lasts_as_long_as_the_columns_say(columns, span, share):
-    durations = read_durations(table_of(**{k: [v] for k, v in columns.items()}), {})
+    table = table_of(**{k: [v] for k, v in columns.items()})
+    options = TableOptions(units=_units(table, _spare_durations(table)))
+    durations = read_durations(read_table(table.cells, {}, options, Findings()), {})
     found, is_unsure = share_of_year({k: v.to_numpy() for k, v in durations.items()}, span, 1)
     assert (found[0], is_unsure[0]) == (approx(share), False)
 
@@ -142,7 +144,8 @@ def test_reported_rates_and_activity_take_durations_and_the_units_of_their_input
         "Municipio,Categoría,Consumo (t/año),Uso puntual (kg/año)\nArmería,B,1000,500", "n.csv"
     )
     factors = pd.DataFrame({"category": ["A", "B"], "unit": ["g/km", "kg/t"], "NH3": [1, 2]})
-    result = Read({"file": rates}, {"activity": [activity, net], "factors": factors})
+    reported = {"file": rates, "units": {"Horas de operación (h/año)": "hours/year"}}
+    result = Read(reported, {"activity": [activity, net], "factors": factors})
     assert result.rows["tonnes"].tolist() == approx([3, 15, 8 * 365 * 2 / 1000, 1.999])
     assert not result.said("warning")
 

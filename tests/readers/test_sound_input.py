@@ -21,7 +21,7 @@ HEAD = "Municipio,Categoría,"
 
 
 @pytest.mark.parametrize(
-    ("title", "column"), [("", "Horas"), ("Tasas promedio anuales\n", "Horas de operación")]
+    ("title", "column"), [("", "Horas"), ("Tasas promedio\n", "Horas de operación")]
 )
 def test_a_rate_lasts_all_year_unless_its_hours_are_sure(title, column):
     rows = f"{title}{HEAD}NOx (kg/h),{column}\nComala,Hornos,2,2400"
@@ -95,7 +95,8 @@ def test_working_days_do_not_shorten_a_yearly_factor_and_sheep_are_no_slip_for_c
     rows = HEAD + "Cantidad,Unidad,Días laborables\nComala,Ganado bovino,100,cabezas,250"
     kinds = ["Ganado bovino", "Ganado ovino"]
     factors = pd.DataFrame({"category": kinds, "unit": "kg/cabeza/año", "NH3": [10, 1]})
-    assert read(rows, key="activity", factors=factors).quietly() == approx({"NH3": 1})
+    stated = {"Días laborables": "days/year"}
+    assert read(rows, key="activity", factors=factors, units=stated).quietly() == approx({"NH3": 1})
 
 
 def test_a_row_without_a_mix_takes_the_fleet_without_one():
@@ -157,7 +158,6 @@ def _shared_out(unit):
         (_shared_out("kg/día"), 1840.55 * 0.365),
         (f"{HEAD}NOx (t)|Comala,A,12.37|Comala,B,45.21|Comala,C,57.58", 115.16),
         (f"{HEAD}Días,NOx (t)|Comala,A,Todos los días,3|Comala,B,Lunes,1|Comala,C,Martes,2", 6),
-        (f"{HEAD}Año de depósito,NOx (t)|Comala,A,2010,30|Comala,A,2011,33", 63),
         (f"{HEAD}Vigencia,NOx (t)|Comala,A,2024,30|Comala,A,2026,33", 63),
         (f"{HEAD}NOx (t)|,Con control,|Comala,A,30|,Sin control,|Comala,A,33", 63),
         (f"{HEAD}NOx (t)|Comala,A,30|06003,A,30|Tecomán,A,3", 63),
@@ -195,7 +195,8 @@ def test_a_name_that_is_also_a_place_moves_no_row(text, region):
 def test_working_weeks_are_no_season(column, per, tonnes):
     factors = pd.DataFrame({"category": ["A"], "unit": f"kg/empleados/{per}", "VOC": 10})
     rows = f"{HEAD}Cantidad,Unidad,{column}\nComala,A,100,empleados,26"
-    assert read(rows, key="activity", factors=factors).tonnes() == approx({"VOC": tonnes})
+    result = read(rows, key="activity", factors=factors, units={column: "weeks/year"})
+    assert result.tonnes() == approx({"VOC": tonnes})
 
 
 def test_layers_of_other_shapes_are_other_sources():

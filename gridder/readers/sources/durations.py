@@ -35,7 +35,7 @@ Ratio = tuple[str, str]  # what is counted, and in what; the second is blank if 
 
 
 def read_durations(table: Table, named: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
-    """Return the ``DURATIONS`` that a table gives, and ``no_season`` if that is so.
+    """Return the ``DURATIONS`` that a table gives, and their ``season`` if they do not tell it.
 
     Those that are ``named`` are read already. A rate may be the year's average, so other columns
     count only beside those, or if the case states the unit of one.
@@ -47,17 +47,23 @@ def read_durations(table: Table, named: Mapping[str, pd.Series]) -> dict[str, pd
     if not given:
         return {}
     days = next((own for (_, ratio), own in given.items() if ratio[0] == "day"), None)
-    found = {}
+    found, plain = {}, {}
     for (header, ratio), own in given.items():
         counted, per = _settled(table, header, ratio, own, days)
         found[counted, per], table.reading.taken[header] = own, f"{counted}s_per_{per}"
+        if per == "year" and header not in spare:
+            plain[counted, per] = own
     whole = _yearly(found, table.index)
-    if not named:  # working days are no season: a year's factor for an employee allows for them
+    if not named:
         is_timed = whole["hours_per_year"].notna() | whole["days_per_year"].notna()
         whole["months"] = whole["months"].mask(is_timed & whole["months"].isna(), 12.0)
+    if len(plain) < len(given):  # a year's factor for an employee allows for the working days
+        as_named = {name: own.to_numpy() for name, own in _yearly(plain, table.index).items()}
+        season = pd.Series(share_of_year(as_named, "year", len(table))[0], table.index)
         seasons = (header for header, (counted, _) in given if counted in ("week", "month"))
-        if not any(_OF_SEASON.search(fold(header)) for header in seasons):
-            whole["no_season"] = pd.Series(True, table.index)
+        if any(_OF_SEASON.search(fold(header)) for header in seasons):
+            season = season.fillna(whole["months"] / 12)
+        whole["season"] = season.fillna(1.0)
     return {name: own for name, own in whole.items() if name in named or own.notna().any()}
 
 
@@ -245,12 +251,13 @@ def share_of_year(durations: Mapping[str, Floats], span: str, count: int) -> tup
 
     Also return where that is unsure: 2,400 hours may be 100 days, or 300 days of one shift.
     """
-    fitting = [name for name in DURATIONS if _LONGEST[_COUNTED[name]] >= _LONGEST[span or "hour"]]
+    least = _LONGEST["hour" if span in ("", "year") else span]
+    fitting = [name for name in DURATIONS if _LONGEST[_COUNTED[name]] >= least]
     share, is_unsure = np.full(count, np.nan), np.zeros(count, bool)
     for name in (*fitting, *(name for name in reversed(DURATIONS) if name not in fitting)):
         if name in durations:
             own = durations[name] / DURATIONS[name]
-            is_unsure |= np.isnan(share) & (own < 1) & (name not in fitting and span != "year")
+            is_unsure |= np.isnan(share) & (own < 1) & (name not in fitting)
             share = np.where(np.isnan(share), own, share)
     if span == "day" and "hours_per_year" in durations:
         has_no_days = np.isnan(durations.get("days_per_year", np.nan))

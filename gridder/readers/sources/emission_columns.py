@@ -208,14 +208,17 @@ def _group_of(table: Table, header: str) -> str:
 def _without_twins(
     table: Table, columns: list[AmountColumn], settings: AmountSettings
 ) -> list[AmountColumn]:
-    """Of two columns of one pollutant, the second may only be the first in another unit."""
+    """Of two columns of one pollutant, the second may only be the first again."""
     first: dict[tuple[str, ...], AmountColumn] = {}
     clashes = []
     for column in columns:
         key = (column.pollutant, column.category, *_place_of(table, column))
         twin = first.setdefault(key, column)
         if twin is not column and _is_restated(table, twin.header, column.header, settings):
-            reason = tr("It is {header!r} in another unit.", header=twin.header.strip())
+            reason = tr(
+                "It is {header!r} again, in another unit or under another name.",
+                header=twin.header.strip(),
+            )
             table.reading.aside[column.header] = ("total", reason)
         elif twin is not column and _is_of_carbon(twin, column):
             first[key] = min(twin, column, key=lambda one: "element" in one.header.lower())
@@ -249,7 +252,10 @@ def _is_of_carbon(*columns: AmountColumn) -> bool:
 
 def _is_restated(table: Table, header: str, other: str, settings: AmountSettings) -> bool:
     stated = [stated_unit(table, name)[0] for name in (header, other)]
-    if not all(stated) or stated[0] == stated[1]:
+    if stated[0] == stated[1]:  # under two names
+        names = {squeeze(without_unit(name)) for name in (header, other)}
+        return len(names) == 2 and table.peek(header).equals(table.peek(other))
+    if not all(stated):
         return False
     one, two = (
         table.glimpse(name).sum()

@@ -29,11 +29,14 @@ def is_month(label: str) -> bool:
 def months_in(table: Table, label: str, unit: pd.Series) -> pd.Series | int:
     """Return 12 where a rate is only one month's, by its column's ``label`` or by its row."""
     months = [h for h in table.spare_headers() if squeeze(h) in ("mes", "month")]
+    if months and lasts_a_month(table):  # each rate is cut to its own month already
+        table.reading.taken |= dict.fromkeys(months, "month")
+        return 1
     if not is_month(label) and not (months and _has_whole_year(table, months[0])):
         _warn_of_other_period(table, months, unit)
         return 1
     table.reading.taken |= dict.fromkeys(months, "month")
-    is_rate = map_distinct(unit, _is_rate).astype(bool) & (not lasts_a_month(table))
+    is_rate = map_distinct(unit, _is_rate).astype(bool)
     is_plain = not is_rate.any() and not any(map(units.is_yearly, unit.unique()))
     message = tr("The table's months were added up to a year, and are not kept.")
     remedy = tr("Assign it a time profile.")

@@ -21,6 +21,7 @@ import pyarrow.csv
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.language.messages import tr
+from gridder.language.spelling import fold
 from gridder.machine import limits
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.opening import decode, read_bytes
@@ -57,7 +58,7 @@ def read_cells(path: Path, options: TableOptions, findings: Findings) -> list[Ce
     """Return each sheet that has anything in it. The content, not the name, tells the format."""
     content = read_bytes(path, is_table=True)
     if content.startswith(_WORKBOOK_MARKS):
-        sheets = _read_workbook(content, path.name)
+        sheets = _read_workbook(content, path.name, options.sheet)
     else:
         text = decode(content, path.name, findings, options.encoding)
         sheets = [_read_delimited(text, path.name, options.separator)] if text.strip() else []
@@ -133,13 +134,17 @@ def _read_any_rows(text: str, separator: str, file: str) -> list[list[str]]:
     return records
 
 
-def _read_workbook(content: bytes, file: str) -> list[Cells]:
-    if len(content) > _SMALL_WORKBOOK:
-        return _parse_workbook(content, file)
-    return _parse_small_workbook(content, file)
+def _read_workbook(content: bytes, file: str, wanted: str | None) -> list[Cells]:
+    """A sheet that is too large stops nothing, if the case wants another."""
+    parse = _parse_workbook if len(content) > _SMALL_WORKBOOK else _parse_small_workbook
+    sheets, faults = parse(content, file)
+    for name, fault in faults.items():
+        if fold(name) == fold(wanted or name):
+            raise fault
+    return sheets
 
 
-def _parse_workbook(content: bytes, file: str) -> list[Cells]:
+def _parse_workbook(content: bytes, file: str) -> tuple[list[Cells], dict[str, InputError]]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     from gridder.readers.tables.xlsx import Unseen, unseen_by_calamine
@@ -147,9 +152,9 @@ def _parse_workbook(content: bytes, file: str) -> list[Cells]:
     try:
         unseen = unseen_by_calamine(content, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = []
+        sheets, faults = [], {name: own.fault for name, own in unseen.items() if own.fault}
         for about in book.sheets_metadata:
-            if about.typ == SheetTypeEnum.WorkSheet:
+            if about.typ == SheetTypeEnum.WorkSheet and about.name not in faults:
                 sheet, own = book.get_sheet_by_name(about.name), unseen.get(about.name, Unseen())
                 merged = sheet.merged_cell_ranges or ()
                 cells = Cells(
@@ -165,7 +170,7 @@ def _parse_workbook(content: bytes, file: str) -> list[Cells]:
         raise InputError(
             tr("The workbook cannot be read ({error}).", error=error), remedy, file=file
         ) from None
-    return [sheet for sheet in sheets if sheet.values.size]
+    return [sheet for sheet in sheets if sheet.values.size], faults
 
 
 # A register is asked for each of its sheets in turn.

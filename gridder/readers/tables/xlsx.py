@@ -12,6 +12,7 @@ from xml.sax.saxutils import unescape
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.machine import limits
 from gridder.quantities.unit_words import looks_like_unit
@@ -34,10 +35,11 @@ class Unseen:
 
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
     looks: Looks = field(default_factory=Looks)
+    fault: InputError | None = None  # why the sheet must not be read
 
 
 def unseen_by_calamine(content: bytes, file: str) -> dict[str, Unseen]:
-    """Look through each sheet, and refuse one that calamine would run out of memory on."""
+    """Look through each sheet, and mark one that calamine would run out of memory on."""
     if not content.startswith(b"PK"):
         return {}
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -62,7 +64,11 @@ def unseen_by_calamine(content: bytes, file: str) -> dict[str, Unseen]:
     sheets = {}
     for tag in _tags(text_of("workbook.xml"), "sheet"):
         name, xml = unescape(tag["name"]), text_of(parts[tag["id"]])
-        require_compact_xlsx(xml, f"{file}, {name}")
+        try:
+            require_compact_xlsx(xml, f"{file}, {name}")
+        except InputError as error:
+            sheets[name] = Unseen(fault=error)
+            continue
         shown = {xl_cell_to_rowcol(at): text for at, text in _shown(xml, styles.percent, raised)}
         sheets[name] = Unseen(shown, _looks(xml, styles))
     return sheets
