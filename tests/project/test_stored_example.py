@@ -25,6 +25,14 @@ TONNES = {
     ("onroad", "CO2E"): 57_810_010.273,
     ("tula", "SO2"): 158_326,
 }
+COLUMNS = (
+    "inventory region facility stack category pollutant tonnes file row longitude latitude "
+    "height_m diameter_m temperature_k velocity_m_s flow_m3_s activity activity_unit fuel item "
+    "density_kg_m3 activity_source mode days_per_year heating_value_mj_m3 hours_per_year power_hp "
+    "weight_t wet_days season_days process method factor factor_unit source rating factor_row "
+    "factor_value reduction of of_share of_source mix model_year fleet_share part surrogate "
+    "reported_region share sector adjustment temporal timezone speciation release "
+)
 # From its files for CMAQ: the sum of the day's rates, and their mean hour, row and column.
 SPECIES = {
     "NO": (2886.756, 14.64329, 68.20167, 63.63209),
@@ -46,6 +54,8 @@ def test_the_first_releases_example_differs_only_by_the_listed_corrections(tmp_p
     assert emissions.ledger.query("fate != 'on_grid'")["tonnes"].sum() == 0
     tonnes = emissions.ledger.groupby(["inventory", "pollutant"])["tonnes"].sum()
     assert tonnes[[*TONNES]].tolist() == pytest.approx([*TONNES.values()], rel=1e-6)
+    assert list(emissions.inventory) == COLUMNS.split()
+    assert ",".join(emissions.tables["fuel_sales"]) == "fuel,region,unit,sold,implied,ratio,agrees"
     for name, field in emissions.hourly(species=SPECIES).items():
         rates = field.to_numpy().astype(float)
         means = [np.average(steps, weights=rates) for steps in np.indices(rates.shape)]
