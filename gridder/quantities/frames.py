@@ -32,4 +32,6 @@ def from_records(records: Iterable[Sequence[Any]], types: Mapping[str, Any]) -> 
     """Return a table with a row for each record, and columns of these names and types."""
     columns = list(zip(*records, strict=True)) or [()] * len(types)
     typed = zip(types.items(), columns, strict=True)
-    return pd.DataFrame({name: pd.array(list(own), dtype) for (name, dtype), own in typed}, copy=False)
+    return pd.DataFrame(
+        {name: pd.array(list(own), dtype) for (name, dtype), own in typed}, copy=False
+    )

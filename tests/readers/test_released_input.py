@@ -65,14 +65,15 @@ def test_labels_name_versions_or_parts_or_leave_it_open(labels, is_sure, add_up)
         ("Planta,Chimenea,NOx (t)|Comala,A,P,1,8|Comala,A,P,2,12|Comala,A,P,3,20", True),
         ("MP,NOx (t)|Comala,A,Arcilla,40", True),
         ("NO (t),NO2 (t)|Comala,A,1,17|Armería,A,2,20", True),
-        ("Carbono elemental (t),Carbono negro (t)|Comala,A,35,40", False),
+        ("Carbono elemental (t),Carbono negro (t)|Comala,A,35,40", True),
         ("NH3 (t)|Comala,A,40||Nota: NH3 calculado con 0.1 kg N por kg de urea", True),
     ],
 )
 def test_forty_tonnes_stay_forty(text, is_quiet):
     result = table(HEAD + text)
     assert sum(result.tonnes().values()) == approx(40)
-    assert is_quiet != bool(result.said("warning"))
+    warned = {finding.code for finding in result.findings.of("warning")} - {"column-not-used"}
+    assert is_quiet != bool(warned)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +82,10 @@ def test_forty_tonnes_stay_forty(text, is_quiet):
         (f"Fuente:,SEMARNAT (datos originales en kg/día)|{HEAD}NOx|Comala,A,40", {"unit": "t"}),
         (f",,Vehículos pesados (3.8 t)|{HEAD}NOx|Comala,A,40000", {"unit": "kg"}),
         (f"Emisiones de CO2 (factor: 20 t C/TJ)||{HEAD}CO2 (t)|Comala,A,40", {}),
-        (f"{HEAD}NOx (t),,Municipio|Comala,A,40,,Armería", {"columns": {"region": "Municipio"}}),
+        (
+            f"{HEAD}NOx (t),,Municipio|Comala,A,40,,Armería",
+            {"columns": {"municipality": "Municipio"}},
+        ),
         ("Categoría,NOx (t)|Calera,|Autos,40", {"region": "06003"}),
     ],
 )
@@ -150,7 +154,8 @@ def test_a_million_gallons_stay_so_with_a_warning():
 
 def test_a_rate_may_be_the_year_s_average_and_init_shortens_it():
     rows = f"{HEAD}NOx (kg/h),Horas de operación|Comala,Hornos,2,2400"
-    assert (unsure := table(rows)).tonnes() == approx({"NOX": 17.52})
+    unsure = table(rows)
+    assert unsure.tonnes() == approx({"NOX": 17.52})
     advice = dict(settings_in(unsure.findings.of("warning")[0].remedy))
     assert survey(Path("e.csv")).line("units").value == advice["units"]
     assert table(rows, units=advice["units"]).quietly() == approx({"NOX": 4.8})

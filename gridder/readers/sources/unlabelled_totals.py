@@ -123,6 +123,8 @@ def _views(
     what = ["stack", "category", *(f"label {header}" for header in labels)]
     unplaced = (heads["longitude"].isna() & heads["geometry"].isna()).to_numpy()
 
+    is_no_stack = ~heads["stack"].str.fullmatch(_OF_A_STACK).to_numpy()
+
     @cache
     def numbered(*names: str) -> Integers:
         return distinct_rows(lines, names)[0]
@@ -139,16 +141,18 @@ def _views(
         places = heads[list(REGION_FIELDS)].iloc[chosen]
         which, first = distinct_rows(places, REGION_FIELDS)
         own = places.iloc[first].itertuples(index=False)
-        return unplaced[chosen] & np.array([is_no_region(*place) for place in own], bool)[which]
+        return (unplaced & is_no_stack)[chosen] & np.array(
+            [is_no_region(*place) for place in own], bool
+        )[which]
 
     site = ("facility", "longitude", "latitude", "geometry")
-    is_no_stack = ~heads["stack"].str.fullmatch(_OF_A_STACK).to_numpy()
     yield numbered(*REGION_FIELDS, *site, *edition), numbered(*what), is_no_stack.__getitem__, False
     if heads["geometry"].notna().all():
         spans_all = _spans_all(heads).__getitem__
         yield numbered("category", *edition), numbered("geometry"), spans_all, True
     if "facility" in table:
-        yield numbered(*REGION_FIELDS, *edition), numbered("facility"), unplaced.__getitem__, False
+        is_loose = (unplaced & is_no_stack).__getitem__
+        yield numbered(*REGION_FIELDS, *edition), numbered("facility"), is_loose, False
     if len(regions) and numbered(*REGION_FIELDS, *site).any():
         place = numbered(*REGION_FIELDS, "facility")
         yield numbered("category", *edition), place, is_nowhere, "facility" not in table
