@@ -73,7 +73,7 @@ def details(table: Table, parameters: Collection[str]) -> Mapping[str, pd.Series
 
 
 def _is_namesake(table: Table, name: str) -> bool:
-    """``Cenizas`` may be the tonnes of them that are sold, and carbon is also given in kg/GJ."""
+    """``Cenizas`` may be tonnes that are sold, and ``Kilometraje anual`` an odometer's reading."""
     header = table.header(name)
     if (
         name not in _LOOSELY_HEADED
@@ -84,7 +84,7 @@ def _is_namesake(table: Table, name: str) -> bool:
     if not table.is_numeric(header):
         return bool((table.peek(header) != "").any())
     is_other = squeeze(table.unit(header)) not in _PERCENT or table.glimpse(header).max() > 100
-    return name.endswith("_pct") and is_other
+    return is_other if name.endswith("_pct") else "km_per_day" in table
 
 
 def _per_pollutant(table: Table) -> dict[str, str]:

@@ -22,7 +22,7 @@ from gridder.quantities import units
 from gridder.quantities.arrays import Floats, map_distinct
 from gridder.quantities.frames import not_blank
 from gridder.quantities.unit_words import looks_like_unit
-from gridder.readers.sources import read_gsd, warn_of_unused_places
+from gridder.readers.sources import holds_words, read_gsd, warn_of_unused_places
 from gridder.readers.tables import (
     MISSING,
     Table,
@@ -210,6 +210,7 @@ def _word(table: Table, name: str) -> pd.Series:
 def _plain(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """Read one column of factors, or a column for each pollutant."""
     wide = {h: found for h in table.cells if (found := recognise_pollutant(h.strip()))}
+    wide = {h: found for h, found in wide.items() if not holds_words(table, h, found.stem)}
     if "pollutant" in table or not wide:
         table.require("pollutant", "factor")
         pollutant = map_distinct(table.text("pollutant"), pollutant_name)

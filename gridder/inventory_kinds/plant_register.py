@@ -37,6 +37,7 @@ class PlantRegister(Kind):
     methods: OneOrMore[Choice[Method]] = Field(
         default=["measurement", "balance", "factor", "reported"], min_length=1
     )
+    rates_while_running: bool | None = None
     # The cut-offs of Mexico's inventory of 1999, in tonnes a year.
     thresholds: dict[Name, Weight] = Field(
         default={"NOX": 1.0, "SO2": 1.0, "VOC": 1.0, "PM10": 1.5}

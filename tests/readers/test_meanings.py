@@ -266,7 +266,10 @@ def test_a_plant_s_hourly_rate_lasts_as_long_as_its_equipment_runs(tmp_path):
     equipment = [{"equipment": "E", "kind": "boiler", "hours": 2000}]
     site = {"region": "06007"}
     book = plant(tmp_path, facilities=[site], equipment=equipment, reported=reported)
-    assert Read({"register": book}).tonnes() == approx({"NOX": 4})
+    assert Read({"register": book, "rates_while_running": True}).tonnes() == approx({"NOX": 4})
+    as_released = Read({"register": book})
+    assert as_released.tonnes() == approx({"NOX": 17.52})
+    assert "rates_while_running = true" in as_released.said("warning")
 
 
 def test_what_a_workbook_shows_of_its_cells_is_heeded():

@@ -64,6 +64,7 @@ def test_labels_name_versions_or_parts_or_leave_it_open(labels, is_sure, add_up)
         ("Control,NOx (t)|Comala,A,Total,20|Comala,A,Parcial,20", True),
         ("Planta,Chimenea,NOx (t)|Comala,A,P,1,8|Comala,A,P,2,12|Comala,A,P,3,20", True),
         ("MP,NOx (t)|Comala,A,Arcilla,40", True),
+        ("NOx (t),Metanol (L),Partículas|Comala,A,40,200,45", True),
         ("NO (t),NO2 (t)|Comala,A,1,17|Armería,A,2,20", True),
         ("Carbono elemental (t),Carbono negro (t)|Comala,A,35,40", True),
         ("NH3 (t)|Comala,A,40||Nota: NH3 calculado con 0.1 kg N por kg de urea", True),
@@ -144,6 +145,12 @@ def test_a_sheet_that_is_half_of_everything_is_no_summary():
 )
 def test_activity_is_read_as_it_was(header, rows, factor, tonnes):
     assert activity(header, rows, factor).quietly() == approx({"NH3": tonnes})
+
+
+def test_the_unit_over_another_column_is_not_the_activity_s():
+    factors = pd.DataFrame({"category": ["A"], "unit": "kg/t", "NH3": 10, "Fenol": "no"})
+    text = f",,Horno (t/h),|{HEAD}Nominal,Cantidad|Comala,A,5,100"
+    assert table(text, key="activity", unit="t", factors=factors).tonnes() == approx({"NH3": 1})
 
 
 def test_a_million_gallons_stay_so_with_a_warning():

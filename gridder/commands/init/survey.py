@@ -125,8 +125,10 @@ def survey(path: Path, options: TableOptions | None = None) -> Survey:
     if (lines := _grid_lines(path)) is not None:
         return Survey(path, "grid", lines)
     if _is_register(path):
+        comment = tr("a reported kg/h lasts as long as the equipment runs")
+        lines = [CaseLine("rates_while_running", True, comment)]
         return Survey(
-            path, "inventory", [], _register_country(path), has_regions=True, key="register"
+            path, "inventory", lines, _register_country(path), has_regions=True, key="register"
         )
     if is_raster(path):
         return Survey(path, "surrogate", _raster_lines())

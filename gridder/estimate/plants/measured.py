@@ -165,10 +165,21 @@ def reported(plants: Plants) -> pd.DataFrame:
     if (hourly := map_distinct(rows["unit"], span_of) == "hour").any():
         longest = plants.equipment.groupby("facility")["hours"].max()
         hours = value_in(rows, plants.stacks, STACK, "hours").fillna(rows["facility"].map(longest))
-        tonnes *= (hours / DURATIONS["hours_per_year"]).where(hourly).fillna(1.0)
-        message = tr("The hourly rate was taken to last as long as the equipment runs.")
-        remedy = tr("If it is an average over the whole year, give the year's mass.")
-        plants.findings.note("rate-lasts", message, remedy, rows=rows[hourly & hours.notna()])
+        share = (hours / DURATIONS["hours_per_year"]).where(hourly).fillna(1.0)
+        if plants.settings.rates_while_running:
+            tonnes *= share
+            message = tr("The hourly rate was taken to last as long as the equipment runs.")
+            remedy = tr("If it is an average over the whole year, give the year's mass.")
+            plants.findings.note("rate-lasts", message, remedy, rows=rows[share < 1])
+        elif plants.settings.rates_while_running is None:
+            message = tr(
+                "The hourly rate was taken to last all year, though the equipment runs for less."
+            )
+            remedy = tr(
+                "If it lasts only while that runs, write rates_while_running = true; if it is the "
+                "year's average, rates_while_running = false."
+            )
+            plants.findings.warning("duration-unsure", message, remedy, rows=rows[share < 1])
     return rows[[*STACK, "pollutant", "file", "row"]].assign(
         tonnes=tonnes,
         method="reported",

@@ -30,7 +30,7 @@ _OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
 # A metropolis is more than its city.
 _NOT_THE_PLACE = re.compile(
     r"metropolit|capital|sede|oficina|office|semarnat|profepa|responsable"
-    r"|cuenca|estacion|\borigen|destino|\bruta|\briego|tomad[oa] de"
+    r"|cuenca|estacion|\borigen|destino|\bruta|\briego|tomad[oa] de|\bfuente"
     r"|poblacion total|habitantes|emplead|\bresto\b|postal|\bzip|\bc\W*p\b"
     r"|\b(de|of|total|num\W*) (municipios|localidades|ciudades|municipalities|towns|cities)"
 )

@@ -25,6 +25,7 @@ from gridder.readers.sources.emission_columns import (
     AmountColumn,
     amount_columns,
     has_pollutant_blocks,
+    holds_words,
 )
 from gridder.readers.sources.identity import (
     SOURCE_FIELDS,
@@ -57,6 +58,7 @@ __all__ = [
     "country_of_keys",
     "has_pollutant_blocks",
     "headers_of",
+    "holds_words",
     "how_to_restate",
     "is_month",
     "labels_across",

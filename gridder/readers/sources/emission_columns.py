@@ -38,6 +38,7 @@ from gridder.settings.entry import AmountSettings
 
 _NO_CATEGORY = ("", "e", "em", "sum", "suma", "tot")  # as in NOx_sum
 _UNMISTAKABLE = ("NOX", "SO2", "NH3", "PM10", "PM25", "CO2", "CH4", "N2O")
+_MAIN = (*_UNMISTAKABLE, "CO", "VOC", "TOG", "TSP")
 
 
 @dataclass(frozen=True)
@@ -138,23 +139,41 @@ def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
             continue
         if reading.stem in settings.columns:
             table.reading.aside[header] = ("left_out", tr("The case chooses another column."))
-        elif reading.stem not in (*_UNMISTAKABLE, "CO", "VOC") and _holds_words(table, header):
-            continue
         elif _numbers_records(table, header):
             table.reading.aside[header] = ("not_used", tr("It numbers the records."))
         else:
             found.append(AmountColumn(header, reading.stem))
+    found = _without_namesakes(table, found, settings)
     refuse_editions_of_parts(table, [c.header for c in found], len({c.pollutant for c in found}))
     found = _without_twins(table, _with_groups(table, _masses_first(table, found)), settings)
     columns = {one.header: one for one in (*found, *map(AmountColumn, named, named.values()))}
     return [columns[header] for header in table.cells if header in columns]
 
 
-def _holds_words(table: Table, header: str) -> bool:
+def _without_namesakes(
+    table: Table, columns: list[AmountColumn], settings: AmountSettings
+) -> list[AmountColumn]:
+    """Beside other pollutants, ``Metanol (L)`` is a material and a bare ``MP`` may be one."""
+    stated = {column: stated_unit(table, column.header)[0] for column in columns}
+    has_default = settings.unit or "unit" in table or table.around.first_titles
+
+    def is_namesake(column: AmountColumn) -> bool:
+        if column.pollutant in _MAIN or len(columns) == 1:
+            return False
+        lacks_unit = not stated[column] and not has_default and any(stated.values())
+        is_other = _is_relative(stated[column]) and not units.per_size(stated[column])
+        return lacks_unit or is_other or holds_words(table, column.header, column.pollutant)
+
+    return [column for column in columns if not is_namesake(column)]
+
+
+def holds_words(table: Table, header: str, pollutant: str) -> bool:
     """``MP`` is also the "materia prima", and ``Fenol`` may say whether a plant uses any."""
+    if pollutant in _MAIN:
+        return False
     text = table.peek(header)
     said = text[(text != "") & ~text.str.fullmatch(MISSING)]
-    return len(said) > 0 and bool(said.str[0].str.isalpha().all())
+    return len(said) > 0 and not said.str.contains("[0-9#=]").any()
 
 
 def _numbers_records(table: Table, header: str) -> bool:

@@ -142,21 +142,22 @@ def _headers(sheet: Sheet, block: Block, cells: Cells) -> tuple[pd.Series, dict[
                 headers[column] = said
             if said:
                 group, end = said, cells.merged_across.get((row, column), rows.columns[-1])
-                # What heads a column of other numbers says nothing of the pollutants after it.
+                # What heads a column of other numbers says nothing of the known ones after it.
                 is_other = has_numbers[column] and not recognise_pollutant(headers[column])
                 if said == headers[column] or (
                     is_other and (row, column) not in cells.merged_across
                 ):
-                    end = _last_before_pollutants(headers, column, said == headers[column])
+                    alone = said == headers[column]
+                    end = column if alone else _last_before_known(headers, column, sheet.is_known)
             if column <= end and group != headers[column]:
                 groups[column].append(group)
     return headers, groups
 
 
-def _last_before_pollutants(headers: pd.Series, column: int, alone: bool) -> int:
+def _last_before_known(headers: pd.Series, column: int, is_known: IsKnown) -> int:
     later = headers.loc[column:]
-    stops = (at for at, header in later.items() if at > column and recognise_pollutant(header))
-    return column if alone else next(stops, later.index[-1] + 1) - 1
+    stops = (at for at, header in later.items() if at > column and is_known(header))
+    return next(stops, later.index[-1] + 1) - 1
 
 
 def _echoes_of_header(body: pd.DataFrame, headers: pd.Series) -> pd.Index:
