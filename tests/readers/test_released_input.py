@@ -63,6 +63,7 @@ def test_labels_name_versions_or_parts_or_leave_it_open(labels, is_sure, add_up)
         ("Marca,NOx (t)|Comala,A,Total,20|Comala,A,Pemex,15|Comala,A,Shell,5", False),
         ("Control,NOx (t)|Comala,A,Total,20|Comala,A,Parcial,20", True),
         ("Planta,Chimenea,NOx (t)|Comala,A,P,1,8|Comala,A,P,2,12|Comala,A,P,3,20", True),
+        ("Especie,NH3 (t)|Comala,A,Bovino,30|Comala,A,Porcino,10", True),
         ("MP,NOx (t)|Comala,A,Arcilla,40", True),
         ("NOx (t),Metanol (L),Partículas|Comala,A,40,200,45", True),
         ("NO (t),NO2 (t)|Comala,A,1,17|Armería,A,2,20", True),
@@ -86,6 +87,10 @@ def test_forty_tonnes_stay_forty(text, is_quiet):
         (
             f"{HEAD}NOx (t),,Municipio|Comala,A,40,,Armería",
             {"columns": {"municipality": "Municipio"}},
+        ),
+        (
+            f",,Ladrillos (t/día),|{HEAD}Horno,X|Comala,A,3,40",
+            {"unit": "t", "pollutants": {"X": "CO"}},
         ),
         ("Categoría,NOx (t)|Calera,|Autos,40", {"region": "06003"}),
     ],

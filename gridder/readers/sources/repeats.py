@@ -11,6 +11,7 @@ import pandas as pd
 
 from gridder.accounts.reading import Reading
 from gridder.errors import InputError
+from gridder.inventory.pollutants import known_pollutant
 from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing, spellings, squeeze
@@ -40,7 +41,7 @@ _OF_EQUIPMENT = (
 )
 _OF_VERSIONS = (
     r"metod|method|version|estima[ct]|calcul|inventar|inventor|\bcas[eo]\b|scenario|escenario"
-    r"|alternativ|opcion|revision|periodo?\b|\btier\b|\bdatos?\b|\bdata\b|informacion|\brun\b"
+    r"|alternativ|opcion|revision|\btier\b|\bdatos?\b|\bdata\b|informacion|\brun\b"
 )
 _ONLY_OF_YEARS = ("year", "ano", "anio")
 _ALIKE = 2.0  # times as much as another, at most; our judgement of two versions of one source
@@ -179,7 +180,7 @@ def _report_column(
     if is_restated and are_surely_editions(labels, header):
         raise _several(table, header, values)
     if squeeze(header) in headers_of("span"):
-        doubtful = not are_masses(table.reading)
+        doubtful = not are_masses(table.reading) or are_editions(labels)
     else:
         are_versions = sum(squeeze(label) in headers_of("version") for label in labels) > 1
         may_be = is_restated and (
@@ -223,7 +224,8 @@ def _are_alike(rows: pd.DataFrame, values: pd.Series, source: pd.Series) -> bool
 
 def _report_synonyms(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
     typed = table.peek("pollutant")[rows["row"]].reset_index(drop=True)
-    if (differs := _differs(map_distinct(typed, squeeze), source)).any():
+    is_known = map_distinct(typed, known_pollutant).notna()  # "Especie" may be an animal's
+    if (differs := _differs(map_distinct(typed, squeeze), source) & is_known).any():
         message = tr(
             "The source has one pollutant under several names ({names}), which were added up.",
             names=listing(typed[differs].unique(), 4),

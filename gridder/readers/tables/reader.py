@@ -65,7 +65,7 @@ def _named(sheets: list[Cells], wanted: str | None, file: str) -> list[Cells]:
 
 
 def _knowing(vocabulary: Vocabulary, options: TableOptions) -> IsKnown:
-    named = {squeeze(header) for header in options.columns.values()}
+    named = set(map(squeeze, [*options.columns.values(), *getattr(options, "pollutants", ())]))
 
     spellings = {word for words in vocabulary.values() for word in words}
 
