@@ -24,7 +24,11 @@ TABLES = {
     "years down": ("Año,Municipio,NOx (t)\n2016,Comala,5\n2018,Comala,7", "", 7),
     "years across": ("Municipio,NOx (t) 2016,NOx (t) 2018\nComala,5,7", "", 7),
     "years above": (",2016,2018\nMunicipio,NOx (t),NOx (t)\nComala,5,7", "", 7),
-    "two tables": ("2016\nMunicipio,NOx (t)\nComala,5\n2018\nMunicipio,NOx (t)\nComala,7", "", 7),
+    "two tables": (
+        "Año 2016\nMunicipio,NOx (t)\nComala,5\nAño 2018\nMunicipio,NOx (t)\nComala,7",
+        "",
+        7,
+    ),
     "side by side": ("Municipio,NOx (t),,Municipio,NOx (t)\nComala,5,,Comala,7", "", 5),
     "twins": ("Municipio,NOx (t),Óxidos de nitrógeno (t)\nComala,5,7", "", 5),
     "methods": ("Municipio,Método,NOx (t)\nComala,A,5\nComala,B,7", "", 5),

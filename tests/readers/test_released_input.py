@@ -100,9 +100,9 @@ def test_what_stands_round_a_table_changes_no_tonne(text, keys):
 
 
 def test_a_state_that_is_only_mentioned_takes_no_tonne():
-    result = table("Categoría,Referencia,NOx (t)|A,Colima,40", region="MX")
+    result = table("Categoría,Variante,NOx (t)|A,Colima,40", region="MX")
     assert result.tonnes("region") == {"MX": 40}
-    assert "'Referencia' holds names of places" in result.said("warning")
+    assert "'Variante' holds names of places" in result.said("warning")
 
 
 def test_other_sheets_stop_nothing():

@@ -108,7 +108,7 @@ def with_places_by_content(
     own = sample.peek(given) if given else pd.Series("", sample.index, "str")
     is_code = bool(given) and own.str.fullmatch(r"[\d .,-]*").mean() > _MOST
     states = known.states(sample.peek("state")) if "state" in table else own.str[:0]
-    if not given and "state" not in table and within != str(regions.country):  # MX is a state too
+    if not given and "state" not in table:
         states = known.states(pd.Series(within, sample.index, "str"))
     if (
         "state" not in table

@@ -135,6 +135,8 @@ class Sheet:
             heads_words = under and not self.is_number[column].iloc[position:].any()
             if not heads_words or recognise_pollutant(under):
                 return True
+        if re.search(YEAR, said.iloc[0]):  # "Año 2018" has only the words of a unit
+            return False
         return looks_like_unit(said.iloc[0].strip("()[]")) or (
             not under and self.is_known(said.iloc[0]) and not recognise_pollutant(said.iloc[0])
         )
