@@ -153,11 +153,8 @@ def _only_names(found: dict[str, str]) -> str:
     if len(found) != 1 or "municipality" in found:
         return ""
     ((name, header),) = found.items()
-    return (
-        ""
-        if any(said.search(fold(header)) for said in (_MUNICIPAL, _OF_STATE, _OF_PLACE))
-        else name
-    )
+    is_said = any(words.search(fold(header)) for words in (_MUNICIPAL, _OF_STATE, _OF_PLACE))
+    return "" if is_said else name
 
 
 def _may_name_places(text: pd.Series) -> bool:

@@ -180,7 +180,7 @@ def _report_column(
     if is_restated and are_surely_editions(labels, header):
         raise _several(table, header, values)
     if squeeze(header) in headers_of("span"):
-        doubtful = not are_masses(table.reading) or are_editions(labels)
+        doubtful = not are_masses(table.reading, or_yearly=True) or are_editions(labels)
     else:
         are_versions = sum(squeeze(label) in headers_of("version") for label in labels) > 1
         may_be = is_restated and (
@@ -208,10 +208,15 @@ def _report_column(
     )
 
 
-def are_masses(reading: Reading) -> bool:
-    """Tell whether a table's months would add up to a year. Their rates would not."""
+def are_masses(reading: Reading, or_yearly: bool = False) -> bool:
+    """Tell whether a table's months would add up to a year. Their rates would not.
+
+    A row with a date is often in "t/año" only because its whole table is.
+    """
     stated = [unit for unit, _ in reading.units.values()]
-    return bool(stated) and all(units.is_bare_mass(u) or units.is_yearly(u) for u in stated)
+    return bool(stated) and all(
+        units.is_bare_mass(u) or (or_yearly and units.is_yearly(u)) for u in stated
+    )
 
 
 def _are_alike(rows: pd.DataFrame, values: pd.Series, source: pd.Series) -> bool:

@@ -114,9 +114,8 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Dat
 
 
 def _has_precise_amount(rows: pd.DataFrame, table: Table) -> pd.Series:
-    return (
-        pd.Series(is_typed_precisely(table, rows), rows.index).groupby(rows["row"]).transform("any")
-    )
+    is_precise = pd.Series(is_typed_precisely(table, rows), rows.index)
+    return is_precise.groupby(rows["row"]).transform("any")
 
 
 def warn_of_unequal_totals(totals: pd.DataFrame, kept: pd.DataFrame, table: Table) -> None:

@@ -141,9 +141,8 @@ def _views(
         places = heads[list(REGION_FIELDS)].iloc[chosen]
         which, first = distinct_rows(places, REGION_FIELDS)
         own = places.iloc[first].itertuples(index=False)
-        return (unplaced & is_no_stack)[chosen] & np.array(
-            [is_no_region(*place) for place in own], bool
-        )[which]
+        is_unknown = np.array([is_no_region(*place) for place in own], bool)[which]
+        return (unplaced & is_no_stack)[chosen] & is_unknown
 
     site = ("facility", "longitude", "latitude", "geometry")
     yield numbered(*REGION_FIELDS, *site, *edition), numbered(*what), is_no_stack.__getitem__, False
