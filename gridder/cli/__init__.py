@@ -9,6 +9,7 @@ import atexit
 import gc
 import io
 import sys
+from copy import copy
 from typing import Annotated, Any
 
 import typer
@@ -56,8 +57,8 @@ for command in (
     register.template,
     qgis.qgis_plugin,
 ):
-    app.command()(command)
-app.command(hidden=True)(qgis.qgis_task)
+    app.command(command.__name__.replace("_", "-"))(command)
+app.command("qgis-task", hidden=True)(qgis.qgis_task)
 app.add_typer(factors.app, name="factors")
 app.add_typer(register.app, name="register")
 
@@ -97,17 +98,24 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # old Windows consoles cannot show every letter
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, _COLLECTIONS_BETWEEN_RESCANS)
     atexit.register(gc.freeze)
-    command = typer.main.get_command(app)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    command = typer.main.get_command(_only(arguments[0]) if arguments else app)
     try:
-        language, arguments = wording.split_language(
-            sys.argv[1:] if arguments is None else arguments, command
-        )
+        language, arguments = wording.split_language(arguments, command)
     except wording.UsageError as error:
         typer.echo(wording.usage_message(error), err=True)
         sys.exit(2)
     with speaking(language):
         wording.reword(command)
         sys.exit(_status_of(command, arguments))
+
+
+def _only(name: str) -> typer.Typer:
+    """Return the program with one command, if this names one. Building them all takes a while."""
+    one = copy(app)
+    one.registered_commands = [c for c in app.registered_commands if c.name == name]
+    one.registered_groups = [group for group in app.registered_groups if group.name == name]
+    return one if one.registered_commands or one.registered_groups else app
 
 
 def _status_of(command: Any, arguments: list[str]) -> int:

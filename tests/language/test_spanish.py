@@ -104,10 +104,8 @@ def paths_of(group, path=()):
         yield from paths_of(own, (*path, name))
 
 
-def test_no_help_has_english(capsys, monkeypatch):
-    whole = typer.main.get_command(app)
-    monkeypatch.setattr(typer.main, "get_command", lambda _: whole)
-    for path in paths_of(whole):
+def test_no_help_has_english(capsys):
+    for path in paths_of(typer.main.get_command(app)):
         status, said = command(capsys, *path, "--help", "--language", "es")
         assert status == 0 and said.startswith("Uso: gridder") and "Opciones:" in said
         # Names of commands and options stand first in their lines.
