@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pandas.api.extensions import ExtensionArray
 
 from gridder.accounts.findings import Findings
 from gridder.language.messages import tr, tr_each
@@ -97,7 +98,7 @@ class Lines:
 
     def text(self, number: int) -> pd.Series:
         """Return one field of each line, blank where the line is shorter."""
-        return pd.Series(pd.array(self._field(number).fill_null(""), "str"), self.index)
+        return pd.Series(self._text(number), self.index)
 
     def numbers(self, number: int, required: bool = True) -> pd.Series:
         """Return one field as floats, NaN where it is blank; anything else is an error."""
@@ -119,16 +120,20 @@ class Lines:
 
     def table(self, **fields: int) -> pd.DataFrame:
         """Return some fields as text, with each line's ``file`` and ``row``."""
-        texts = {name: self.text(number) for name, number in fields.items()}
-        return pd.DataFrame(texts).assign(file=repeated_text(self.file, self.index), row=self.index)
+        texts = {name: self._text(number) for name, number in fields.items()}
+        places = {"file": repeated_text(self.file, self.index).array, "row": self.index}
+        return pd.DataFrame(texts | places, self.index, copy=False)
 
     def weights(self, first: int, count: int) -> pd.DataFrame:
         """Return a run of fields as floats, recording an error for any that is negative."""
-        table = pd.DataFrame({n: self.numbers(first + n) for n in range(count)})
-        self.findings.error(
-            "negative-weight", tr("A weight is negative."), rows=self.rows((table < 0).any(axis=1))
-        )
-        return table.fillna(0.0)
+        table = np.column_stack([self.numbers(first + n).to_numpy() for n in range(count)])
+        if (is_negative := (table < 0).any(axis=1)).any():
+            message = tr("A weight is negative.")
+            self.findings.error("negative-weight", message, rows=self.rows(is_negative))
+        return pd.DataFrame(np.where(np.isnan(table), 0.0, table), self.index, copy=False)
+
+    def _text(self, number: int) -> ExtensionArray:
+        return pd.array(self._field(number).fill_null(""), "str")
 
     def _field(self, number: int) -> pa.Array:
         offsets = self._fields.offsets.to_numpy()

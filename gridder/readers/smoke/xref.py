@@ -13,6 +13,7 @@ from gridder.errors import InputError
 from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows, map_distinct
+from gridder.quantities.frames import is_in, only
 from gridder.readers.smoke.ff10 import POINT_KEYS
 from gridder.readers.smoke.names import as_spelt, refuse_rounded_sccs
 from gridder.readers.smoke.syntax import Lines, any_if_zero
@@ -60,7 +61,9 @@ def ladder(lines: pd.DataFrame) -> pd.DataFrame:
     )
     rules["rank"] = np.where(scc == "", 1 + level, 5 + 2 * level)
     rules["origin"] = rules["file"] + ", line " + rules["row"].astype("str")
-    shortened = rules[scc.str.endswith("000")]
+    if not (may_be_short := scc.str.endswith("000")).any():
+        return rules.reset_index(drop=True)
+    shortened = rules[may_be_short]
     shortened = shortened.assign(short_scc=shortened["scc"], scc="", rank=shortened["rank"] - 1)
     return pd.concat([rules, shortened], ignore_index=True)
 
@@ -70,13 +73,14 @@ def _table(lines: Lines, **fields: int) -> pd.DataFrame:
     table = lines.table(**fields)
     refuse_rounded_sccs(table, "scc", lines.findings)
     for name in {*POINT_KEYS, "sic", "mact"} & set(fields):
-        table[name] = table[name].mask(table[name].isin(["0", "-9", "0000", "000000"]), "")
+        if (is_any := is_in(table[name], ["0", "-9", "0000", "000000"])).any():
+            table[name] = table[name].mask(is_any, "")
     if "name" in fields:
         table["name"] = as_spelt(any_if_zero(table["name"]))
     countrywide = table["region"].str.fullmatch(r"0*[1-9]00000")
     message = tr("SMOKE has no rung for a whole country, so the line matches nothing.")
     lines.findings.warning(
-        "rule-idle", message, tr("Repeat it for each state."), rows=table[countrywide]
+        "rule-idle", message, tr("Repeat it for each state."), rows=only(table, countrywide)
     )
     return table
 
