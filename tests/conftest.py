@@ -60,6 +60,13 @@ def private_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture
+def mirrored(data, tmp_path, monkeypatch):
+    """Take downloads from the real data, into a cache where no later test finds them."""
+    monkeypatch.setenv("GRIDDER_MIRROR", str(data))
+    monkeypatch.setenv("GRIDDER_CACHE", str(tmp_path / "cache"))
+
+
 @pytest.fixture(scope="session")
 def worked(data):
     """The publications' worked cases, by id. Each gives its inputs and its recomputed results."""

@@ -80,8 +80,12 @@ def build(tmp_path):
     return settings
 
 
-def tons_by_hour(settings, species="X"):
-    rates = gridder.process(settings).hourly()[species].sum(["x", "y"]).to_numpy()
+def tons_by_hour(settings):
+    return tons_of(gridder.process(settings))
+
+
+def tons_of(emissions, species="X"):
+    rates = emissions.hourly()[species].sum(["x", "y"]).to_numpy()
     return rates * 3600 / 1e6 / TON
 
 
@@ -101,9 +105,10 @@ def test_the_worked_case_of_real_smoke_output(build):
 
 def test_monthly_values_replace_the_annual_one(build):
     inventory = {"ONROAD": area(region="09003", more={21: 99, 24: 720})}
-    assert tons_by_hour(build(inventory)) == pytest.approx(1)
+    april = gridder.process(build(inventory))
+    assert tons_of(april) == pytest.approx(1)
     assert tons_by_hour(build(inventory, "2018-06-11")) == pytest.approx(0)
-    assert fates(gridder.process(build(inventory)))["on_grid"] == pytest.approx(819 * TON)
+    assert fates(april)["on_grid"] == pytest.approx(819 * TON)
     assert tons_by_hour(build(inventory, "2018-06-11", {"monthly_values": False})) == pytest.approx(
         1
     )
@@ -150,7 +155,8 @@ def test_facility_keys_outrank_everything_and_deeper_ones_win(build):
 )
 def test_blends_of_profiles(build, files):
     settings = build({"NONPOINT": area(region="09003")}, **files)
-    assert [tons_by_hour(settings, name)[0] for name in "XY"] == pytest.approx([0.25, 0.75])
+    emissions = gridder.process(settings)
+    assert [tons_of(emissions, name)[0] for name in "XY"] == pytest.approx([0.25, 0.75])
 
 
 def test_stacks_are_converted_clamped_and_filled_from_pstk(build):

@@ -4,13 +4,10 @@ import tomllib
 
 import pandas as pd
 import pytest
-from support import found
+from support import as_read, found
 
 import gridder
 from gridder import shipped
-from gridder.accounts.findings import Findings
-from gridder.case import load_case
-from gridder.pipeline.inputs import read_inputs
 
 POLLUTANTS = ["PM10", "PM25", "SO2", "CO", "NOX", "VOC", "NH3"]
 AREA = [603_763, 391_647, 17_640, 2_727_762, 130_341, 1_591_541, 843_906]
@@ -127,11 +124,10 @@ def test_unams_mobile_file_in_mac_roman(data):
     assert totals(emissions) == pytest.approx(
         [144_316, 110_700, 15_040, 7_517_131, 1_959_387 + 147_185, 1_490_712, 9_491], abs=1.5
     )
-    assert "gasoline_evaporation" in set(emissions.inventory["speciation"])
+    assert "gasoline_evaporation" in emissions.inventory["speciation"].unique()
 
 
-def test_edgars_national_totals_go_to_colombias_municipalities(data, monkeypatch):
-    monkeypatch.setenv("GRIDDER_MIRROR", str(data))
+def test_edgars_national_totals_go_to_colombias_municipalities(data, mirrored):
     path = data / "inventories/co_mx_edgar_national/edgar_v6.1_COL_MEX.csv"
     entry = {
         "name": "edgar",
@@ -153,9 +149,8 @@ def test_edgars_national_totals_go_to_colombias_municipalities(data, monkeypatch
 def test_unams_area_file_has_its_codes_one_column_left(data):
     path = data / "inventories/mx_inem2018_unam_area/INH3_2018.csv"
     settings = {"grid": {"name": "MEXICO_27KM"}, "regions": {"country": "MX"}}
-    findings = Findings()
-    case = load_case(settings | {"inventory": {"name": "a", "file": path}}, findings)
-    tonnes = read_inputs(case, findings).sources.groupby("category")["tonnes"].sum()
+    read = as_read(settings | {"inventory": {"name": "a", "file": path}})
+    tonnes = read.inventory.groupby("category")["tonnes"].sum()
     assert tonnes.sum() == pytest.approx(858_696, abs=1)
     assert tonnes.idxmax() == "2805020000"  # livestock
-    assert not findings.of("warning")
+    assert "warning" not in set(read.findings["severity"])

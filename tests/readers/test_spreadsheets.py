@@ -113,8 +113,7 @@ def test_a_doubtful_mark_and_ones_own_boundaries(capsys):
     assert (tonnes, "Its crs was taken to be" in printed) == (5200, True)
 
 
-def test_colombias_keys_and_usual_names(capsys, data, monkeypatch):
-    monkeypatch.setenv("GRIDDER_MIRROR", str(data))
+def test_colombias_keys_and_usual_names(capsys, mirrored):
     book = workbook(Datos=[["Código DANE", "NOx"], ["05001", 5]])
     assert "the codes are of CO" in command(capsys, "map", book, "--country", "MX")[1]
     cities = [
