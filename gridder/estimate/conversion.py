@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ DISTANCES = {
     "km_per_day": "km/vehicle/day",
     "length_km": "km/vehicle",
 }
+_UNITS = PROPERTIES | DISTANCES
 
 
 @dataclass(frozen=True)
@@ -121,14 +123,15 @@ def _share_of_year(rows: pd.DataFrame, chosen: Mask, span: str, findings: Findin
 def routes(activity: str, factor: str, ton: units.Ton | None) -> list[Route]:
     """Return every way from an activity times a factor to tonnes a year, the shortest first."""
     quantity, found = _product(activity, factor, ton), []
-    for powers, bridge in _bridges():
-        kind = quantity.dimensionality * bridge.dimensionality
-        for target in ("t", "t/yr"):
-            if kind == units.parse(target).dimensionality:
-                tonnes = float((quantity * bridge).m_as(units.parse(target).units))
-                # An activity that is already a year's is not cut again by hours of operation.
-                yearly = units.is_yearly(activity) or "km_per_year" in powers
-                found.append(Route(tonnes, powers, target == "t/yr" and not yearly))
+    targets = {units.parse(t).dimensionality / quantity.dimensionality: t for t in ("t", "t/yr")}
+    for powers, kind in _bridges():
+        if target := targets.get(kind):
+            terms = (units.parse(_UNITS[name]) ** power for name, power in powers.items())
+            bridge = prod(terms, start=units.parse("1"))
+            tonnes = float((quantity * bridge).m_as(units.parse(target).units))
+            # An activity that is already a year's is not cut again by hours of operation.
+            yearly = units.is_yearly(activity) or "km_per_year" in powers
+            found.append(Route(tonnes, powers, target == "t/yr" and not yearly))
     if not found:
         message = tr(
             "An activity in {activity} times a factor in {factor} is not a mass.",
@@ -156,6 +159,8 @@ def cancel(activity: str, factor: str) -> tuple[str, str] | None:
 
 @cache
 def _bridges() -> list[tuple[dict[str, int], Any]]:
+    """Return each product of properties, the shortest first, with its dimensions."""
+
     def combinations() -> Iterator[dict[str, int]]:
         for distance, *powers in product([None, *DISTANCES], *[(0, 1, -1)] * len(PROPERTIES)):
             named = {name: int(n or 0) for name, n in zip(PROPERTIES, powers, strict=True) if n}
@@ -163,11 +168,9 @@ def _bridges() -> list[tuple[dict[str, int], Any]]:
             if len(set(named) - {"fuel_g_km"}) < 3:
                 yield named | ({str(distance): 1} if distance else {})
 
-    known = {name: units.parse(unit) for name, unit in (PROPERTIES | DISTANCES).items()}
-    bridges = []
-    for powers in sorted(combinations(), key=len):
-        bridge = units.parse("1")
-        for name, power in powers.items():
-            bridge = bridge * known[name] ** power
-        bridges.append((powers, bridge))
-    return bridges
+    kinds = {name: units.parse(unit).dimensionality for name, unit in _UNITS.items()}
+    none = units.parse("1").dimensionality
+    return [
+        (powers, prod((kinds[name] ** power for name, power in powers.items()), start=none))
+        for powers in sorted(combinations(), key=len)
+    ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -10,6 +9,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from gridder import shipped
 from gridder.accounts.findings import Findings
@@ -17,6 +18,8 @@ from gridder.estimate.databases import read_database
 from gridder.estimate.factor_tables import linear_in_sulfur, read_factors, standard
 from gridder.estimate.formulas import arguments
 from gridder.estimate.selection import LIMITS, RANGES
+from gridder.quantities.arrays import in_one_piece
+from gridder.readers.tables import plain_floats
 from gridder.settings.table_options import SideTable, TableOptions
 
 FactorSet = Literal["ap42", "sedema", "unam", "emep", "fecoc"]
@@ -61,35 +64,49 @@ def _read(side: SideTable, settings: TableOptions, findings: Findings) -> pd.Dat
 @cache
 def published() -> pd.DataFrame:
     """Return the shipped tables as they are written."""
-    tables = []
-    for path in sorted((shipped.PROFILES / "factors").glob("*.csv")):
-        with path.open(encoding="utf-8", newline="") as file:
-            header, *rows = csv.reader(file)
-        for number, row in enumerate(rows, start=2):
-            row += [path.stem.split("_")[0], f"{path.name}, row {number}"]
-        tables.append(
-            pd.DataFrame(np.array(rows, object), None, [*header, "set", "origin"], object)
-        )
-    return pd.concat(tables, ignore_index=True).fillna("").astype("str")
+    paths = sorted((shipped.PROFILES / "factors").glob("*.csv"))
+    table = pa.concat_tables(map(_as_texts, paths), promote_options="default")
+    return table.combine_chunks().to_pandas().fillna("")
+
+
+def _as_texts(path: Path) -> pa.Table:
+    # Joining these in pandas would take longer than all the estimates of a small case.
+    with path.open(encoding="utf-8") as file:
+        types = dict.fromkeys(file.readline().strip().split(","), pa.string())
+    table = pyarrow.csv.read_csv(
+        path, convert_options=pyarrow.csv.ConvertOptions(column_types=types)
+    )
+    origin = [f"{path.name}, row {number + 2}" for number in range(len(table))]
+    table = table.append_column("set", [[path.stem.split("_")[0]] * len(table)])
+    return table.append_column("origin", [origin])
 
 
 @cache
 def shipped_factors() -> pd.DataFrame:
     """Return the shipped factors, as ``read_factors`` gives a user's."""
-    table = published().copy()
-    numbers = [*LIMITS, "gsd"]
-    table[numbers] = table.reindex(columns=numbers).replace("", None).astype(float)
-    table[["per_sulfur", "constant"]] = [linear_in_sulfur(text) for text in table["factor"]]
-    table["set_score"] = table["set"].map(_SET_ORDER).fillna(0)
+    table = published()
+    numbers = table.reindex(columns=[*LIMITS, "gsd"], fill_value="")
+    per_sulfur, constant = np.array(list(map(linear_in_sulfur, table["factor"].tolist()))).T
+    table = table.assign(
+        **{name: plain_floats(text.mask(text == "")) for name, text in numbers.items()},
+        per_sulfur=per_sulfur,
+        constant=constant,
+        set_score=table["set"].map(_SET_ORDER).fillna(0),
+    )
+    named = _for_each(table[(table["category"] != "") | (table["equipment"] != "")], "equipment")
     # An SCC or a key of the publisher's says all that the equipment, its fuel and its size do.
-    coded = table[table["codes"] != ""].assign(category=table["codes"].str.split("|"))
     implied = dict.fromkeys(["equipment", "fuel", "burner"], "")
-    coded = coded.explode("category").assign(**implied).astype({"category": "str"})
-    coded[["capacity_mw_min", "capacity_mw_max"]] = float("nan")
-    named = table[(table[["category", "equipment"]] != "").any(axis=1)]
-    named = named.assign(equipment=named["equipment"].str.split("|")).explode("equipment")
-    named = named.astype({"equipment": "str"})
-    return standard(pd.concat([named, coded], ignore_index=True))
+    coded = table.assign(
+        category=table["codes"], capacity_mw_min=np.nan, capacity_mw_max=np.nan, **implied
+    )
+    coded = _for_each(coded[table["codes"] != ""], "category")
+    return standard(in_one_piece(pd.concat([named, coded], ignore_index=True)))
+
+
+def _for_each(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Repeat each row for each of the values that ``|`` separates in one column."""
+    values = table[name].str.split("|").explode().astype("str")
+    return table.loc[values.index].assign(**{name: values.array})
 
 
 def parameters_of(factors: pd.DataFrame) -> list[str]:

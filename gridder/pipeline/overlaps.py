@@ -17,6 +17,7 @@ from gridder.case import Case
 from gridder.inventory.columns import select
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
+from gridder.quantities.frames import equal_to, is_in
 from gridder.readers.sources import TOLERANCE, are_masses
 from gridder.readers.tables import are_editions, are_parts, are_surely_editions
 
@@ -77,10 +78,9 @@ def tables_of(
     entry: int, parts: Sequence[pd.DataFrame], readings: Sequence[Reading]
 ) -> list[Given]:
     """Return an entry's rows by table. Rasters and SMOKE's files are no tables."""
-    given = []
+    given, rows = [], [select(part, _COMPARED) for part in parts]
     for file in dict.fromkeys(reading.file for reading in readings if reading.kept is not None):
-        rows = (select(part, _COMPARED) for part in parts)
-        own = [part[(part["file"] == file) & ~part["excluded"]] for part in rows]
+        own = [part[equal_to(part["file"], file) & ~part["excluded"].to_numpy()] for part in rows]
         if any(map(len, own)):
             given.append(Given(entry, pd.concat(own), [r for r in readings if r.file == file]))
     return given
@@ -106,13 +106,16 @@ def report_same_sources(
         is_edition = _are_editions(one, other)
         if not (own_categories or is_edition or _are_equal(one.totals, other.totals)):
             continue
+        is_apart = not is_in(one.rows["category"], other.rows["category"]).any()
+        if own_categories and is_apart:
+            continue
         first, second = (table.sources(own_categories) for table in (one, other))
         if 2 * first.isin(second).sum() <= min(len(first), len(second)):
             continue
         if _add_up(one, other, case):
             continue
         # The case may give each table a category of its own, or rules that reconcile them.
-        is_apart = not one.rows["category"].isin(other.rows["category"].unique()).any()
+
         may_be_meant = (is_apart and one.file != other.file) or (case and case.adjust)
         if _are_editions(one, other, are_surely_editions) and not may_be_meant:
             message = tr(
@@ -207,8 +210,11 @@ def _is_twin(table: Given, parts: list[Given]) -> bool:
 
 
 def _parts(table: Given, others: list[Given], fewest: int) -> list[Given]:
-    own = table.totals
-    amounts = {other: other.totals.reindex(own.index, fill_value=0.0) for other in others}
+    if len(others) < fewest:
+        return []
+    own, names = table.totals.to_numpy(), table.totals.index.tolist()
+    totals = {other: other.totals.to_dict() for other in others}
+    amounts = {o: np.array([totals[o].get(name, 0.0) for name in names]) for o in others}
     smaller = [
         o for o in others if amounts[o].any() and (amounts[o] <= own * (1 + TOLERANCE)).all()
     ]

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from gridder.geometry.country import codes_of
@@ -14,6 +15,7 @@ from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
+from gridder.quantities.frames import is_in, not_blank
 from gridder.readers.places.finder import REGION_FIELDS, name_key, state_codes
 from gridder.readers.tables import Table, recognise_pollutant
 
@@ -60,7 +62,9 @@ class _Gazetteer:
         )
         padded = text.str.zfill(width)
         named = map_distinct(text, lambda name: known.get(name_key(name), ""))
-        return padded.where(padded.isin([*known.values(), *self.names["state"]]), named)
+        return padded.where(
+            is_in(padded, known.values()) | is_in(padded, self.names["state"]), named
+        )
 
     def codes(self, text: pd.Series, states: pd.Series) -> pd.Series:
         """Return the municipality that each code means in its state, or blank."""
@@ -68,7 +72,7 @@ class _Gazetteer:
         whole = rules.joined(states, text).where(states != "", text)
         whole = whole.mask(whole.str.fullmatch(rules.without_zeros), whole.str.zfill(rules.length))
         fits = (states == "") | (whole.str[: rules.state_length] == states)
-        return whole.where(whole.isin(self.names["code"]) & fits & (text != ""), "")
+        return whole.where(is_in(whole, self.names["code"]) & fits & (text != ""), "")
 
     def is_country(self, text: pd.Series) -> pd.Series:
         """Return which names are the country's. Huila has a municipality called Colombia."""
@@ -79,8 +83,8 @@ class _Gazetteer:
     def has(self, names: pd.Series, within: pd.Series, level: str) -> pd.Series:
         """Return which names are of a municipality of this ``state`` or ``code``, if any."""
         keys = map_distinct(names, name_key)
-        paired = (within + keys).isin(self.names[level] + self.names["key"])
-        return paired.where(within != "", keys.isin(self.names["key"])) & (keys != "")
+        paired = is_in(within + keys, self.names[level] + self.names["key"])
+        return (keys != "") & np.where(not_blank(within), paired, is_in(keys, self.names["key"]))
 
 
 def with_places_by_content(

@@ -15,6 +15,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct, repeated_text
+from gridder.quantities.frames import not_blank
 from gridder.quantities.unit_words import (
     first_meaning,
     kind_of,
@@ -88,7 +89,8 @@ def units_of_rows(
     ]
     unit, origins, is_blank = repeated_text("", table.index), [], np.ones(len(table), bool)
     for stated, place in nearest_first:
-        if (is_new := is_blank & np.asarray(stated != "")).any():
+        is_stated = bool(stated) if isinstance(stated, str) else not_blank(stated)
+        if (is_new := is_blank & is_stated).any():
             own = repeated_text(stated, table.index) if isinstance(stated, str) else stated
             unit, is_blank = own if is_new.all() else unit.mask(is_new, own), is_blank & ~is_new
             origins.append(place)

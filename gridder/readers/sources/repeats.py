@@ -17,6 +17,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing, spellings, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import distinct_rows, map_distinct
+from gridder.quantities.frames import equal_to, only
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.tables import (
     YEAR,
@@ -129,12 +130,13 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
 
 def warn_of_names_and_codes(typed: pd.DataFrame, rows: pd.DataFrame, table: Table) -> None:
     """Warn of a source whose place was ``typed`` as a name and again as a code."""
-    place = typed["region"].mask(typed["region"] == "", typed["municipality"])
-    is_code = map_distinct(place, str.isdigit)[rows.index]
-    if is_code.nunique() > 1:
+    place = typed["region"].mask(equal_to(typed["region"], ""), typed["municipality"])
+    if len({name.isdigit() for name in place.unique().tolist()}) < 2:
+        return
+    if (is_code := map_distinct(place, str.isdigit)[rows.index]).nunique() > 1:
         keys = [name for name in (*_SOURCE, *_PARTS, "pollutant") if name not in REGION_FIELDS[1:]]
         message = tr("The source is given by its place's name and by its code. Both were added.")
-        twice = rows[_differs(is_code, _numbered(rows, keys))]
+        twice = only(rows, _differs(is_code, _numbered(rows, keys)))
         table.findings.warning(
             "rows-added", message, tr("If it was pasted twice, delete it."), rows=twice
         )

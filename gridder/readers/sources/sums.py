@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from gridder.quantities.arrays import Floats, Integers, Mask
 
@@ -23,6 +23,11 @@ _MOST_DIGITS = 5.0  # that one number can give
 _WEIGHED = 30  # matches of one claim
 _FEW_LINES = 8
 _MOST = 0.75  # of the table, or of a label's lines
+
+
+# A ``total``, the span of lines that holds it and its parts, and whether that is a whole group.
+_MATCH = np.dtype([("total", int), ("start", int), ("end", int), ("parts", int), ("whole", bool)])
+Matches = NDArray[np.void]
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ def claims(
             yield from _weighed(found, amounts, order, label[order])
 
 
-def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame | None:
+def _matches(amounts: Floats, group: Integers, anywhere: bool) -> Matches | None:
     """Return each ``total`` whose parts are its whole group, or else the lines that follow it."""
     # A total may leave a pollutant blank, so spans are found by those that every line has.
     everywhere = (amounts > 0).all(axis=0)
@@ -79,8 +84,9 @@ def _matches(amounts: Floats, group: Integers, anywhere: bool) -> pd.DataFrame |
     slack = np.maximum(TOLERANCE * own, _grain(amounts) * (end - start)[:, None] / 2 * (own > 0))
     agree = np.abs(sums[end] - sums[start] - 2 * own) <= slack + 1e-12 * sums[end]
     agree |= own == 0
-    found = pd.DataFrame({"total": total, "start": start, "end": end, "parts": end - start - 1})
-    found = found.assign(whole=(start == first[total]) & (end == last[total]))[agree.all(axis=1)]
+    whole = (start == first[total]) & (end == last[total])
+    found = np.rec.fromarrays([total, start, end, end - start - 1, whole], _MATCH)
+    found = np.asarray(found)[agree.all(axis=1)]
     return found if (found["parts"] > 1).any() else None
 
 
@@ -102,13 +108,11 @@ def _grain(amounts: Floats) -> Floats:
     return grain
 
 
-def _weighed(
-    found: pd.DataFrame, amounts: Floats, order: Integers, label: Integers
-) -> Iterator[Claim]:
-    def claim(matches: pd.DataFrame, bonus: float) -> Claim:
-        spans = matches[["total", "start", "end"]].to_numpy()
+def _weighed(found: Matches, amounts: Floats, order: Integers, label: Integers) -> Iterator[Claim]:
+    def claim(matches: Matches, bonus: float) -> Claim:
+        spans = matches[["total", "start", "end"]].tolist()
         parts = [order[np.setdiff1d(np.arange(start, end), total)] for total, start, end in spans]
-        totals = order[spans[:, 0]]
+        totals = order[matches["total"]]
         return Claim(totals, parts, _digits(amounts, totals, parts) + bonus)
 
     apart = _apart(found, len(order))
@@ -122,27 +126,28 @@ def _weighed(
     weighed = [claim(apart, -_freedom(several))] if covered >= _MOST and len(several) else []
     lines = np.bincount(label)
     own = label[found["total"]]
-    is_usual = found.groupby(own)["total"].transform("size") >= _MOST * lines[own]
-    for _, matches in found[is_usual].groupby(own[is_usual]):
+    usual = np.flatnonzero(np.bincount(own)[own] >= _MOST * lines[own])
+    usual = usual[np.argsort(own[usual], kind="stable")]
+    for matches in np.split(found[usual], np.flatnonzero(np.diff(own[usual])) + 1):
         if len(several := matches[matches["parts"] > 1]):
             weighed.append(claim(matches, -np.log10(np.count_nonzero(lines)) - _freedom(several)))
     yield from (one for one in weighed if one.weight >= POSSIBLE)
 
 
-def _freedom(matches: pd.DataFrame) -> float:
+def _freedom(matches: Matches) -> float:
     """Return the digits that it gives away to let a block end wherever it fits."""
-    return float(np.log10(2 * matches["parts"][~matches["whole"]].head(_WEIGHED)).sum())
+    return float(np.log10(2 * matches["parts"][~matches["whole"]][:_WEIGHED]).sum())
 
 
-def _apart(found: pd.DataFrame, count: int) -> pd.DataFrame:
+def _apart(found: Matches, count: int) -> Matches:
     """Choose matches that do not overlap. A heading with one line under it comes last."""
     taken, chosen = np.zeros(count, bool), []
-    ordered = found.iloc[np.argsort(found["parts"].to_numpy() == 1, kind="stable")]
-    for at, start, end in zip(ordered.index, ordered["start"], ordered["end"], strict=True):
+    ordered = found[np.argsort(found["parts"] == 1, kind="stable")]
+    for at, (start, end) in enumerate(ordered[["start", "end"]].tolist()):
         if not taken[start:end].any():
             taken[start:end] = True
             chosen.append(at)
-    return found.loc[chosen]
+    return ordered[chosen]
 
 
 def with_doubt(claim: Claim, amounts: Floats) -> Claim:

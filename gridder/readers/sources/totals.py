@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gridder.geometry.regions import Regions
+from gridder.inventory.columns import has_value
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct, matching
+from gridder.quantities.frames import equal_to, is_in, not_blank
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.sources.copies import is_typed_precisely
 from gridder.readers.sources.repeats import LABEL_FIELDS
@@ -57,9 +59,9 @@ def labelled_totals(rows: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Dat
     A plant called "Total Lubricantes" is kept, since its amounts are not sums of other rows.
     Also return the totals that do not add up, for ``warn_of_unequal_totals``.
     """
-    own = {key: rows[key] for key in LABEL_FIELDS if key in table or (rows[key] != "").any()}
+    own = {key: rows[key] for key in LABEL_FIELDS if key in table or not_blank(rows[key]).any()}
     others = _other_labels(rows, table)
-    placed = rows["longitude"].notna() | rows["geometry"].notna()
+    placed = pd.Series(has_value(rows, "longitude") | has_value(rows, "geometry"), rows.index)
     if not len(rows) or not own | others or not _may_hold_totals(own | others, placed):
         return pd.Series(False, rows.index), rows.iloc[:0]
     labels = own | others | {"place": placed.map({True: "own", False: ""}).astype("str")}
@@ -147,12 +149,12 @@ def _sums_of_parts(totals: pd.DataFrame, parts: pd.DataFrame, named: pd.DataFram
 
 def _may_hold_totals(labels: dict[str, pd.Series], placed: pd.Series) -> bool:
     """Tell, quickly, whether any row has a word like "total", or neither label nor position."""
-    is_bare = ~placed
+    is_bare = ~placed.to_numpy()
     for text in labels.values():
         spelt = {label: _plain(label) for label in text.unique().tolist()}
         if any(re.fullmatch(_HINT, word) for word in spelt.values()):
             return True
-        is_bare &= text.isin([label for label, word in spelt.items() if not word])
+        is_bare &= is_in(text, [label for label, word in spelt.items() if not word])
     return bool(is_bare.any())
 
 
@@ -213,10 +215,14 @@ def regional_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.Se
     is_total = pd.Series(False, rows.index)
     for code in sorted(present, key=lambda code: len(regions.members(code))):
         inside = list(named.intersection(regions.within(code)) - {code})
-        if not (is_part := rows["region"].isin(inside) & ~is_total).any():
+        is_own = equal_to(rows["region"], code) & ~has_value(rows, "longitude")
+        is_part = is_in(rows["region"], inside) & ~is_total.to_numpy()
+        if (
+            not is_part.any()
+            or not is_in(rows["category"][is_part], rows["category"][is_own]).any()
+        ):
             continue
-        parts = rows[is_part]
-        own = rows[(rows["region"] == code) & rows["longitude"].isna()]
+        parts, own = rows[is_part], rows[is_own]
         sums = own.join(parts.groupby(keys)["tonnes"].sum().rename("sum"), on=keys)["sum"]
         whole = own.assign(tonnes=own.groupby(keys)["tonnes"].transform("sum"))
         adds_up = _close(whole, sums) & sums.notna()

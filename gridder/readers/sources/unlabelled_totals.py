@@ -11,6 +11,7 @@ import shapely
 
 from gridder.accounts.findings import Severity
 from gridder.geometry.regions import Regions
+from gridder.inventory.columns import has_value
 from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing
@@ -118,10 +119,10 @@ def _views(
     A total is backed by more than its numbers if it spans its parts, or is in no known place.
     """
     filters = [header for header in labels if table.reading.taken.get(header) == "filter"]
-    lines = _spelt_alike(heads).assign(**{f"label {header}": labels[header] for header in labels})
+    lines = pd.concat([_spelt_alike(heads), labels.add_prefix("label ")], axis=1)
     edition = [f"label {header}" for header in filters]
     what = ["stack", "category", *(f"label {header}" for header in labels)]
-    unplaced = (heads["longitude"].isna() & heads["geometry"].isna()).to_numpy()
+    unplaced = ~(has_value(heads, "longitude") | has_value(heads, "geometry"))
 
     is_no_stack = ~heads["stack"].str.fullmatch(_OF_A_STACK).to_numpy()
 
@@ -138,10 +139,8 @@ def _views(
 
     def is_nowhere(chosen: Integers) -> Mask:
         """A municipality or a state is never the sum of others."""
-        places = heads[list(REGION_FIELDS)].iloc[chosen]
-        which, first = distinct_rows(places, REGION_FIELDS)
-        own = places.iloc[first].itertuples(index=False)
-        is_unknown = np.array([is_no_region(*place) for place in own], bool)[which]
+        places = (heads[name].array.take(chosen).tolist() for name in REGION_FIELDS)
+        is_unknown = np.array(list(map(is_no_region, *places)), bool)
         return (unplaced & is_no_stack)[chosen] & is_unknown
 
     site = ("facility", "longitude", "latitude", "geometry")

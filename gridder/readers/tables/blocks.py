@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse, islice
 
 import numpy as np
 import pandas as pd
@@ -75,12 +76,19 @@ class Sheet:
         return list(filter(None, text.to_numpy().ravel()))
 
     def likeliest_header(self) -> int:
+        """Return the first of the rows in which most headers are recognised."""
         top = self.text.head(_HEADER_SEARCH_ROWS)
-        scores, filled = _scores(top, self.is_known).to_numpy(), self.filled.to_numpy()[: len(top)]
+        filled, best, found = self.filled.to_numpy()[: len(top)], -1, top.index[0]
         # A title such as "NOx" may be recognised too, but it does not span the table.
-        return int(
-            top.index[np.where((filled * 2 > filled.max()) | (scores > 1), scores, -1).argmax()]
-        )
+        for row, cells, spans in zip(
+            top.index, top.to_numpy(), filled * 2 > filled.max(), strict=True
+        ):
+            said = set(cells) - {""}
+            # Recognising is slow, so a row is given up once it cannot be the best.
+            unknown = islice(filterfalse(self.is_known, said), max(len(said) - best, 0))
+            if (score := len(said) - len(list(unknown))) > best and (spans or score > 1):
+                best, found = score, row
+        return int(found)
 
     def header_at(self, row: int) -> pd.Index:
         """Return the rows of a header: this one, the groups over it and any headers under it."""

@@ -25,6 +25,7 @@ from gridder.settings.table_options import TableOptions
 
 _NOTE = re.compile(r"(?i)(notas?|notes?|fuentes?|sources?)\s*:|[*#]+ ")
 _SHORT = 60  # rows
+_FEW_CELLS = 20_000  # which are searched sooner as one block than column by column
 
 
 def plain_table(frame: pd.DataFrame, file: str, options: TableOptions, findings: Findings) -> Table:
@@ -41,6 +42,8 @@ def framed(
     """Return the sheet's table, or the one that the case's ``table`` chooses."""
     values = cells.values
     text = values.apply(as_text) if len(values) > _SHORT else sheet_as_text(values)
+    if text.size < _FEW_CELLS:
+        text = pd.DataFrame(text.to_numpy(object), text.index, text.columns, object)
     sheet = Sheet(text[(text != "").to_numpy().any(axis=1)], is_known)
     if sheet.text.empty:
         raise InputError(tr("The file is empty."), tr("Export it again."), file=file)

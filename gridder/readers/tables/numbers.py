@@ -65,8 +65,8 @@ def are_plain(text: pd.Series) -> bool:
     """Tell, quickly, that every text is a number with at most a point that is surely decimal."""
     if not text.str.fullmatch(r"-?[0-9]{1,18}(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?").all():
         return False
-    pointed = text.str.contains(".", regex=False).sum()
-    return bool(not pointed or text.str.fullmatch(AMBIGUOUS).sum() < pointed)
+    ambiguous = text.str.fullmatch(AMBIGUOUS).sum()
+    return bool(not ambiguous or ambiguous < text.str.contains(".", regex=False).sum())
 
 
 def plain_floats(text: pd.Series) -> pd.Series:

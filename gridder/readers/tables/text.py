@@ -122,12 +122,12 @@ def holds_number(cells: pd.DataFrame) -> pd.DataFrame:
         plain = text.str.fullmatch(r"[0-9][0-9.,]*")
         return plain | matching(text.mask(plain, ""), numbers.MARKED_NUMBER)
 
-    is_text = all(dtype == "str" for dtype in cells.dtypes)
-    if cells.size < _FEW_CELLS or (is_text and len(cells) < _FEW_CELLS):
+    if cells.size < 10 * _FEW_CELLS:
         flat = cells.to_numpy(object).ravel()
-        is_number = cache(_is_number) if is_text else _is_number
-        found = np.array(list(map(is_number, flat)), bool)
-        return pd.DataFrame(found.reshape(cells.shape), cells.index, cells.columns)
+        is_text = pd.api.types.infer_dtype(flat, skipna=False) == "string"
+        if is_text or cells.size < _FEW_CELLS:
+            found = np.array(list(map(cache(_is_number) if is_text else _is_number, flat)), bool)
+            return pd.DataFrame(found.reshape(cells.shape), cells.index, cells.columns)
     return pd.DataFrame(
         {name: in_column(own) for name, own in cells.items()}, cells.index, dtype=bool
     )
