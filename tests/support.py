@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from pyproj import Transformer
 from shapely import affinity
 
 import gridder
@@ -24,6 +25,7 @@ PACKAGE = Path(gridder.__file__).parent
 EXAMPLE = PACKAGE / "example"
 CRS = "EPSG:32614"
 WEST, SOUTH = 480_000, 2_140_000
+TO_DEGREES = Transformer.from_crs(CRS, 4326, always_xy=True)
 
 
 def grid(columns=2, rows=1, west=0):
@@ -47,8 +49,8 @@ def regions(shapes):
 
 
 def lonlat(x, y):
-    point = layer([f"POINT ({x} {y})"]).to_crs(4326).geometry[0]
-    return {"longitude": point.x, "latitude": point.y}
+    longitude, latitude = TO_DEGREES.transform(WEST + 1000 * x, SOUTH + 1000 * y)
+    return {"longitude": longitude, "latitude": latitude}
 
 
 def entry(name="area", **columns):

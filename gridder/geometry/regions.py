@@ -15,6 +15,7 @@ from gridder.errors import InputError
 from gridder.geometry.country import Country
 from gridder.geometry.projection import LONLAT, reproject, transform
 from gridder.quantities.arrays import Floats, Integers, Shapes
+from gridder.quantities.frames import from_records
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Regions:
     def none(cls, country: Country | None = None) -> Regions:
         """Return no regions, for a case whose sources all carry their own position."""
         columns = {"name": "str", "state": "str", "state_name": "str", "population": float}
-        table = pd.DataFrame(columns=list(columns), index=pd.Index([], "str")).astype(columns)
+        table = from_records([], columns).set_axis(pd.Index([], "str"))
         return cls(table, np.empty(0, object), country=country)
 
     def __len__(self) -> int:

@@ -16,7 +16,7 @@ from support import CRS, case, command, entry, faults, field, found, grid, layer
 import gridder
 from gridder.commands.init.datasets import recognise_dataset, without_clashes
 
-CARS, TRUCKS, DUST, WOOD = "2201001330", "2230074330", "2296000000", "2104008000"
+CARS, TRUCKS, WOOD = "2201001330", "2230074330", "2104008000"
 CROPS, FIRES, INDUSTRY, SHIPS = "2801700000", "2810001000", "2102004000", "2280000000"
 SOLVENTS = "2465200000"
 THIRDS = [shapely.box(n, 0, n + 1, 1) for n in range(3)]
