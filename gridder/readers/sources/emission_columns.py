@@ -25,6 +25,7 @@ from gridder.readers.sources.amount_units import stated_unit
 from gridder.readers.sources.categories import not_categories
 from gridder.readers.sources.months import is_month
 from gridder.readers.tables import (
+    MISSING,
     Table,
     are_editions,
     edition_of,
@@ -37,6 +38,7 @@ from gridder.settings.entry import AmountSettings
 
 _NO_CATEGORY = ("", "e", "em", "sum", "suma", "tot")  # as in NOx_sum
 _UNMISTAKABLE = ("NOX", "SO2", "NH3", "PM10", "PM25", "CO2", "CH4", "N2O")
+_MAIN = (*_UNMISTAKABLE, "CO", "VOC", "TOG", "TSP")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,10 @@ def _place_of(table: Table, column: AmountColumn) -> tuple[str, ...]:
 
 
 def _columns(table: Table, settings: AmountSettings) -> list[AmountColumn]:
-    if "amount" in table and ("pollutant" in table or settings.pollutant is not None):
+    # RETC's "Aire" is an amount only beside a column of pollutants. A boiler has excess air.
+    is_air = squeeze(table.fields.get("amount", "")) == "aire" and "amount" not in settings.columns
+    is_named = settings.pollutant is not None and not is_air
+    if "amount" in table and ("pollutant" in table or is_named):
         return [AmountColumn(table.header("amount"))]
     if wide := _by_pollutant(table, settings) or _under_pollutant(table):
         return wide
@@ -138,10 +143,37 @@ def _by_pollutant(table: Table, settings: AmountSettings) -> list[AmountColumn]:
             table.reading.aside[header] = ("not_used", tr("It numbers the records."))
         else:
             found.append(AmountColumn(header, reading.stem))
+    found = _without_namesakes(table, found, settings)
     refuse_editions_of_parts(table, [c.header for c in found], len({c.pollutant for c in found}))
     found = _without_twins(table, _with_groups(table, _masses_first(table, found)), settings)
     columns = {one.header: one for one in (*found, *map(AmountColumn, named, named.values()))}
     return [columns[header] for header in table.cells if header in columns]
+
+
+def _without_namesakes(
+    table: Table, columns: list[AmountColumn], settings: AmountSettings
+) -> list[AmountColumn]:
+    """Beside other pollutants, ``Metanol (L)`` is a material and a bare ``MP`` may be one."""
+    stated = {column: stated_unit(table, column.header)[0] for column in columns}
+    has_default = settings.unit or "unit" in table or table.around.first_titles
+
+    def is_namesake(column: AmountColumn) -> bool:
+        if column.pollutant in _MAIN or len(columns) == 1:
+            return False
+        lacks_unit = not stated[column] and not has_default and any(stated.values())
+        is_other = _is_relative(stated[column]) and not units.per_size(stated[column])
+        return lacks_unit or is_other or holds_words(table, column.header, column.pollutant)
+
+    return [column for column in columns if not is_namesake(column)]
+
+
+def holds_words(table: Table, header: str, pollutant: str) -> bool:
+    """``MP`` is also the "materia prima", and ``Fenol`` may say whether a plant uses any."""
+    if pollutant in _MAIN:
+        return False
+    text = table.peek(header)
+    said = text[(text != "") & ~text.str.fullmatch(MISSING)]
+    return len(said) > 0 and not said.str.contains("[0-9#=]").any()
 
 
 def _numbers_records(table: Table, header: str) -> bool:
@@ -149,7 +181,7 @@ def _numbers_records(table: Table, header: str) -> bool:
     name = header.strip().upper()
     if name.endswith(("_", "#")) and f"{name[:-1]}_ID" in table.cells.columns.str.upper():
         return True
-    if name != "NO" or len(table) < 2:
+    if name != "NO" or len(table) < 2 or header != table.cells.columns[0]:
         return False
     values = pd.to_numeric(table.peek(header), errors="coerce").dropna()
     return bool(len(values) > 1 and values.iloc[0] == 1 and (values.diff().iloc[1:] == 1).all())
@@ -195,16 +227,20 @@ def _group_of(table: Table, header: str) -> str:
 def _without_twins(
     table: Table, columns: list[AmountColumn], settings: AmountSettings
 ) -> list[AmountColumn]:
-    """Of two columns of one pollutant, the second may only be the first in another unit."""
+    """Of two columns of one pollutant, the second may only be the first again."""
     first: dict[tuple[str, ...], AmountColumn] = {}
     clashes = []
     for column in columns:
-        twin = first.setdefault(
-            (column.pollutant, column.category, *_place_of(table, column)), column
-        )
+        key = (column.pollutant, column.category, *_place_of(table, column))
+        twin = first.setdefault(key, column)
         if twin is not column and _is_restated(table, twin.header, column.header, settings):
-            reason = tr("It is {header!r} in another unit.", header=twin.header.strip())
+            reason = tr(
+                "It is {header!r} again, in another unit or under another name.",
+                header=twin.header.strip(),
+            )
             table.reading.aside[column.header] = ("total", reason)
+        elif twin is not column and _is_of_carbon(twin, column):
+            first[key] = min(twin, column, key=lambda one: "element" in one.header.lower())
         elif twin is not column:
             clashes.append((twin, column))
     if clashes:
@@ -228,9 +264,17 @@ def _without_twins(
     return list(first.values())
 
 
+def _is_of_carbon(*columns: AmountColumn) -> bool:
+    """Elemental carbon stands for black carbon only in a table that lacks that."""
+    return sum("element" in column.header.lower() for column in columns) == 1
+
+
 def _is_restated(table: Table, header: str, other: str, settings: AmountSettings) -> bool:
     stated = [stated_unit(table, name)[0] for name in (header, other)]
-    if not all(stated) or stated[0] == stated[1]:
+    if stated[0] == stated[1]:  # under two names
+        names = {squeeze(without_unit(name)) for name in (header, other)}
+        return len(names) == 2 and table.peek(header).equals(table.peek(other))
+    if not all(stated):
         return False
     one, two = (
         table.glimpse(name).sum()
