@@ -92,7 +92,8 @@ def compare_sides(a: Side, b: Side, findings: Findings) -> Comparison:
     regions = max(a.regions, b.regions, key=len)
     names = regions.table["name"]
     if rows["region"].isin(regions.aggregates).any():
-        rows["region"] = rows["region"].replace(regions.table["state"].to_dict())
+        states = regions.table["state"].to_dict()
+        rows["region"] = map_distinct(rows["region"], lambda code: states.get(code, code))
         names = regions.table.drop_duplicates("state").set_index("state")["state_name"]
     by_region = _by(rows, "region")
     by_region.insert(1, "name", by_region["region"].map(names).astype("str").fillna(""))

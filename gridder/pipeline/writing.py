@@ -199,11 +199,12 @@ def _write_files(
     # The rest use libraries that are not safe in threads: Matplotlib, or NetCDF and GDAL.
     rest = [file for file in files if not file.daily and not file.name.endswith(".csv")]
     drawn, others = ([file for file in rest if file.drawn == kind] for kind in (True, False))
-    # The tables come last, when a core that has no day left would be idle.
-    batches = [drawn, others, *([file] for file in days), tables]
-    *first, last = (
+    # The longest work starts first. Two batches of Python would only take turns at its lock,
+    # whereas days and tables leave it free.
+    batches = [drawn or others, *([file] for file in days), tables, others if drawn else []]
+    first, *last = (
         partial(_in_turn, [(file.write, scratch[file.name]) for file in batch])
-        for batch in (drawn, others, tables)
+        for batch in (batches[0], *batches[-2:])
     )
     daily: list[Call] = [partial(file.write, scratch[file.name]) for file in days]
     try:
@@ -212,7 +213,7 @@ def _write_files(
             # The NetCDF library does the compressing, and takes one thread at a time.
             if compressed and _are_worth_processes(days, workers):
                 daily = [partial(apart, call) for call in daily]
-            calls: list[Call] = [*first, *daily, last]
+            calls: list[Call] = [first, *daily, *last]
             if also and isinstance(workers, Threads):
                 calls, batches = [*calls, also], [*batches, []]
             elif also:
