@@ -35,7 +35,9 @@ def replace_lower(
     rows = rows.assign(**_highest(rows, claims, inside))
     is_replaced = (rows["top"] > rows["rank"]).to_numpy()
     # A whole that stays loses the tonnes of its parts that go.
-    left = Families.of(sources).carry(rows["tonnes"].to_numpy(), 1.0 - is_replaced).factor
+    families = Families.of(sources)
+    left = families.carry(rows["tonnes"].to_numpy(), 1.0 - is_replaced).factor
+    lost_fine = families.total(rows["tonnes"].to_numpy() * is_replaced, ["PM25"]) > 0
     rows = rows.assign(gone=1 - left, on_grid=placed.placement.on_grid)
     _warn_of_mixtures(rows, claims, inside, scope)
     if not is_replaced.any():
@@ -43,7 +45,9 @@ def replace_lower(
         remedy = tr("Check their territories and their sectors.")
         scope.findings.warning("rank-idle", message, remedy, file=scope.case.label)
     placed.attachments.tables["replaced"] = compare_replaced(rows, scope)
-    staying = sources.assign(tonnes=sources["tonnes"] * left)[left > 0].reset_index(drop=True)
+    staying = sources.assign(
+        tonnes=sources["tonnes"] * left, fine_replaced=lost_fine[families.source]
+    )[left > 0].reset_index(drop=True)
     placement = replace(placed.placement, place=placed.placement.place[left > 0])
     gone = rows.assign(tonnes=rows["tonnes"] * rows["gone"])[left < 1]
     return replace(placed, sources=staying, placement=placement), gone

@@ -107,6 +107,15 @@ def test_a_pollutant_goes_with_its_family(lower, higher, left):
     assert tonnes(gridder.process(case(below, city(**higher)))) == pytest.approx(left)
 
 
+def test_dust_whose_fine_part_was_replaced_is_all_coarse_with_no_warning():
+    below = entry("nation", region="01001", category="Taxis", PM10=9, PM25=6)
+    emissions = gridder.process(
+        case(below, city(PM25=1), period={"start": "2018-04-11", "end": "2018-04-11"})
+    )
+    assert float(emissions.hourly()["PMC"].sum()) * 3600e-6 == pytest.approx(3 / 365, rel=1e-5)
+    assert "pm10-without-pm25" not in warned(emissions)
+
+
 def test_a_mixture_goes_or_stays_whole_with_a_warning():
     mixed = entry("nation", region="01001", category="Fuentes fijas", CO=10)
     stays = gridder.process(case(mixed, city(category="1A1a", CO=7)))

@@ -23,7 +23,7 @@ from gridder.allocate.species.parts import with_parts
 from gridder.allocate.species.splitting import Speciation
 from gridder.allocate.species.sulfur import sulfur_defaults
 from gridder.geometry.country import Country
-from gridder.inventory.columns import select
+from gridder.inventory.columns import column, select
 from gridder.inventory.families import Families, unadjusted
 from gridder.inventory.matching import SELECTORS
 from gridder.inventory.pollutants import PROFILED, compound_numbers, parts_of, wholes_of
@@ -66,11 +66,12 @@ def basis_tonnes(
         growth = np.maximum(ratio(total, of_source(before, "PM10")), 1)
         added = ratio(now - np.maximum(then, 0) * growth, total)
         left[has_coarse] = (tonnes * added * (added > _NOISE))[has_coarse]
+    lacks_fine = (of_source(before, "PM25") == 0) & ~column(sources, "fine_replaced")
     findings.warning(
         "pm10-without-pm25",
         tr("The source has PM10 and no PM25, so all of it is taken as coarse dust."),
         tr("If its PM25 is in another file, give both [[inventory]] entries the same name."),
-        rows=only(sources, is_pm10 & ~has_coarse & (tonnes > 0) & (of_source(before, "PM25") == 0)),
+        rows=only(sources, is_pm10 & ~has_coarse & (tonnes > 0) & lacks_fine),
     )
     return pd.Series(left, sources.index)
 
