@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridder.accounts.ledger import KEYS
 from gridder.adjust.replacing import replace_lower
+from gridder.allocate.fields.cautions import report_part_years
 from gridder.allocate.fields.detected import with_detections
 from gridder.allocate.fields.layout import lay_out
 from gridder.allocate.fields.ready import with_ready_species
@@ -21,6 +22,9 @@ from gridder.case import Case
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
 from gridder.pipeline.inputs import Inputs
+from gridder.quantities.frames import from_records, only
+
+_NOTHING_ASIDE = from_records([], dict.fromkeys(KEYS, "str") | {"tonnes": float, "fate": "str"})
 
 
 def place_all(
@@ -32,6 +36,7 @@ def place_all(
     claims = claims_of(sources, scope) if len(case.ranks) > 1 or is_mapped else []
     if is_mapped:
         attachments.cover = highest_by_cell(claims, scope)
+    report_part_years(sources, attachments, scope)
     warn_of_overlaps(claims, sources, scope)
     if case.is_ranked:
         report_claims(claims, sources, scope)
@@ -44,12 +49,11 @@ def place_all(
         # A rule that sets a total scales each day by the period's.
         attachments.checksums["the days of fires"] = repr(case.period)
     attachments.places.clear()  # the placement has its own copy
-    aside = {"excluded": inputs.inventory[inputs.inventory["excluded"]], "off_grid": beyond}
+    aside = {"excluded": only(inputs.inventory, inputs.inventory["excluded"]), "off_grid": beyond}
     if case.is_ranked and not scope.findings.of("error"):
         placed, aside["replaced"] = replace_lower(placed, claims, scope)
-    return placed, pd.concat(
-        rows[[*KEYS, "tonnes"]].assign(fate=fate) for fate, rows in aside.items()
-    )
+    parts = [rows[[*KEYS, "tonnes"]].assign(fate=fate) for fate, rows in aside.items() if len(rows)]
+    return placed, pd.concat(parts or [_NOTHING_ASIDE])
 
 
 def _may_leave_gaps(case: Case) -> bool:

@@ -10,7 +10,7 @@ from support import case, entry, faults, field, found, grid, layer, regions
 
 import gridder
 from gridder.accounts.findings import Findings
-from gridder.allocate.assignments import Assignments, apply_rules, default_assignments
+from gridder.allocate.assignments import Assignments, apply_rules, as_defaults, default_assignments
 from gridder.allocate.species import mechanisms
 from gridder.allocate.species.mixtures import with_mixtures
 from gridder.geometry.regions import Regions
@@ -77,7 +77,9 @@ def test_a_code_and_its_names_get_the_same(key):
     if key == "better":  # it goes with the surrogate of its own row
         defaults["value"] = defaults["value"] + defaults["surrogate"]
     own = pd.DataFrame(columns=["category", "value"])
-    chosen = apply_rules(own, defaults[["category", "value", "tier"]], key, sources, Findings())
+    chosen = apply_rules(
+        own, as_defaults(defaults[["category", "value"]]), key, sources, Findings()
+    )
     by_code, by_name = chosen.replace({"coarse": ""}).to_numpy().reshape(2, -1)
     assert pairs[by_code != by_name].to_dict() == {}
     assert key in ("nox", "coarse") or all(by_code)
