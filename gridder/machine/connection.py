@@ -6,11 +6,16 @@ import re
 from dataclasses import dataclass
 
 _ADDRESS = re.compile(
-    r"^\s*(postgres(ql)?://|(\w+\s*=.*\s)?(service|dbname|host|hostaddr|user|port|password)\s*=)",
+    r"^\s*((jdbc:)?postgres(ql)?(\+\w+)?://"
+    r"|(PG:)?(\w+\s*=.*\s)?(service|dbname|host|hostaddr|user|port|password)\s*=)",
     re.I,
 )
-_IN_URL = re.compile(r"(postgres(?:ql)?://[^:/@\s]*):\S*@", re.I)
-_AS_KEY = re.compile(r"(?:\s+|&)?\b(?:ssl)?password\s*=\s*(?:'(?:\\.|[^'\\])*'|[^\s&]*)", re.I)
+_SECRET = r"(?:(?:ssl)?password|oauth_client_secret|scram_(?:client|server)_key)"
+# A value ends at an ampersand in a URL's query, and at a blank that is not escaped elsewhere.
+_AS_KEY = re.compile(
+    rf"(?:&|(?<=\?)){_SECRET}=[^&]*|\s*\b{_SECRET}\s*=\s*(?:'(?:\\.|[^'\\])*'|(?:\\.|\S)*)", re.I
+)
+_IN_URL = re.compile(r"(postgres[\w+]*://[^:/]*):.*@", re.I | re.S)
 
 
 def is_connection(text: str) -> bool:
@@ -20,7 +25,7 @@ def is_connection(text: str) -> bool:
 
 def without_password(text: str) -> str:
     """Remove any password from a text that may quote an address."""
-    return _AS_KEY.sub("", _IN_URL.sub(r"\1@", text))
+    return _IN_URL.sub(r"\1@", _AS_KEY.sub("", text))
 
 
 @dataclass(frozen=True, repr=False)
