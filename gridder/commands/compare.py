@@ -10,7 +10,6 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from pyproj import CRS
 
 from gridder.accounts.findings import Findings
@@ -31,7 +30,7 @@ from gridder.pipeline.emissions import side_of
 from gridder.pipeline.record import RECORD, RECORD_FORMAT
 from gridder.pipeline.writing import report_losses, write_alone
 from gridder.products.gis import gis_files
-from gridder.products.gis.layers import Layers
+from gridder.products.gis.layers import Layers, frame_around
 from gridder.products.maps.credits import source_line
 from gridder.products.maps.municipal import MunicipalMaps, area_covered
 from gridder.products.maps.wording import Wording
@@ -147,7 +146,7 @@ def write_comparison(
         files += _maps(maps, table, names)
     if len(table) or fields:
         layer = _layer(table, names, regions) if len(table) else None
-        grid = a.grid if fields and a.grid else _around(layer)
+        grid = a.grid if fields and a.grid else frame_around(layer)
         layers = Layers(
             title,
             words,
@@ -192,8 +191,3 @@ def _layer(table: pd.DataFrame, names: dict[str, str], regions: Regions) -> gpd.
     return gpd.GeoDataFrame(
         joined, geometry=regions.lonlat_shapes[regions.codes.get_indexer(wide.index)], crs=LONLAT
     )
-
-
-def _around(layer: gpd.GeoDataFrame) -> Grid:
-    west, south, east, north = shapely.total_bounds(layer.geometry.array)
-    return Grid(west, south, east - west, north - south, 1, 1, LONLAT)

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationInfo
 
-from gridder.settings.section import Choice, Name, OneOrMore, as_path, describe
+from gridder.settings.section import Choice, Name, OneOrMore, as_path, recorded
 
 BroadSector = Choice[
     Literal[
@@ -29,9 +29,7 @@ def _territory(value: Any, info: ValidationInfo) -> list[str] | Path | pd.DataFr
 
 
 def _recorded(territory: list[str] | Path | pd.DataFrame) -> list[str] | str:
-    if isinstance(territory, list):
-        return territory
-    return territory.as_posix() if isinstance(territory, Path) else describe(territory)
+    return territory if isinstance(territory, list) else recorded(territory)
 
 
 # Regions by code or name, or a layer of polygons.

@@ -84,7 +84,8 @@ def describe(data: Path | pd.DataFrame) -> str:
     return data.name if isinstance(data, Path) else f"<{type(data).__name__} of {len(data)} rows>"
 
 
-def _record(data: Path | pd.DataFrame) -> str:
+def recorded(data: Path | pd.DataFrame) -> str:
+    """Write a file or a table as ``run.json`` has it."""
     return data.as_posix() if isinstance(data, Path) else describe(data)
 
 
@@ -93,10 +94,10 @@ Choice = Annotated[T, BeforeValidator(_lowered)]
 Text = Annotated[str, BeforeValidator(_text)]
 Name = Annotated[Text, Field(min_length=1)]
 Weight = Annotated[float, Field(ge=0)]
-FilePath = Annotated[Path, PlainValidator(as_path), PlainSerializer(_record, when_used="json")]
+FilePath = Annotated[Path, PlainValidator(as_path), PlainSerializer(recorded, when_used="json")]
 # A file, or in Python a DataFrame or GeoDataFrame in its place.
 Data = Annotated[
-    Path | pd.DataFrame, PlainValidator(_data), PlainSerializer(_record, when_used="json")
+    Path | pd.DataFrame, PlainValidator(_data), PlainSerializer(recorded, when_used="json")
 ]
 # A register: a file, or a PostgreSQL database, whose text never shows a password.
 Database = Annotated[

@@ -27,8 +27,8 @@ _ONLY_WITH = {
 }
 
 
-def _listed(value: Any) -> Any:
-    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+def _none_as_empty(value: Any) -> Any:
+    return [] if value is None else value
 
 
 def _recorded(paths: list[Path]) -> list[str] | str | None:
@@ -38,7 +38,9 @@ def _recorded(paths: list[Path]) -> list[str] | str | None:
 
 # Read as if they were one file. run.json has none as null, and one as its name.
 Files = Annotated[
-    list[FilePath], BeforeValidator(_listed), PlainSerializer(_recorded, when_used="json")
+    OneOrMore[FilePath],
+    BeforeValidator(_none_as_empty),
+    PlainSerializer(_recorded, when_used="json"),
 ]
 
 

@@ -34,7 +34,7 @@ from gridder.settings.section import (
     Text,
     Weight,
     as_path,
-    describe,
+    recorded,
 )
 from gridder.settings.table_options import TableOptions
 
@@ -120,9 +120,7 @@ def _parts(value: Any, info: ValidationInfo) -> Path | pd.DataFrame | list[Path]
 
 
 def _recorded(data: Path | pd.DataFrame | list[Path]) -> str | list[str]:
-    if isinstance(data, list):
-        return [path.as_posix() for path in data]
-    return data.as_posix() if isinstance(data, Path) else describe(data)
+    return list(map(recorded, data)) if isinstance(data, list) else recorded(data)
 
 
 # A dataset, which its publisher may give out in tiles or by state.

@@ -17,7 +17,7 @@ def scattered(folder, files):
 
 
 def case_of(platform):
-    sections = [(head, {key: value for key, value, _ in own}) for head, own in platform.sections]
+    sections = [(head, {one.key: one.value for one in own}) for head, own in platform.sections]
     return {head.strip("[]"): keys for head, keys in sections} | {
         "inventory": [keys for head, keys in sections if head == "[[inventory]]"],
         "period": {"start": "2018-04-11", "end": "2018-04-11"},

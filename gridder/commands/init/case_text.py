@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import get_args
@@ -16,7 +15,7 @@ from gridder.allocate.assignments import default_assignments
 from gridder.allocate.species.speciation import GENERIC_PROFILES
 from gridder.commands.init.datasets import census_files, without_clashes
 from gridder.commands.init.given import Given, relative
-from gridder.commands.init.lines import CaseLine
+from gridder.commands.init.lines import CaseLine, entry_names
 from gridder.commands.init.models import fitted_grid, model_sections, output_keys, suited_grid
 from gridder.commands.init.survey import Survey
 from gridder.errors import InputError
@@ -24,7 +23,7 @@ from gridder.geometry.country import Country
 from gridder.inventory.matching import matches_any
 from gridder.language.advice import as_toml
 from gridder.language.messages import tr
-from gridder.language.spelling import either, fold, listing
+from gridder.language.spelling import either, listing
 from gridder.readers.places import read_country, shipped_countries
 from gridder.settings.output import HOURLY_FORMATS, Format
 
@@ -54,7 +53,7 @@ def case_lines(given: Given, wanted: Wanted) -> Iterator[str]:
     yield f"name = {_toml(given.folder.name or 'case')}\n"
     real = given.folder.resolve()
     of_smoke = [
-        (head, [CaseLine(key, _with_relative(value, real), note) for key, value, note in lines])
+        (head, [replace(one, value=_with_relative(one.value, real)) for one in lines])
         for head, lines in given.platform.sections
     ]
     grids = [
@@ -194,8 +193,4 @@ def _with_relative(value: object, folder: Path) -> object:
 
 
 def _named(surveys: list[Survey]) -> Iterator[tuple[Survey, str]]:
-    names: list[str] = []
-    for found in surveys:
-        name = re.sub(r"[^a-z0-9]+", "_", fold(found.path.name.split(".")[0])).strip("_") or "table"
-        names.append(f"{name}_{len(names) + 1}" if name in names else name)
-    return zip(surveys, names, strict=True)
+    return zip(surveys, entry_names((found.path for found in surveys), "table"), strict=True)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from gridder.accounts.findings import Findings
 from gridder.commands.init.lines import CaseLine
-from gridder.commands.init.platform import Line
 from gridder.commands.init.survey import Survey
 from gridder.errors import InputError
 from gridder.geometry.grid import Grid
@@ -68,7 +67,7 @@ def suited_grid(path: Path, lines: list[CaseLine], formats: Collection[str]) -> 
     return [file, *keys.values()]
 
 
-def nests_among(surveys: Sequence[Survey]) -> list[tuple[str, list[Line]]]:
+def nests_among(surveys: Sequence[Survey]) -> list[tuple[str, list[CaseLine]]]:
     """Return a section for each finer one of several grid files, if the coarsest holds them all.
 
     Their role becomes ``nest``.
@@ -90,7 +89,7 @@ def nests_among(surveys: Sequence[Survey]) -> list[tuple[str, list[Line]]]:
         return []
     for one, _ in nests:
         one.role = "nest"
-    return [("[[grid.nests]]", [("file", one.path.resolve(), "")]) for one, _ in nests]
+    return [("[[grid.nests]]", [CaseLine("file", one.path.resolve())]) for one, _ in nests]
 
 
 def _unsuited(grid: Grid, models: list[str]) -> list[str]:

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gridder.accounts.findings import Findings
+from gridder.commands.init.lines import CaseLine, entry_names
 from gridder.language.messages import tr
-from gridder.language.spelling import fold, listing
+from gridder.language.spelling import listing
 from gridder.readers.grids import griddesc_names
 from gridder.readers.smoke import Recognised, listed_files, opening_of, recognise_file
 
@@ -27,9 +28,6 @@ _GROUPS = (
 _OPTIONAL = {"tpro_daily", "holidays", "gscnv", "gspro_combo", "nhapexclude"}
 _TAKES_SEVERAL = re.compile(r"(g|t|gs)ref|tpro_\w+|gspro|gscnv")
 
-# A key, its value and a comment. A value may be a path or a list of them; None is for the user.
-Line = tuple[str, object, str]
-
 
 @dataclass
 class Platform:
@@ -38,7 +36,7 @@ class Platform:
     ``others`` are the files that are not SMOKE's.
     """
 
-    sections: list[tuple[str, list[Line]]] = field(default_factory=list)
+    sections: list[tuple[str, list[CaseLine]]] = field(default_factory=list)
     roles: dict[Path, str] = field(default_factory=dict)
     others: list[Path] = field(default_factory=list)
 
@@ -87,14 +85,14 @@ def _grids_in(file: Path) -> list[str]:
     return griddesc_names(text) if is_griddesc else []
 
 
-def _grid_lines(grids: dict[Path, list[str]], known: dict[Path, Recognised]) -> list[Line]:
+def _grid_lines(grids: dict[Path, list[str]], known: dict[Path, Recognised]) -> list[CaseLine]:
     """Choose the grid that the surrogates were made for, else the first."""
     headers = " ".join(opening_of(file) for file in _of_kind(known, "srgdesc"))
     wanted = re.findall(r"#GRID\s+(\S+)", headers)
     offered = [(file, name) for file, names in grids.items() for name in names]
     file, name = next((one for one in offered if one[1] in wanted), offered[0])
     comment = tr("CHECK: among {names}", names=listing(name for _, name in offered))
-    return [("file", file, ""), ("name", name, comment if len(offered) > 1 else "")]
+    return [CaseLine("file", file), CaseLine("name", name, comment if len(offered) > 1 else "")]
 
 
 def _members(file: Path, known: dict[Path, Recognised], above: tuple[Path, ...] = ()) -> set[Path]:
@@ -107,7 +105,7 @@ def _members(file: Path, known: dict[Path, Recognised], above: tuple[Path, ...] 
     return members
 
 
-def _inventories(known: dict[Path, Recognised]) -> list[list[Line]]:
+def _inventories(known: dict[Path, Recognised]) -> list[list[CaseLine]]:
     """Make an inventory of each annual file or list, with the daily and hourly ones that fit it."""
     members = {file: _members(file, known) for file in _of_kind(known, "list", "annual", "series")}
     listed = {member for file, own in members.items() for member in own - {file}}
@@ -129,17 +127,14 @@ def _inventories(known: dict[Path, Recognised]) -> list[list[Line]]:
     for file in entries:
         if twin := next((o for o in entries if o != file and members[o] & members[file]), None):
             comments[file] = tr("CHECK: {file} lists some of the same files", file=twin.name)
-    names: list[str] = []
-    for file in entries:
-        name = re.sub(r"[^a-z0-9]+", "_", fold(file.name.split(".")[0])).strip("_") or "smoke"
-        names.append(f"{name}_{len(names) + 1}" if name in names else name)
+    names = entry_names(entries, "smoke")
     return [
-        [("name", name, ""), ("file", own if own[1:] else file, comments.get(file, ""))]
+        [CaseLine("name", name), CaseLine("file", own if own[1:] else file, comments.get(file, ""))]
         for name, (file, own) in zip(names, entries.items(), strict=True)
     ]
 
 
-def _smoke_lines(known: dict[Path, Recognised]) -> Iterator[Line]:
+def _smoke_lines(known: dict[Path, Recognised]) -> Iterator[CaseLine]:
     for group in _GROUPS:
         found = {key: _of_kind(known, key) for key in group}
         if not any(found.values()):
@@ -148,19 +143,21 @@ def _smoke_lines(known: dict[Path, Recognised]) -> Iterator[Line]:
             if files:
                 yield _file_line(key, files)
             elif key not in _OPTIONAL:
-                yield key, None, tr("NEEDED: no such file was found")
+                yield CaseLine(key, None, tr("NEEDED: no such file was found"))
     srgdesc = _of_kind(known, "srgdesc")
     folders = Counter(file.parent for file in _of_kind(known, "surrogate"))
     if srgdesc and folders and srgdesc[0].parent not in folders:
         comment = tr("CHECK: the surrogates are in several folders") if len(folders) > 1 else ""
-        yield "srgpro_path", folders.most_common(1)[0][0], comment
+        yield CaseLine("srgpro_path", folders.most_common(1)[0][0], comment)
 
 
-def _file_line(key: str, files: list[Path]) -> Line:
+def _file_line(key: str, files: list[Path]) -> CaseLine:
     if len(files) == 1:
-        return key, files[0], ""
+        return CaseLine(key, files[0])
     if key == "repconfig":
-        return key, files, ""
+        return CaseLine(key, files)
     if _TAKES_SEVERAL.fullmatch(key):
-        return key, files, tr("CHECK: read as one; a sector's own go in [smoke.inventory.NAME]")
-    return key, files[0], tr("CHECK: also found {files}", files=listing(f.name for f in files[1:]))
+        comment = tr("CHECK: read as one; a sector's own go in [smoke.inventory.NAME]")
+        return CaseLine(key, files, comment)
+    comment = tr("CHECK: also found {files}", files=listing(file.name for file in files[1:]))
+    return CaseLine(key, files[0], comment)

@@ -14,7 +14,7 @@ from gridder import shipped
 from gridder.accounts.findings import Findings
 from gridder.allocate.ranks.sectors import are_burning, sectors_by_crosswalk
 from gridder.commands.init.lines import CaseLine
-from gridder.commands.init.platform import Line, Platform
+from gridder.commands.init.platform import Platform
 from gridder.commands.init.survey import Survey
 from gridder.errors import InputError
 from gridder.geometry.country import in_language
@@ -55,25 +55,29 @@ class World:
             platform.sections += [("[grid]", _grid_lines(country))]
             platform.sections += [("[[inventory]]", lines) for lines in entries]
 
-    def _entries(self, has_own: bool, has_country: bool) -> Iterator[list[Line]]:
+    def _entries(self, has_own: bool, has_country: bool) -> Iterator[list[CaseLine]]:
         sets = [product for product in GLOBAL_SETS if product in self.files]
         for place, product in enumerate(sets, start=1):
-            lines: list[Line] = [
-                ("name", product.lower(), ""),
-                ("gridded", self._named(product), ""),
+            lines = [
+                CaseLine("name", product.lower()),
+                CaseLine("gridded", self._named(product)),
             ]
             if has_own or len(sets) > 1:
                 lines.append(
-                    ("rank", -place, tr("those of higher rank replace it in their territories"))
+                    CaseLine(
+                        "rank", -place, tr("those of higher rank replace it in their territories")
+                    )
                 )
             if has_country:
-                lines.append(("downscale", not has_own, tr("share each pixel out by surrogates")))
+                lines.append(
+                    CaseLine("downscale", not has_own, tr("share each pixel out by surrogates"))
+                )
             yield lines
         for place, product in enumerate(one for one in FIRES if one in self.files):
-            lines = [("name", product.lower(), ""), ("fires", self._named(product), "")]
+            lines = [CaseLine("name", product.lower()), CaseLine("fires", self._named(product))]
             if has_own or len(self.files) > 1:
                 comment = tr("CHECK: it replaces the fires and the crop burning of lower ranks")
-                lines.append(("rank", len(FIRES) - place, comment))
+                lines.append(CaseLine("rank", len(FIRES) - place, comment))
             yield lines
 
     def _named(self, product: str) -> Path | list[Path]:
@@ -110,11 +114,19 @@ def _has_fires(found: Survey) -> bool:
     return found.has_regions and bool(are_burning(sectors_by_crosswalk(rows)).any())
 
 
-def _grid_lines(country: str | Path | None) -> list[Line]:
+def _grid_lines(country: str | Path | None) -> list[CaseLine]:
     """No grid can be fitted to the world, so a shipped one is offered."""
     names = griddesc_names((shipped.BOUNDARIES / "GRIDDESC").read_text("utf-8"))
     own = read_country(country, Findings()) if country else None
     wanted = f"{fold(in_language(own.about.name, 'en')).upper()}_9KM" if own else ""
     if wanted in names:
-        return [("name", wanted, tr("or a model's file, or one of {names}", names=listing(names)))]
-    return [("name", None, tr("NEEDED: a model's file, or one of {names}", names=listing(names)))]
+        return [
+            CaseLine(
+                "name", wanted, tr("or a model's file, or one of {names}", names=listing(names))
+            )
+        ]
+    return [
+        CaseLine(
+            "name", None, tr("NEEDED: a model's file, or one of {names}", names=listing(names))
+        )
+    ]

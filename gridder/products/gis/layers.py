@@ -165,10 +165,14 @@ def layers_by_region(regions: Regions, tonnes: pd.DataFrame, title: str, words: 
     """Return a table of tonnes a year, as regions by pollutants. A blank is no data."""
     tonnes = tonnes.rename(columns=variable_names(tonnes.columns))
     table = _regions(regions, tonnes, [])
-    west, south, east, north = table.total_bounds
-    frame = Grid(west, south, east - west, north - south, 1, 1, LONLAT)
     units = dict.fromkeys(tonnes, words("tonnes_a_year"))
-    return Layers(title, words, frame, units, {}, regions=table)
+    return Layers(title, words, frame_around(table), units, {}, regions=table)
+
+
+def frame_around(layer: gpd.GeoDataFrame) -> Grid:
+    """Return one cell that holds a layer in degrees, for a project that has no grid."""
+    west, south, east, north = layer.total_bounds
+    return Grid(west, south, east - west, north - south, 1, 1, LONLAT)
 
 
 def _points(
