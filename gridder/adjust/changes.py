@@ -14,6 +14,7 @@ from gridder.allocate.stages import Placed
 from gridder.case import Case
 from gridder.inventory.columns import column, select
 from gridder.inventory.families import Carried, Families
+from gridder.inventory.located import as_rules_see
 from gridder.inventory.matching import all_matches
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
@@ -52,6 +53,7 @@ def adjust(allocation: Placed, case: Case, reestimate: Reestimate, findings: Fin
     named = sources.assign(
         region=sources["region"].mask((sources["facility"] != "") & (reported != ""), reported)
     )
+    named = as_rules_see(named, selectors, allocation.regions)
     reach, reach_of_any = (
         _reach(one, named) for one in (selectors, selectors.assign(pollutant=""))
     )

@@ -15,6 +15,7 @@ from gridder.case import Case
 from gridder.geometry.country import Country
 from gridder.geometry.regions import Regions
 from gridder.inventory.columns import filled, has_value
+from gridder.inventory.located import as_rules_see
 from gridder.inventory.matching import SELECTORS, all_matches, best_match
 from gridder.inventory.rows import blanked
 from gridder.language.borrowed import translated
@@ -102,8 +103,12 @@ class Assignments:
     """The case's ``[[assign]]`` rules, above the shipped defaults."""
 
     def __init__(self, case: Case, regions: Regions, findings: Findings) -> None:
-        self._case, self._country = case, regions.country
+        self._case, self._regions, self._country = case, regions, regions.country
         self._selectors = selector_table(case.assign, "[[assign]]", regions, findings)
+
+    def located(self, sources: pd.DataFrame) -> pd.DataFrame:
+        """Return the sources with the regions by which the case's rules reach them."""
+        return as_rules_see(sources, self._selectors, self._regions)
 
     def own_rules(self, key: str) -> pd.DataFrame:
         """Return the case's rules that give ``key``, a row for each ``value`` given."""
@@ -130,7 +135,7 @@ class Assignments:
         """
         own = require_known(self.own_rules(key), key, known, self._case.label, findings)
         defaults = _defaults_for(self._country, key, (*(instead or {}).items(),), frozenset(known))
-        chosen = apply_rules(own, defaults, key, sources, findings)
+        chosen = apply_rules(own, defaults, key, self.located(sources), findings)
         if (missing := equal_to(chosen, "") & (sources["tonnes"].to_numpy() > 0)).any():
             report_unassigned(sources[missing], key, _EXAMPLES[key], known, findings)
         return chosen
@@ -139,20 +144,21 @@ class Assignments:
         """Return which sources are given ``key`` by a rule of the case."""
         if not any(getattr(rule, key) for rule in self._case.assign):
             return pd.Series(False, sources.index)
-        winner = best_match(self.own_rules(key), sources, key, Findings())
+        winner = best_match(self.own_rules(key), self.located(sources), key, Findings())
         return pd.Series(winner >= 0, sources.index)
 
     def sectors(self, sources: pd.DataFrame, findings: Findings) -> pd.Series:
         """Return each source's sector: its inventory's name, unless a rule gives another."""
         if not any(rule.sector for rule in self._case.assign):
             return sources["inventory"]
-        chosen = apply_rules(self.own_rules("sector"), pd.DataFrame(), "sector", sources, findings)
+        rules, located = self.own_rules("sector"), self.located(sources)
+        chosen = apply_rules(rules, pd.DataFrame(), "sector", located, findings)
         return chosen.mask(chosen == "", sources["inventory"])
 
     def report_idle(self, tables: Sequence[pd.DataFrame], findings: Findings) -> None:
         """Warn of each rule that reaches no source, which is usually a slip in a selector."""
         idle = self._selectors
-        for sources in tables:
+        for sources in map(self.located, tables):
             number = idle["number"].to_numpy()
             idle = only(idle, ~np.isin(number, number[all_matches(idle, sources).rule]))
             if idle.empty:

@@ -47,12 +47,12 @@ def shipped_profiles() -> dict[str, VerticalSettings]:
 def assigned_heights(allocation: Placed, case: Case, findings: Findings) -> pd.Series:
     """Return the vertical profile that a rule of the case gives each source; blank if none."""
     known = [*case.vertical, SURFACE, *shipped_profiles()]
-    rules = Assignments(case, allocation.regions, findings).own_rules("vertical")
+    assignments = Assignments(case, allocation.regions, findings)
     chosen = apply_rules(
-        require_known(rules, "vertical", known, case.label, findings),
+        require_known(assignments.own_rules("vertical"), "vertical", known, case.label, findings),
         pd.DataFrame(),
         "vertical",
-        allocation.sources,
+        assignments.located(allocation.sources),
         findings,
     )
     return chosen.where(chosen.isin(known), "")

@@ -92,7 +92,7 @@ def speciate_by_rules(sources: pd.DataFrame, scope: Scope) -> Speciation:
     library = Library(scope.case, findings)
     catalogue, families = library.catalogue, Families.of(sources)
     tonnes = basis_tonnes(sources, families, findings)
-    rows = select(sources, [*SELECTORS, "file", "row", "tonnes"])[tonnes > 0]
+    rows = select(assignments.located(sources), [*SELECTORS, "file", "row", "tonnes"])[tonnes > 0]
     rows = rows.assign(basis=map_distinct(rows["pollutant"], lambda name: BASIS.get(name, name)))
     by_name = pd.concat([catalogue, catalogue.assign(name=catalogue["profile"])])
     by_name = by_name.drop_duplicates(["name", "basis"]).reset_index(drop=True)
