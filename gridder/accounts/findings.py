@@ -47,7 +47,7 @@ class Finding:
 
     def as_fault(self) -> Fault:
         """Return the finding as it is shown to the user, tonnes included."""
-        amounts = listing((f"{name} {number(t, ',.6g')}" for name, t in self.tonnes.items()), 8)
+        amounts = listing((f"{name} {_figure(t)}" for name, t in self.tonnes.items()), 8)
         stake = tr("[t/yr: {amounts}]", amounts=amounts)
         message = f"{self.message} {stake}" if amounts else self.message
         return Fault(message, self.remedy, self.file, self.row, self.more_rows, self.code)
@@ -204,6 +204,11 @@ class Findings:
         ]
         types = dict.fromkeys(COLUMNS, "str") | {"row": "Int64", "tonnes": float}
         return pd.DataFrame(records, columns=COLUMNS).astype(types)
+
+
+def _figure(tonnes: float) -> str:
+    """Write six digits, or all those of a larger amount, which would else take an exponent."""
+    return number(tonnes, ",.6g" if abs(tonnes) < 999_999 else ",.0f")
 
 
 def _describe_rows(

@@ -122,7 +122,7 @@ def map(
     from gridder.commands.map.drawing import MapOptions, map_table
     from gridder.commands.map.municipal_table import TableRequest
 
-    keys = {
+    keys: dict[str, object] = {
         "unit": unit,
         "decimal": decimal and decimal.value,
         "ton": ton and ton.value,
@@ -132,7 +132,6 @@ def map(
         "units": _pairs(units, "--units"),
         "pollutants": _pairs(pollutants, "--pollutants"),
         "lookup": _pairs(lookup, "--lookup"),
-        "ignore": ignore,
         "join": join,
         "region": region,
         "table": number,
@@ -146,11 +145,14 @@ def map(
         "use_geometry": use_geometry,
         "find_totals": find_totals,
     }
+    keys = {key: value for key, value in keys.items() if value or value is False}
+    if ignore:  # a blank one says that no column is to be ignored
+        keys["ignore"] = list(filter(None, ignore))
     filters = [text for text in census or [] if "=" in text and not Path(text).exists()]
     request = TableRequest(
         table,
         country=country_given(country),
-        keys={key: value for key, value in keys.items() if value or value is False},
+        keys=keys,
         sheets=sheet or [],
         boundaries=boundaries,
         census=[Path(text) for text in census or [] if text not in filters],

@@ -12,7 +12,8 @@ from gridder.errors import InputError
 from gridder.language.messages import mark, tr, tr_each
 from gridder.language.spelling import listing
 from gridder.quantities import units
-from gridder.quantities.arrays import Labels
+from gridder.quantities.arrays import Floats, Labels, Mask
+from gridder.readers.sources import are_all_nines
 from gridder.register.schema import Entity, Field, Register, entities
 
 # What each kind of unit must measure: its name in a message, and a unit of each dimension.
@@ -22,6 +23,13 @@ _MEASURES = {
     "concentration_unit": (mark("a concentration"), ("ppm", "mg/m3")),
     "flow_unit": (mark("a flow"), ("m3/h",)),
     "emission_unit": (mark("a mass"), ("t", "t/h")),
+}
+# The codes for no data that fit within a field's range, though they are no likely value of it.
+_SHORT_CODES = {
+    "altitude_m": (-99, -99.9),
+    "temperature_c": (-9, -9.9, -9.99, 999, 999.9, 999.99),
+    "pressure_mmhg": (999, 999.9, 999.99),
+    "diameter_m": (99, 99.9, 99.99),
 }
 _SELDOM_SMALL = (
     "efficiency_pct",
@@ -128,10 +136,31 @@ def _check_numbers(rows: pd.DataFrame, field: Field, findings: Findings) -> None
             else mark("The {field} is {value:g}, and must be {span}.")
         )
         message = tr_each(template, field=field.name, value=rows[field.name][wrong], span=span)
-        findings.error("out-of-range", message, tr("Correct it."), rows=rows[wrong])
+        remedy = tr("Correct it or leave the cell empty.")
+        findings.error(
+            "out-of-range",
+            message,
+            tr("Correct it.") if field.is_required else remedy,
+            rows=rows[wrong],
+        )
+    if (coded := _says_no_data(values, field) & ~wrong).any():
+        message = tr_each(
+            "{header!r} holds {value:.12g}, which often stands for no data. It was read as it is.",
+            header=field.name,
+            value=rows[field.name][coded],
+        )
+        remedy = tr("If there is no value, empty the cell.")
+        findings.warning("odd-number", message, remedy, rows=rows[coded])
     if field.name in _SELDOM_SMALL and (small := (values > 0) & (values <= 1)).any():
         message = tr("The {field} is 1 or less, and was read as a percentage.", field=field.name)
         findings.warning("looks-like-fraction", message, tr("Write 90 % as 90."), rows=rows[small])
+
+
+def _says_no_data(values: Floats, field: Field) -> Mask:
+    """A leak detector stops at 9999 or 99999 ppm, so those are true readings."""
+    if field.name == "screening_ppm":
+        return np.zeros(len(values), bool)
+    return are_all_nines(values) | np.isin(values, _SHORT_CODES.get(field.name, ()))
 
 
 @lru_cache

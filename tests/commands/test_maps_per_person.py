@@ -38,3 +38,16 @@ def test_the_reports_map_is_for_each_person_too(tmp_path):
     by_tonnes, _, by_person = (scale["classes"] for scale in data["layers"][0][0]["scales"])
     assert by_tonnes[0] > by_tonnes[1]
     assert by_person[0] < by_person[1]
+
+
+def test_a_state_s_outlines_and_part_of_its_people(capsys, tmp_path):
+    table, census, shapes = (tmp_path / name for name in ("a.csv", "people.csv", "a.gpkg"))
+    layer([(0, 0, 1, 1), (1, 0, 2, 1)], CVEGEO=["01001", "01002"]).to_file(shapes)
+    table.write_text("CVEGEO,NOx (t/año)\n01001,60\n01002,37\n14039,5\n01999,2", "utf-8")
+    census.write_text("CVEGEO,2018\n01001,4000")
+    asked = ["map", table, "--boundaries", shapes, "--out", tmp_path, "--format", "svg"]
+    asked += ["--country", "MX", "--by", "state", "--per", "person", "--census", census]
+    status, said = command(capsys, *asked, "--census", "population=2018")
+    assert (status, "figures for each person are too high" in said) == (0, True)
+    assert re.search(r"NOX +97 +5 +0 +2\b", said)  # drawn, outside, not municipal, unmatched
+    assert "14039" not in said

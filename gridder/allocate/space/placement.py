@@ -92,9 +92,8 @@ def share_out(
                 code=code,
             )
             remedy = tr('Add fallback = "area" to [surrogates.{name}].', name=name)
-            findings.error(
-                "surrogate-empty", message, remedy, rows=rows[(rows["tonnes"] > 0) & bool(name)]
-            )
+            is_empty = (rows["tonnes"] > 0) & bool(name) & surrogates.all_were_read
+            findings.error("surrogate-empty", message, remedy, rows=rows[is_empty])
             continue
         fields = {
             "code": code,

@@ -57,6 +57,11 @@ class Surrogates:
         self._shapes = regions.shapes[regions.codes.get_indexer(self.codes)]
         self._measured: dict[str, Weights | None] = {}
 
+    @property
+    def all_were_read(self) -> bool:
+        """A surrogate that could not be read has its own error, and is zero for that reason."""
+        return None not in self._measured.values()
+
     def region_shares(
         self, name: str, members: Sequence[str], seen: tuple[str, ...] = ()
     ) -> tuple[Floats, str]:
@@ -137,7 +142,7 @@ class Surrogates:
             rows=self._rows_in(rows, void),
         )
         stranded = self._rows_in(rows[rows["tonnes"] > 0], bare & ~void)
-        if None not in self._measured.values():
+        if self.all_were_read:
             self._findings.error(
                 "surrogate-empty",
                 tr(
@@ -350,7 +355,7 @@ class Surrogates:
 def _measure(
     outlines: Outlines, surrogates: Mapping[str, SurrogateSettings | None]
 ) -> dict[str, tuple[Weights | None, Findings]]:
-    results = {}
+    results: dict[str, tuple[Weights | None, Findings]] = {}
     for name, settings in surrogates.items():
         weights, findings = None, Findings()
         with findings.collecting():

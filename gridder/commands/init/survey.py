@@ -21,6 +21,7 @@ from gridder.commands.init.table_survey import (
     pollutants_of,
     sums_of,
     with_places,
+    with_pollutants,
 )
 from gridder.geometry.projection import LONLAT
 from gridder.language.messages import tr
@@ -144,6 +145,7 @@ def survey(path: Path, options: TableOptions | None = None) -> Survey:
 
 
 def _table(path: Path, table: Table, lines: list[CaseLine], label: str, placed: bool) -> Survey:
+    table = with_pollutants(table)
     kind = kind_of_table(table)
     if kind is None and placed:
         found = _weights(path, table, lines)
@@ -246,7 +248,8 @@ def _layer(path: Path, options: TableOptions) -> Survey:
 
 def _weights(path: Path, table: Table, lines: list[CaseLine]) -> Survey:
     people = [h for h in table.cells if squeeze(h) in BOUNDARY_VOCABULARY["population"]]
-    numeric = [h for h in table.cells if table.text(h).head(50).str.fullmatch(NUMBER_LIKE).any()]
+    spare = table.spare_headers()
+    numeric = [h for h in spare if table.text(h).head(50).str.fullmatch(NUMBER_LIKE).any()]
     comment = tr("a count for each feature; without it, their number, length or area")
     weight = CaseLine(
         "weight", people[0] if people else None, comment, numeric[-1] if numeric else "count"

@@ -35,6 +35,7 @@ from gridder.readers.sources import (
     unit_in_label,
     with_bare_key,
     with_places_across,
+    with_pollutant_column,
 )
 from gridder.readers.tables import Table, fields, pollutant_in, recognise, unit_of_titles
 from gridder.settings.entry import AmountSettings
@@ -54,6 +55,13 @@ def with_places(table: Table) -> Table:
     table = with_bare_key(max(tables, key=lambda one: len(one.fields)))
     across = (with_places_across(table, Regions.none(one)) for one in shipped_countries())
     return max(across, key=lambda one: len(one.places))
+
+
+def with_pollutants(table: Table) -> Table:
+    """Find a column of pollutants by its values, as the reader will."""
+    with suppress(InputError):
+        return with_pollutant_column(table, _BLANK)
+    return table
 
 
 def is_located(table: Table) -> bool:
@@ -76,9 +84,13 @@ def kind_of_table(table: Table) -> str | None:
         return "counts"
     if _is_activity(table, has):
         return "activity"
-    if "pollutant" in table or emits(table):
+    if "pollutant" in table or emits(table) or _speaks_of_emissions(table):
         return "file"
     return "fleet" if has & {"share", "vehicles"} and not _has_place(table) else None
+
+
+def _speaks_of_emissions(table: Table) -> bool:
+    return any(re.match("emiss?ion", fold(h)) and table.is_numeric(h) for h in table.cells)
 
 
 def _header_of(table: Table, name: str) -> str | None:

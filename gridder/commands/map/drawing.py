@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.accounts.reading import reading_table
 from gridder.commands.map.municipal_table import MunicipalTable, TableRequest, read_municipal_table
-from gridder.commands.map.states import at_level
+from gridder.commands.map.states import at_level, warn_of_partial_states
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.inventory.pollutants import pollutant_name
@@ -54,8 +55,8 @@ def map_table(
     ``drawn`` is then given the maps, and the tonnes of each of their regions.
     """
     progress(tr("Reading"), 0, 1)
-    table = read_municipal_table(request, findings)
-    table, by_state = at_level(table, options.by_state)
+    as_read = read_municipal_table(request, findings)
+    table, by_state = at_level(as_read, options.by_state)
     regions, words = table.regions, Wording(options.language, table.regions.country)
     pollutants = _pollutants(table, request)
     asked = _find_area(options.area, regions, findings)
@@ -87,6 +88,8 @@ def map_table(
     maps = MunicipalMaps(regions, codes, words, place, source, options.per, by_state)
     if options.per == "person":
         _check_people(maps, tonnes.index, findings)
+        if by_state:
+            warn_of_partial_states(as_read, codes, findings)
     tables = [options.folder / f"map_{name}.csv" for name in ("tonnes", "findings", "reading")]
     require_unread(tables, [request.path])
     require_closed(tables)
@@ -178,12 +181,14 @@ def _place_name(
 
 def _balance(tonnes: pd.DataFrame, codes: pd.Index, table: MunicipalTable) -> pd.DataFrame:
     drawn, municipal = tonnes.index.isin(codes), tonnes.index.isin(table.regions.codes)
-    unmatched = pd.DataFrame([item.tonnes for item in table.unmatched], columns=tonnes.columns)
+    lost = pd.DataFrame([item.tonnes for item in table.unmatched], columns=tonnes.columns)
+    elsewhere = table.elsewhere
+    is_elsewhere = np.array([item in elsewhere for item in table.unmatched], bool)
     fates = {
         "drawn": tonnes[drawn],
-        "outside_area": tonnes[municipal & ~drawn],
+        "outside_area": pd.concat([tonnes[municipal & ~drawn], lost[is_elsewhere]]),
         "not_municipal": tonnes[~municipal],
-        "unmatched": unmatched,
+        "unmatched": lost[~is_elsewhere],
     }
     return pd.DataFrame({fate: part.sum() for fate, part in fates.items()}, dtype=float)
 
@@ -200,6 +205,8 @@ def _notes(
         )
     if balance["unmatched"]:
         tonnes = words.number(balance["unmatched"])
-        yield words("map_unmatched", tonnes=tonnes, count=len(table.unmatched))
+        yield words(
+            "map_unmatched", tonnes=tonnes, count=len(table.unmatched) - len(table.elsewhere)
+        )
     if balance["not_municipal"]:
         yield words("map_not_municipal", tonnes=words.number(balance["not_municipal"]))

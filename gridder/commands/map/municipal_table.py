@@ -26,16 +26,18 @@ from gridder.language.spelling import either, listing
 from gridder.pipeline.overlaps import report_same_sources, summaries, tables_of
 from gridder.products.maps.municipal import with_municipalities
 from gridder.readers.context import Context
-from gridder.readers.places import read_regions, shipped_countries
+from gridder.readers.places import UNMATCHED, read_regions, shipped_countries
 from gridder.readers.sources import read_emissions
 from gridder.settings.entry import AmountSettings
 from gridder.settings.space import RegionSettings
 
-_UNMATCHED = ("unknown-region", "ambiguous-region")
-_ASTRAY = "point-outside-region"
+_ASTRAY, _ELSEWHERE = "point-outside-region", "other-state"
 _OF_REGIONS = {
     r'"(.*)" = "(.*)" \w+ \[regions.aliases]': r'--alias "\1=\2"',
     r'census = \{ file = "...", where = \{ "(.*)" = (.*) } }': r'--census FILE --census "\1=\2"',
+    r'census = \{ file = "...", columns = \{ (population) = "(.*)" } }': (
+        r'--census FILE --census "\1=\2"'
+    ),
 }
 # Every translation of a remedy that has one of these phrases must have the phrase's translation.
 PHRASES = {
@@ -73,6 +75,11 @@ class MunicipalTable:
     boundaries: RegionSettings
     unmatched: list[Finding]
     unit_assumed: str
+
+    @property
+    def elsewhere(self) -> list[Finding]:
+        """Those of the ``unmatched`` that are for states which the boundaries lack."""
+        return [item for item in self.unmatched if item.code == _ELSEWHERE]
 
 
 def read_municipal_table(request: TableRequest, findings: Findings) -> MunicipalTable:
@@ -132,7 +139,9 @@ def _boundaries(request: TableRequest, surveys: list[Survey], findings: Findings
     country = request.country or next((seen.country for seen in surveys if seen.country), None)
     keys: dict[str, object] = {"file": request.boundaries, "aliases": request.aliases}
     if request.census:
-        keys["census"] = {"file": request.census, "where": request.census_where}
+        where = dict(request.census_where)
+        columns = {"population": where.pop("population")} if "population" in where else {}
+        keys["census"] = {"file": request.census, "where": where, "columns": columns}
     if request.boundaries is not None:
         seen = survey(request.boundaries)
         country = country or seen.country
@@ -159,7 +168,7 @@ def _read_sheet(
     }
     if guesses.get("unit") != GUESSED_UNIT:  # the reader finds a title's unit by itself
         guesses.pop("unit", None)
-    if seen.line("pollutant") and len(request.pollutants) == 1:
+    if (seen.line("pollutant") or seen.role != "inventory") and len(request.pollutants) == 1:
         guesses["pollutant"] = request.pollutants[0]
     if request.categories and not seen.has_categories_across:
         guesses["where"] = asked.where | {"category": request.categories}
@@ -180,11 +189,13 @@ def _read_sheet(
         rows = _of_categories(rows, request)
     unmatched, kept = [], set(rows["row"].unique())
     for item in found.items:
-        if item.code in _UNMATCHED and item.severity == "error":
+        if item.code in UNMATCHED and item.severity == "error":
             # A row that also has coordinates is placed by them.
             placed = item.row in kept
             outcome = tr("Its coordinates were used.") if placed else tr("It is not drawn.")
             item = replace(item, severity="warning", message=f"{item.message} {outcome}")
+            if item.code == _ELSEWHERE and not placed:  # the outlines choose the area
+                item = replace(item, severity="note", remedy="")
             unmatched += [] if placed else [item]
         findings.items.append(replace(item, severity="note") if item.code == _ASTRAY else item)
     if astray := sum(item.code == _ASTRAY for item in found.items):
@@ -233,7 +244,7 @@ def _as_option(key: str, value: object) -> str:
     if isinstance(value, dict):
         listed = {name: own if isinstance(own, list) else [own] for name, own in value.items()}
         value = [f"{name}={one}" for name, own in listed.items() for one in own]
-    values = value if isinstance(value, list) else [value]
+    values = (value or [""]) if isinstance(value, list) else [value]
     return " ".join(f"{_option(key)} {as_toml(one)}" for one in values)
 
 

@@ -7,11 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gridder.accounts.findings import Findings
 from gridder.commands.map.municipal_table import MunicipalTable
 from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.language.messages import tr
+from gridder.language.spelling import listing
 from gridder.products.maps.basemap import joined
+
+# Of a state's municipalities. An older census counts a few new ones with their parents.
+_NEWER = 0.2
 
 
 def at_level(table: MunicipalTable, by_state: bool | None) -> tuple[MunicipalTable, bool]:
@@ -29,6 +34,21 @@ def at_level(table: MunicipalTable, by_state: bool | None) -> tuple[MunicipalTab
         raise InputError(message, tr("Give --country."))
     rows = table.rows.assign(region=codes.map(state).fillna(codes))
     return replace(table, rows=rows, regions=_states(regions)), True
+
+
+def warn_of_partial_states(table: MunicipalTable, drawn: pd.Index, findings: Findings) -> None:
+    """Warn of ``drawn`` states whose tonnes would be divided among only some of their people."""
+    places, emitting = table.regions.table, table.rows["region"].unique()
+    uncounted, state = places["population"].isna(), places["state"]
+    share = uncounted.groupby(state).transform("mean")
+    has_tonnes = places.index.isin(emitting) | (state.isin(emitting) & (share > _NEWER))
+    if len(names := places["name"][uncounted & has_tonnes & (share < 1) & state.isin(drawn)]):
+        message = tr(
+            "No people are counted in {names}, so their states' figures for each person are too "
+            "high.",
+            names=listing(names),
+        )
+        findings.warning("census-partial", message, tr("Give one for every region."))
 
 
 def _states(regions: Regions) -> Regions:

@@ -45,9 +45,8 @@ def with_options(request: TableRequest, typed: str) -> TableRequest:
             keys[key.removeprefix("no_")] = not key.startswith("no_")
             continue
         value = next(words, "")
-        if not (
-            option.startswith("--") and value and key in {*AmountSettings.model_fields, "alias"}
-        ):
+        is_known = option.startswith("--") and key in {*AmountSettings.model_fields, "alias"}
+        if not is_known or not (value or key == "ignore"):
             raise InputError(
                 tr("{option!r} is not an option about the table, with its value.", option=option),
                 tr('Write them as in --ignore "Población" --alias "Neza=15058".'),
@@ -75,5 +74,5 @@ def _added(key: str, before: Any, value: str) -> Any:
     if get_origin(AmountSettings.model_fields[key].annotation) is dict:
         return (before or {}) | {name: own}
     if key == "ignore":
-        return [*(before or []), value]
+        return [*(before or []), *filter(None, [value])]
     return int(value) if key in ("table", "header_row") and value.isdigit() else value

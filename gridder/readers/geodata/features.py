@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -250,14 +251,20 @@ def _layers_in(source: str) -> dict[str, tuple[str, str]]:
 
 
 def _layers_in_zip(path: Path) -> dict[str, tuple[str, str]]:
+    """Folders of years or of states may each have a layer of one name. Exact copies count once."""
     with zipfile.ZipFile(path) as archive:
-        members = [
-            name
-            for name in archive.namelist()
-            if re.search(r"(?i)\.(shp|gpkg|geojson|kml)$", name) and "__MACOSX" not in name
-        ]
-    sources = (f"/vsizip/{path.as_posix()}/{member}" for member in members)
-    return {name: found for source in sources for name, found in _layers_in(source).items()}
+        checksums = {one.filename: one.CRC for one in archive.infolist()}
+    layers = {}
+    for member in checksums:
+        if re.search(r"(?i)\.(shp|gpkg|geojson|kml|kmz)$", member) and "__MACOSX" not in member:
+            content = checksums[member], checksums.get(f"{member[:-4]}.dbf")
+            for name, found in _layers_in(f"/vsizip/{path.as_posix()}/{member}").items():
+                layers[name, content] = member, found
+    counts = Counter(name for name, _ in layers)
+    return {
+        name if counts[name] == 1 else f"{member}/{name}": found
+        for (name, _), (member, found) in layers.items()
+    }
 
 
 def _choose_layer(names: list[str], wanted: str | None, file: str) -> str:

@@ -43,7 +43,11 @@ def fit_grid(settings: GridSettings, shapes: Shapes, formats: Collection[str] = 
             west=west,
             east=east,
         )
-        raise InputError(message, tr("Check their coordinates, or give the grid's crs."))
+        remedy = tr(
+            "Correct the points that the warnings name, or set repair_coordinates = true in their "
+            "entry. If they are right, give the grid's crs."
+        )
+        raise InputError(message, remedy)
     # CAMx emits nothing in its outer ring, where the outermost sources would always be.
     only_camx = {"cmaq", "camx", "wrfchem"}.intersection(formats) == {"camx"}
     margin = int(only_camx) if settings.margin is None else settings.margin

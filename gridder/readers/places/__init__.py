@@ -5,12 +5,13 @@ from gridder.readers.places.by_content import with_places_by_content
 from gridder.readers.places.country_folder import country_defaults, read_country, shipped_countries
 from gridder.readers.places.finder import REGION_FIELDS, RegionFinder, country_of
 from gridder.readers.places.misplaced import check_positions, check_shapes
-from gridder.readers.places.resolving import resolve_regions
+from gridder.readers.places.resolving import UNMATCHED, resolve_regions
 from gridder.readers.places.selectors import selector_table
 
 __all__ = [
     "BOUNDARY_VOCABULARY",
     "REGION_FIELDS",
+    "UNMATCHED",
     "RegionFinder",
     "boundaries_in_use",
     "check_positions",

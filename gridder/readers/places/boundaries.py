@@ -23,7 +23,7 @@ from gridder.readers.geodata import Layer, read_layer
 from gridder.readers.places.census import PEOPLE, with_census
 from gridder.readers.places.country_folder import read_country
 from gridder.readers.places.finder import RegionFinder
-from gridder.readers.tables import Table, fields
+from gridder.readers.tables import Table, fields, recognise
 from gridder.settings.section import describe
 from gridder.settings.space import RegionSettings
 from gridder.settings.table_options import TableOptions
@@ -99,15 +99,6 @@ def _read_boundaries(
         layer=settings.layer, crs=settings.crs, encoding=settings.encoding, columns=named
     )
     layer = read_layer(data, BOUNDARY_VOCABULARY, options, findings)
-    if "key" not in layer.table:
-        raise InputError(
-            tr("No column is recognised as the regions' code."),
-            tr(
-                "Set [regions] key to one of: {columns}.",
-                columns=listing(layer.table.cells.columns, most=30),
-            ),
-            file=layer.table.file,
-        )
     flat = ~shapely.is_empty(layer.shapes) & (shapely.get_dimensions(layer.shapes) < 2)
     if flat.any():
         message = tr("Regions must be polygons, and this layer has points or lines.")
@@ -117,6 +108,8 @@ def _read_boundaries(
 
 def _codes(layer: Layer, country: Country | None) -> pd.Series:
     table = layer.table
+    if "key" not in table:
+        return _codes_in_parts(table, country)
     codes = table.codes("key")
     table.findings.error(
         "region-without-code", tr("The region has no code."), rows=table.rows(codes == "")
@@ -125,6 +118,28 @@ def _codes(layer: Layer, country: Country | None) -> pd.Series:
     if (country or numeric) and codes.str.fullmatch(codes_of(country).without_zeros).all():
         return codes.str.zfill(codes_of(country).length)
     return codes
+
+
+def _codes_in_parts(table: Table, country: Country | None) -> pd.Series:
+    """Put the codes together from those of the state and the municipality, or take either."""
+    rules, parts = codes_of(country), {}
+    for header in table.spare_headers():
+        found = recognise(header.strip(), fields("state", "municipality"))
+        if found and found[0] not in parts and table.peek(header).str.isdigit().all():
+            parts[found[0]] = table.text(header)
+    state, local = parts.get("state"), parts.get("municipality")
+    if local is not None and local.str.fullmatch(rules.without_zeros).all():
+        return local.str.zfill(rules.length)
+    if local is not None and state is not None:
+        return rules.joined(state, local)
+    if state is not None and state.is_unique:
+        return state.str.zfill(rules.state_length)
+    remedy = tr(
+        "Give the layer a column of codes called region, or set [regions] key to one of: "
+        "{columns}.",
+        columns=listing(table.cells.columns, most=30),
+    )
+    raise InputError(tr("No column is recognised as the regions' code."), remedy, file=table.file)
 
 
 def _one_row_each(layer: Layer, codes: pd.Series) -> tuple[pd.DataFrame, Shapes]:
@@ -188,7 +203,7 @@ def _with_states(table: pd.DataFrame, country: Country | None) -> pd.DataFrame:
     named = country.states["name"].to_dict()
     table = table.assign(state=state, state_name=map_distinct(state, lambda s: named.get(s, "")))
     if (table["name"] == "").all():
-        table["name"] = codes.map(country.municipalities).fillna("").astype("str")
+        table["name"] = codes.map(country.municipalities.to_dict() | named).fillna("").astype("str")
     return table
 
 

@@ -11,8 +11,9 @@ from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.geometry.country import codes_of
 from gridder.geometry.regions import Regions
+from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import listing
+from gridder.language.spelling import listing, squeeze
 from gridder.readers.tables import Table, as_text, fields, read_cells, read_table, selected_rows
 from gridder.settings.section import describe
 from gridder.settings.space import CensusSettings, parts_of
@@ -86,9 +87,26 @@ def _read(data: Path | pd.DataFrame, settings: CensusSettings, findings: Finding
     export = _inegi_export(data, settings) if isinstance(data, Path) else None
     if export is not None:
         return read_table(export, _VOCABULARY, settings, findings, describe(data))
-    table = read_table(data, _VOCABULARY, settings, findings)
-    table.require(_people(table), "municipality" if "municipality" in table else "region")
+    table = _with_bare_key(read_table(data, _VOCABULARY, settings, findings))
+    for name in (_people(table), "municipality" if "municipality" in table else "region"):
+        if name not in table:
+            message = tr(
+                "No column is recognised as {missing}. The headers are: {columns}.",
+                missing=name,
+                columns=listing(table.cells.columns, most=30),
+            )
+            line = setting("census", {"file": "...", "columns": {name: tr("its header")}})
+            raise InputError(message, tr("Name it, as in {line}.", line=line), file=table.file)
     return table
+
+
+def _with_bare_key(table: Table) -> Table:
+    """CONAPO's projections have the names under Municipio, and the codes under CVE."""
+    keys = [h for h in table.spare_headers() if squeeze(h) in ("clave", "codigo", "cve")]
+    has_codes = "municipality" in table and table.peek("municipality").str.isdigit().any()
+    if not keys or has_codes or "region" in table:
+        return table
+    return replace(table, fields=table.fields | {"municipality": keys[0]})
 
 
 def _people(table: Table) -> str:
@@ -107,6 +125,8 @@ def _inegi_export(path: Path, settings: CensusSettings) -> pd.DataFrame | None:
     if not municipal.any() or not ((heads == "Total") & (codes == "")).any():
         return None
     people = heads.str.replace(r"[,. ]", "", regex=True)
+    if not people[municipal].str.isdigit().any():  # the rows are by sex, or by age
+        return None
     return pd.DataFrame({"region": codes, "population": people})[municipal]
 
 

@@ -14,6 +14,8 @@ from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
 from gridder.readers.places.finder import REGION_FIELDS, Match, RegionFinder, is_own_country
 
+# The findings of a row whose place is no region.
+UNMATCHED = ("unknown-region", "ambiguous-region", "other-state")
 _DISTRICT_DIGITS = 3
 _SEVERITIES: dict[str, Severity] = {
     "state-code": "note",
@@ -70,6 +72,10 @@ def _match(
         match = _finest(finder, match, municipality or name, state)
     elif value and not region and not state:
         match = _without_state(finder, match, value, within)
+    if not match.code and _lacks_state(finder, value, state):
+        remark = tr("The row is for a state that is not in {source}.", source=finder.regions.source)
+        remedy = tr("Leave such rows out with where or exclude, or give wider boundaries.")
+        match = Match("", remark, remedy, "other-state")
     if own is None or not country or is_own_country(country, own):
         return match
     remark = tr(
@@ -77,6 +83,18 @@ def _match(
     )
     remedy = tr('Keep one country\'s rows, as in where = {{ country = "COL" }}.')
     return replace(match, remark=remark, remedy=remedy, kind="other-country")
+
+
+def _lacks_state(finder: RegionFinder, value: str, state: str) -> bool:
+    """Tell whether a place lies in one of the country's states, of which no region is a part."""
+    country = finder.regions.country
+    if country is None or not finder.known.intersection(country.states.index):
+        return False
+    rules = country.about.codes
+    code = value.zfill(rules.length)
+    own = code[: rules.state_length] if code in country.municipalities.index else ""
+    own = own or finder.state_of(state) or (state and state.zfill(rules.state_length))
+    return own in country.states.index and own not in finder.known
 
 
 def _checked(finder: RegionFinder, value: str, state: str, name: str) -> Match:

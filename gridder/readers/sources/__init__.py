@@ -35,9 +35,10 @@ from gridder.readers.sources.identity import (
 )
 from gridder.readers.sources.indicators import share_by_indicator
 from gridder.readers.sources.months import is_month, months_in
-from gridder.readers.sources.odd_numbers import warn_of_odd_numbers
+from gridder.readers.sources.odd_numbers import are_all_nines, warn_of_odd_numbers
 from gridder.readers.sources.pixels import read_gridded
 from gridder.readers.sources.placing import place_sources, without_totals
+from gridder.readers.sources.pollutant_column import with_pollutant_column
 from gridder.readers.sources.repeats import are_masses, headers_of, refuse_editions, report_repeats
 from gridder.readers.sources.sums import TOLERANCE
 from gridder.readers.sources.surrogate_layers import account_for_surrogate
@@ -54,6 +55,7 @@ __all__ = [
     "account_for_surrogate",
     "amount_columns",
     "any_says_total",
+    "are_all_nines",
     "are_masses",
     "country_of_keys",
     "has_pollutant_blocks",
@@ -85,5 +87,6 @@ __all__ = [
     "warn_of_unused_places",
     "with_bare_key",
     "with_places_across",
+    "with_pollutant_column",
     "without_totals",
 ]

@@ -9,7 +9,7 @@ from gridder.errors import InputError
 from gridder.geometry.regions import Regions
 from gridder.language.advice import setting
 from gridder.language.messages import tr
-from gridder.language.spelling import listing, squeeze
+from gridder.language.spelling import fold, listing, squeeze
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.places import RegionFinder
 from gridder.readers.sources.months import is_month
@@ -31,7 +31,7 @@ _DESCRIBES = re.compile(
     r"|concentracion|limite|densidad|numerode).*|.*(km2|pct|porcentaje|percapita|acumulad[oa])"
     r"|id|no|n|num|cov|rank|lugar|posicion|orden|carriles|lanes|sentido|promedio|media|mean|average"
     r"|(min|max)(im[oa]|imum)?|count|stdev|std|median|range|fe|ef|conc|lim|idh|balance.*"
-    r"|dens?|log|ln|norm|pc"
+    r"|dens?|log|ln|norm|pc|total(de)?(poblacion|population|habitantes)|pob(tot|total)?"
 )
 _OF_ALL = re.compile(
     r"(emision(es)?|emissions?|cantidad|valor|value)?(total(es)?|anual(es)?|annual)?"
@@ -58,15 +58,22 @@ def labels_across(table: Table, has_label: bool) -> dict[str, str]:
     if table.places:
         placed = {h: label for h, label in labels.items() if h in table.places}
         return {h: "" if own in table.places[h].values() else own for h, own in placed.items()}
+    if len(labels) > 2:  # "Emisiones totales" says no more than "Total"
+        labels = {h: "Total" if _is_total(own) else own for h, own in labels.items()}
     months = {header: label for header, label in labels.items() if is_month(label)}
     return months if has_label or len(months) == 12 else labels
+
+
+def _is_total(label: str) -> bool:
+    return "total" in squeeze(label) and bool(_OF_ALL.fullmatch(squeeze(label)))
 
 
 def describes(table: Table, header: str, label: str) -> bool:
     """Tell whether a column is a share, a rank or some other number that is no amount."""
     is_share = "%" in header + table.unit(header) or table.peek(header).str.endswith("%").any()
     is_time = squeeze(header) in (*headers_of("year"), *headers_of("span"))
-    return bool(is_share or is_time or _DESCRIBES.fullmatch(squeeze(label)))
+    is_id = fold(header).startswith(("id_", "id "))  # INEGI's ID_MES is no amount for each month
+    return bool(is_share or is_time or is_id or _DESCRIBES.fullmatch(squeeze(label)))
 
 
 def with_places_across(table: Table, regions: Regions) -> Table:

@@ -32,6 +32,7 @@ from gridder.readers.sources.identity import SOURCE_FIELDS, read_sources
 from gridder.readers.sources.months import is_month, months_in
 from gridder.readers.sources.odd_numbers import warn_of_odd_numbers
 from gridder.readers.sources.placing import place_sources
+from gridder.readers.sources.pollutant_column import with_pollutant_column
 from gridder.readers.sources.totals import account_for_other_columns, any_says_total, says_total
 from gridder.readers.sources.weighing import as_weighed, whole_per_element
 from gridder.readers.tables import (
@@ -97,6 +98,7 @@ def _read_one(
     data: Path | pd.DataFrame, settings: AmountSettings, context: Context
 ) -> pd.DataFrame:
     table, sources = read_sources(data, fields(*AMOUNT_FIELDS), settings, context)
+    table = with_pollutant_column(table, settings)
     table.reading.hint = tr(
         'If one is a pollutant, name it, as in pollutants = {{ "its header" = "its name" }}. '
     ) * ("pollutant" not in table)

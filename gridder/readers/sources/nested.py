@@ -1,21 +1,82 @@
-"""Categories that hold others, as 1A3 holds 1A3b, where too few rows add up to prove it."""
+"""Categories that hold others by their codes, as 1A3 holds 1A3b."""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 
+import numpy as np
 import pandas as pd
 
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
-from gridder.quantities.arrays import distinct_rows
+from gridder.quantities.arrays import Mask, distinct_rows
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.sources.sums import TOLERANCE
 from gridder.readers.tables import Table, excluding
 
-_CODE = re.compile(r"(\d(?:\.?[a-h](?:\.?\d+(?:\.?[a-z])?)?|(?:\.\d+)*))\.?(?: |$)")
+# 2.1.3, or the IPCC's 1A3b, 1.B.1.a.ii.2 and 4(IV).A
+_CODE = re.compile(
+    r"(\d)(\([ivx]+\))?"
+    r"(?:\.?([a-h])(?:\.?(\d+)(?:\.?([a-z])((?:\.?[ivx]+){0,2}(?:\.?\d+)?))?)?|((?:\.\d+)*))"
+    r"\.?(?: |$)"
+)
+_ENOUGH, _MOST = 3, 0.75  # categories that add up their parts: how many, and what share
 _TYPE_OF_SOURCE = r"fuentes (fijas|puntuales|moviles|naturales|de area)"
 _PLACE = (*REGION_FIELDS, "facility", "longitude", "latitude", "geometry", "pollutant")
+
+Code = tuple[str, ...]
+Line = tuple[int, Code]  # a place and pollutant, by number, and a category
+
+
+def nested_totals(rows: pd.DataFrame, table: Table) -> Mask:
+    """Return the amounts that are the sum of those under their code, in a table of such levels.
+
+    There, a row with no code may be the sum of all, and one that does not add up is a warning.
+    """
+    is_total = np.zeros(len(rows), bool)
+    codes = _codes(rows, table)
+    if len(set(codes.values()) & {code[:-1] for code in codes.values()} - {()}) < _ENOUGH:
+        return is_total
+    counted = ~rows["excluded"].to_numpy() & (rows["tonnes"] > 0).to_numpy()
+    own = rows[counted]
+    lines = list(
+        zip(distinct_rows(own, _PLACE)[0], map(codes.__getitem__, own["category"]), strict=True)
+    )
+    amounts, parts = _tree(lines, own["tonnes"])
+    is_coded = np.array([bool(code) for _, code in lines], bool)
+    whole = np.where(is_coded, [amounts.get(line, 0.0) for line in lines], own["tonnes"])
+    held = np.array([sum(parts.get(line, ())) for line in lines])
+    adds_up, holds = np.isclose(held, whole, rtol=TOLERANCE, atol=0), is_coded & (held > 0)
+    several = np.array([len(parts.get(line, ())) > 1 for line in lines], bool)
+    proven = own["category"][adds_up & holds & several].nunique()
+    if proven < _ENOUGH or adds_up[holds].mean() < _MOST:
+        return is_total
+    # A row with no code may come near the whole by chance, but not in every place and pollutant.
+    judged = pd.DataFrame({"equal": adds_up, "large": (held > 0) & (2 * whole > held)}, own.index)
+    always = judged.groupby(own["category"]).transform("all")
+    is_total[counted] = adds_up = adds_up & (is_coded | always["equal"].to_numpy())
+    message = tr("The row equals the sum of others, and was left out so as not to count twice.")
+    remedy = tr("If it is no total, keep it with find_totals = false.")
+    table.findings.note("total-row", message, remedy, rows=rows[is_total])
+    table.reading.mark(rows[is_total], "total", message)
+    _warn(own[~adds_up & (holds | (~is_coded & always["large"].to_numpy()))], table)
+    return is_total
+
+
+def _tree(
+    lines: list[Line], tonnes: pd.Series
+) -> tuple[dict[Line, float], dict[Line, list[float]]]:
+    """Return each code's amount, and those of the codes next below it; or of the topmost."""
+    amounts: dict[Line, float] = defaultdict(float)
+    for (place, code), amount in zip(lines, tonnes, strict=True):
+        if code:
+            amounts[place, code] += amount
+    parts: dict[Line, list[float]] = defaultdict(list)
+    for (place, code), amount in amounts.items():
+        above = ((place, code[:depth]) for depth in range(len(code) - 1, 0, -1))
+        parts[next(filter(amounts.__contains__, above), (place, ()))].append(amount)
+    return amounts, parts
 
 
 def warn_of_nested_categories(rows: pd.DataFrame, table: Table) -> None:
@@ -23,10 +84,7 @@ def warn_of_nested_categories(rows: pd.DataFrame, table: Table) -> None:
 
     A type of source, such as "Fuentes móviles", holds the next row if their amounts are the same.
     """
-    if not table.options.find_totals or "category" not in table:
-        return
-    by_digit = bool(re.search("scian|ciiu|naics", fold(table.fields["category"])))
-    codes = {label: _levels(label, by_digit) for label in rows["category"].unique()}
+    codes = _codes(rows, table)
     types = [label for label in codes if re.fullmatch(_TYPE_OF_SOURCE, fold(label))]
     if sum(map(bool, codes.values())) < 2 and len(types) in (0, len(codes)):
         return
@@ -45,7 +103,11 @@ def warn_of_nested_categories(rows: pd.DataFrame, table: Table) -> None:
             is_own = (rows["category"] == label) & ((largest := parts.transform("max")) > 0)
             if is_own.any() and (rows["tonnes"] >= largest * (1 - TOLERANCE))[is_own].all():
                 holds.append(rows[is_own])
-    if len(own := pd.concat(holds)):
+    _warn(pd.concat(holds), table)
+
+
+def _warn(own: pd.DataFrame, table: Table) -> None:
+    if len(own):
         message = tr("The row's category holds those of other rows. All were added.")
         remedy = tr(
             "Correct it, or leave it out with {line}; if it is right, say so with "
@@ -55,8 +117,17 @@ def warn_of_nested_categories(rows: pd.DataFrame, table: Table) -> None:
         table.findings.warning("may-be-total", message, remedy, rows=own)
 
 
-def _levels(label: str, by_digit: bool) -> tuple[str, ...]:
+def _codes(rows: pd.DataFrame, table: Table) -> dict[str, Code]:
+    """Return the levels of each category's code; nothing, if totals are not to be looked for."""
+    if not table.options.find_totals or "category" not in table:
+        return {}
+    by_digit = bool(re.search("scian|ciiu|naics", fold(table.fields["category"])))
+    return {label: _levels(label, by_digit) for label in rows["category"].unique()}
+
+
+def _levels(label: str, by_digit: bool) -> Code:
     if by_digit:
         return tuple(label.partition(" ")[0]) if label[:1].isdigit() else ()
-    code = _CODE.match(fold(label))
-    return tuple(re.findall(r"\d+|[a-z]", code[1])) if code else ()
+    if not (code := _CODE.match(fold(label))):
+        return ()
+    return tuple(re.findall(r"[^. \d]+|\d+", " ".join(code.groups(""))))

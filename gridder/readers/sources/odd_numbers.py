@@ -48,10 +48,20 @@ def warn_of_odd_numbers(table: Table, header: str, values: pd.Series) -> None:
         warn(values.index.isin(struck) & (numbers != 0), message, tr("If it is void, delete it."))
 
 
+def are_all_nines(numbers: Floats) -> Mask:
+    """Tell 9999, 99999.9 and the other usual codes for no data."""
+    return np.isin(numbers.round(3), np.round(_NO_DATA, 3))
+
+
 def _no_data(numbers: Floats) -> Mask:
-    coded = np.isin(numbers.round(3), np.round(_NO_DATA, 3)) | (numbers > _BEYOND_ANY_AMOUNT)
+    """A code stands far above the other numbers, or comes more often than all those near it."""
+    coded = are_all_nines(numbers) | (numbers > _BEYOND_ANY_AMOUNT)
     others = numbers[~coded].max(initial=0.0)
-    return coded & (numbers > 10 * others) & (others > 0 or numbers.max(initial=0) > _NO_DATA[-1])
+    odd = coded & (numbers > 10 * others) & (others > 0 or numbers.max(initial=0) > _NO_DATA[-1])
+    for code, count in zip(*np.unique(numbers[coded], return_counts=True), strict=True):
+        if others > 0 and count > 1 + np.isclose(numbers[~coded], code, rtol=0.01).sum():
+            odd |= numbers == code
+    return odd
 
 
 def _lost_thousands(numbers: Floats) -> Mask:

@@ -17,10 +17,17 @@ from gridder.language.spelling import listing
 from gridder.quantities.arrays import Mask
 from gridder.quantities.frames import equal_to, not_blank, only
 from gridder.readers.context import Context
-from gridder.readers.places import REGION_FIELDS, check_positions, check_shapes, resolve_regions
+from gridder.readers.places import (
+    REGION_FIELDS,
+    UNMATCHED,
+    check_positions,
+    check_shapes,
+    resolve_regions,
+)
 from gridder.readers.sources.copies import warn_of_copied_amounts
 from gridder.readers.sources.identity import country_of_keys
-from gridder.readers.sources.nested import warn_of_nested_categories
+from gridder.readers.sources.nested import nested_totals, warn_of_nested_categories
+from gridder.readers.sources.place_doubts import warn_of_newer_regions, warn_of_other_names
 from gridder.readers.sources.repeats import (
     LABEL_FIELDS,
     refuse_editions,
@@ -37,8 +44,6 @@ from gridder.readers.sources.totals import (
 from gridder.readers.sources.unlabelled_totals import FactorsOf, unlabelled_totals
 from gridder.readers.tables import Table
 from gridder.settings.entry import EntrySettings
-
-_UNMATCHED = ("unknown-region", "ambiguous-region")
 
 
 def place_sources(
@@ -59,6 +64,8 @@ def place_sources(
     is_total, unequal = labelled_totals(rows, table)
     rows = rows[~is_total]
     if typed and settings.find_totals:
+        if factors_of is None:  # each level of an activity may have a factor of its own
+            rows = rows[~nested_totals(rows, table)]
         rows = rows[~unlabelled_totals(rows, table, regions, factors_of)]
     warn_of_unequal_totals(unequal, rows, table)
     if settings.category:
@@ -79,6 +86,9 @@ def place_sources(
         refuse_editions(table, rows, unlike=REGION_FIELDS[1:])
         warn_of_names_and_codes(as_typed, rows, table)
     rows = rows[~regional_totals(rows, table, regions)]
+    if typed:
+        warn_of_other_names(rows, table, regions)
+        warn_of_newer_regions(rows, table, regions)
     rows = check_positions(rows, regions, context.grid, settings.repair_coordinates, findings)
     check_shapes(rows, regions, context.grid, findings)
     _account_for(rows, table)
@@ -149,7 +159,7 @@ def _names_no_place(rows: pd.DataFrame) -> Mask:
 
 
 def _placed_anyway(item: Finding) -> Finding:
-    if item.code not in _UNMATCHED or item.row is None:
+    if item.code not in UNMATCHED or item.row is None:
         return item
     message = tr("{message} Its coordinates were used.", message=item.message)
     return replace(item, severity="warning", message=message)

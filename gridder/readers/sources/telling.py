@@ -10,12 +10,15 @@ import pandas as pd
 from gridder.language.advice import setting
 from gridder.language.messages import mark, tr
 from gridder.language.spelling import fold, listing
-from gridder.quantities.arrays import map_distinct
+from gridder.quantities.arrays import distinct_rows, map_distinct
 from gridder.quantities.unit_words import span_of
 from gridder.readers.places import REGION_FIELDS
+from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.tables import Table, fields, recognise
 
 _SAMPLE = 500  # distinct values
+_FEW_DATES = 12
+_DATE = r"(19|20)\d\d-\d\d-\d\d|\d\d?/\d\d?/(19|20)\d\d"
 _ANGLE = r"-?\d{1,3}[.,]\d{3,}"
 
 
@@ -58,7 +61,7 @@ _SIGNS = (
     _Sign(
         "estatus|status|situacion|estado|condicion",
         r"(clausurad|cerrad|inactiv|suspendid|cancelad|desmantelad)[oa].*|fuera de .*|no opera.*"
-        r"|(en )?(proyecto|construccion)|closed|retired|planned",
+        r"|(en )?(proyecto|construccion)|por iniciar.*|closed|retired|planned",
         mark("If such rows do not emit, leave them out with exclude."),
         unless_of="relleno|tiradero|vertedero|basurero|disposicion|landfill",
     ),
@@ -91,6 +94,7 @@ def warn_of_telling_columns(table: Table, rows: pd.DataFrame) -> None:
     signs = [sign for sign in (*_SIGNS, _OF_POSITIONS) if not spans <= set(sign.unless_per)]
     for header in headers:
         text = table.peek(header)
+        _warn_of_several_years(table, header, text, rows)
         for sign in signs:
             values = text.unique()[:_SAMPLE] if re.search(sign.header, fold(header)) else []
             if said := [value for value in values if re.fullmatch(sign.value, fold(value))]:
@@ -105,6 +109,29 @@ def warn_of_telling_columns(table: Table, rows: pd.DataFrame) -> None:
                 )
                 remedy = f"{tr(sign.remedy)} {_or_ignore(table, header)}"
                 table.findings.warning("column-unsure", message, remedy, rows=rows[own])
+
+
+def _warn_of_several_years(table: Table, header: str, text: pd.Series, rows: pd.DataFrame) -> None:
+    """A source may have a row for each day or month, and those of two years are not one year's."""
+    if len(text) <= _FEW_DATES or not text.head(_SAMPLE).str.match(_DATE).mean() > 0.5:
+        return
+    day = text.str.replace(r"[ T].*", "", regex=True)
+    iso, local = (pd.to_datetime(day, format=f, errors="coerce") for f in ("%Y-%m-%d", "%d/%m/%Y"))
+    date = iso.fillna(local)[rows["row"]].reset_index(drop=True)
+    by_source = date.groupby(distinct_rows(rows, [*LABEL_FIELDS, "pollutant"])[0])
+    first, last, count = by_source.min(), by_source.max(), by_source.nunique()
+    is_series = (count > _FEW_DATES) & (count > 0.9 * by_source.count())
+    if (too_long := is_series & ((last - first).dt.days > 366)).any():
+        message = tr(
+            "{header!r} runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, and all its rows were added "
+            "up as one year.",
+            header=header.strip(),
+            first=first[too_long].min(),
+            last=last[too_long].max(),
+        )
+        line = setting("where", table.options.where | {header.strip(): f"*{last.max().year}*"})
+        remedy = f"{tr('Choose one, as in {line}.', line=line)} {_or_ignore(table, header)}"
+        table.findings.warning("not-a-year", message, remedy, file=table.file)
 
 
 def unused_places(table: Table) -> list[str]:
