@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import partialmethod
+from operator import itemgetter
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -19,6 +20,7 @@ from gridder.language.messages import number, tr
 from gridder.language.retelling import edited, in_every_language, received, retold
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import distinct_rows, factorize, sum_by
+from gridder.quantities.small_tables import from_records
 
 Severity = Literal["error", "warning", "note"]
 COLUMNS = [
@@ -203,7 +205,7 @@ class Findings:
             for pollutant, tonnes in (finding.tonnes or {"": np.nan}).items()
         ]
         types = dict.fromkeys(COLUMNS, "str") | {"row": "Int64", "tonnes": float}
-        return pd.DataFrame(records, columns=COLUMNS).astype(types)
+        return from_records(map(itemgetter(*COLUMNS), records), types)
 
 
 def _figure(tonnes: float) -> str:

@@ -9,7 +9,7 @@ from gridder.errors import CheckError
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Integers, distinct_rows
-from gridder.quantities.frames import from_records
+from gridder.quantities.small_tables import from_records
 
 KEYS = ["inventory", "pollutant"]
 FATES = ["on_grid", "off_grid", "excluded"]

@@ -17,7 +17,7 @@ from gridder.language.messages import tr
 from gridder.language.retelling import in_every_language, received
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Floats, Mask
-from gridder.quantities.frames import equal_to, from_records
+from gridder.quantities.small_tables import equal_to, from_records
 
 Fate = Literal["used", "total", "left_out", "not_used"]
 COLUMNS = [

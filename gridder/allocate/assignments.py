@@ -22,7 +22,7 @@ from gridder.language.borrowed import translated
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing, suggest
 from gridder.quantities.arrays import Integers, distinct_rows, in_one_piece, sum_by
-from gridder.quantities.frames import equal_to, is_in, not_blank, only
+from gridder.quantities.small_tables import equal_to, is_in, not_blank, only
 from gridder.readers.places import selector_table
 
 # How a scheme's leading digits become patterns: a code of the scheme's length, or a labelled one.

@@ -17,7 +17,7 @@ from gridder.inventory.rows import needs_surrogate
 from gridder.language.borrowed import translated
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import map_distinct
-from gridder.quantities.frames import is_in, not_blank
+from gridder.quantities.small_tables import is_in, not_blank
 
 
 @lru_cache(maxsize=16)

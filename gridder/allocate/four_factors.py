@@ -31,7 +31,7 @@ from gridder.inventory.rows import has_field
 from gridder.language.messages import tr
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
-from gridder.quantities.frames import equal_to, is_in, only
+from gridder.quantities.small_tables import equal_to, is_in, only
 
 # Less than this off the grid is the rounding of someone's surrogate file, and only in the ledger.
 _WORTH_A_WARNING = 1e-4

@@ -11,7 +11,7 @@ from gridder.inventory.families import Carried, Families
 from gridder.inventory.pollutants import ANY_PARTICLES, family_of, parts_of
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Mask, distinct_rows, map_distinct, ratio
-from gridder.quantities.frames import is_in
+from gridder.quantities.small_tables import is_in
 
 # Devices for other pollutants do not catch these, so only a control of their own applies.
 GREENHOUSE_GASES = ("CO2", "CH4", "N2O", "CO2E", "HFC", "HFC134A", "HCFC22", "SF6")

@@ -20,7 +20,7 @@ from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold
 from gridder.quantities import units
 from gridder.quantities.arrays import Floats, map_distinct
-from gridder.quantities.frames import not_blank
+from gridder.quantities.small_tables import not_blank
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.sources import holds_words, read_gsd, warn_of_unused_places
 from gridder.readers.tables import (

@@ -20,7 +20,7 @@ from gridder.inventory.terms import leading_equipment
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities.arrays import Integers, Mask, map_distinct
-from gridder.quantities.frames import equal_to, not_blank, only
+from gridder.quantities.small_tables import equal_to, not_blank, only
 
 SETS = ("emep", "webfire")
 _GREENHOUSE = ("CO2", "CH4", "N2O", "BC")

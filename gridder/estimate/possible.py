@@ -16,7 +16,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities import units
 from gridder.quantities.arrays import Integers, Mask, distinct_rows, map_distinct, matching
-from gridder.quantities.frames import equal_to, is_in
+from gridder.quantities.small_tables import equal_to, is_in
 
 CRITERIA = ("NOX", "SO2", "CO", "PM10", "PM25")
 _FLAME = ("NOX", "CO", "CO2")

@@ -14,7 +14,7 @@ from gridder.inventory.matching import all_matches, best_match, rank_by_specific
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, suggest
 from gridder.quantities.arrays import Integers, Mask, distinct_rows, enumerate_repeats
-from gridder.quantities.frames import equal_to, not_blank, only
+from gridder.quantities.small_tables import equal_to, not_blank, only
 
 # A factor that names one of these reaches only the rows that name it too.
 ESSENTIAL = ("category", "fuel", "equipment")

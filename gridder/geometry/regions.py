@@ -15,7 +15,7 @@ from gridder.errors import InputError
 from gridder.geometry.country import Country
 from gridder.geometry.projection import LONLAT, reproject, transform
 from gridder.quantities.arrays import Floats, Integers, Shapes
-from gridder.quantities.frames import from_records
+from gridder.quantities.small_tables import from_records
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ import pandas as pd
 
 from gridder import shipped
 from gridder.quantities.arrays import Mask, repeated_text
-from gridder.quantities.frames import equal_to, not_blank
+from gridder.quantities.small_tables import equal_to, not_blank
 
 # The pandas type and the blank of each declared type.
 _TYPES: dict[str, tuple[Any, Any]] = {

@@ -23,7 +23,7 @@ from gridder.language.borrowed import translated
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import Integers, distinct_rows, enumerate_repeats
-from gridder.quantities.frames import not_blank
+from gridder.quantities.small_tables import not_blank
 
 # From the selector that counts most to the one that counts least.
 SELECTORS = ("facility", "process", "category", "fuel", "region", "pollutant", "inventory")

@@ -22,7 +22,7 @@ from gridder.case import Case
 from gridder.machine.progress import Progress
 from gridder.machine.workers import Workers
 from gridder.pipeline.inputs import Inputs
-from gridder.quantities.frames import from_records, only
+from gridder.quantities.small_tables import from_records, only
 
 _NOTHING_ASIDE = from_records([], dict.fromkeys(KEYS, "str") | {"tonnes": float, "fate": "str"})
 

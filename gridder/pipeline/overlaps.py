@@ -17,7 +17,7 @@ from gridder.case import Case
 from gridder.inventory.columns import select
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.quantities.frames import equal_to, is_in
+from gridder.quantities.small_tables import equal_to, is_in
 from gridder.readers.sources import TOLERANCE, are_masses
 from gridder.readers.tables import are_editions, are_parts, are_surely_editions
 

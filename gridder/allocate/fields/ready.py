@@ -17,7 +17,7 @@ from gridder.inventory.columns import column, has_value
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import distinct_rows
-from gridder.quantities.frames import only
+from gridder.quantities.small_tables import only
 from gridder.readers.world import repeating_species
 
 Speciate = Callable[[pd.DataFrame, Scope], Speciation]

@@ -13,7 +13,7 @@ from gridder.inventory.matching import best_match
 from gridder.inventory.rows import STACK_PARAMETERS, has_coordinates
 from gridder.language.messages import tr, tr_each
 from gridder.quantities.arrays import distinct_rows
-from gridder.quantities.frames import not_blank, only
+from gridder.quantities.small_tables import not_blank, only
 
 NEEDED = STACK_PARAMETERS[:4]
 STACK = ["inventory", "facility", "stack", "longitude", "latitude"]

@@ -13,7 +13,7 @@ from gridder.allocate.smoke.keys import Lookup, by_settings, report_unused
 from gridder.inventory.columns import column, has_value
 from gridder.inventory.rows import has_coordinates
 from gridder.language.messages import tr, tr_each
-from gridder.quantities.frames import is_in, only
+from gridder.quantities.small_tables import is_in, only
 from gridder.readers.smoke import read_pelvconfig, read_pstk
 from gridder.settings.smoke import SmokeSettings
 

@@ -36,7 +36,7 @@ from gridder.quantities.arrays import (
     ratio,
     sum_by,
 )
-from gridder.quantities.frames import equal_to, is_in, not_blank, only
+from gridder.quantities.small_tables import equal_to, is_in, not_blank, only
 
 # Takes a surrogate's name and the rows that use it; returns places, and each row's among them.
 BySurrogate = Callable[[str, pd.DataFrame], tuple[Shares, Integers]]

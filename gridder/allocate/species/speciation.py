@@ -29,7 +29,7 @@ from gridder.inventory.matching import SELECTORS
 from gridder.inventory.pollutants import PROFILED, compound_numbers, parts_of, wholes_of
 from gridder.language.messages import tr
 from gridder.quantities.arrays import Floats, Integers, distinct_rows, map_distinct, ratio
-from gridder.quantities.frames import equal_to, is_in, only
+from gridder.quantities.small_tables import equal_to, is_in, only
 
 # The column of the default assignments for each basis that needs a profile.
 _DEFAULT_COLUMNS = {"TOG": "gas", "PM25": "particles", "NOX": "nox", "PMC": "coarse"}

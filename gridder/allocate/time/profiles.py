@@ -16,7 +16,7 @@ from gridder.allocate.time.timing import Cycle, shipped_profiles
 from gridder.geometry.country import codes_of
 from gridder.inventory.columns import column
 from gridder.language.messages import tr, tr_each
-from gridder.quantities.frames import is_in, only
+from gridder.quantities.small_tables import is_in, only
 from gridder.readers.places import RegionFinder, country_defaults
 from gridder.settings.time import TemporalSettings
 

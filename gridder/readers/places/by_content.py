@@ -15,7 +15,7 @@ from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
-from gridder.quantities.frames import is_in, not_blank
+from gridder.quantities.small_tables import is_in, not_blank
 from gridder.readers.places.finder import REGION_FIELDS, name_key, state_codes
 from gridder.readers.tables import Table, recognise_pollutant
 

@@ -13,7 +13,7 @@ from gridder.inventory.matching import SELECTORS
 from gridder.inventory.pollutants import pollutant_name
 from gridder.inventory.terms import term_for
 from gridder.language.messages import tr
-from gridder.quantities.frames import from_records
+from gridder.quantities.small_tables import from_records
 from gridder.readers.places.finder import RegionFinder
 from gridder.settings.rules import Selectors
 

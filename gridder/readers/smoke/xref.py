@@ -13,7 +13,7 @@ from gridder.errors import InputError
 from gridder.inventory.columns import column
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows, map_distinct
-from gridder.quantities.frames import is_in, only
+from gridder.quantities.small_tables import is_in, only
 from gridder.readers.smoke.ff10 import POINT_KEYS
 from gridder.readers.smoke.names import as_spelt, refuse_rounded_sccs
 from gridder.readers.smoke.syntax import Lines, any_if_zero

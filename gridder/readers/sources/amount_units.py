@@ -15,7 +15,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing
 from gridder.quantities import units
 from gridder.quantities.arrays import map_distinct, repeated_text
-from gridder.quantities.frames import not_blank
+from gridder.quantities.small_tables import not_blank
 from gridder.quantities.unit_words import (
     first_meaning,
     kind_of,

@@ -194,7 +194,8 @@ def _amounts(
     tonnes *= whole_per_element(given, header, names)
     names = as_weighed(given, names, unit)
     found = {"pollutant": names, "tonnes": tonnes, "header": repeated_text(header, given.index)}
-    return pd.DataFrame(found, copy=False)[tonnes.notna()]
+    amounts = pd.DataFrame(found, copy=False)
+    return amounts[tonnes.notna()] if tonnes.hasnans else amounts
 
 
 def _pollutant_of_rows(table: Table, settings: AmountSettings) -> pd.Series:

@@ -15,7 +15,7 @@ from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
 from gridder.quantities.arrays import Mask
-from gridder.quantities.frames import equal_to, not_blank, only
+from gridder.quantities.small_tables import equal_to, not_blank, only
 from gridder.readers.context import Context
 from gridder.readers.places import (
     REGION_FIELDS,

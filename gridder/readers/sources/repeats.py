@@ -17,7 +17,7 @@ from gridder.language.messages import tr
 from gridder.language.spelling import fold, listing, spellings, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import distinct_rows, map_distinct
-from gridder.quantities.frames import equal_to, only
+from gridder.quantities.small_tables import equal_to, only
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.tables import (
     YEAR,

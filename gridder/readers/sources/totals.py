@@ -13,7 +13,7 @@ from gridder.inventory.columns import has_value
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, squeeze
 from gridder.quantities.arrays import map_distinct, matching
-from gridder.quantities.frames import equal_to, is_in, not_blank
+from gridder.quantities.small_tables import equal_to, is_in, not_blank
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.sources.copies import is_typed_precisely
 from gridder.readers.sources.repeats import LABEL_FIELDS

@@ -15,7 +15,7 @@ from gridder.language.messages import mark, tr, tr_each
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import Mask, map_distinct, repeated_text
-from gridder.quantities.frames import not_blank
+from gridder.quantities.small_tables import not_blank
 from gridder.quantities.unit_words import looks_like_unit
 from gridder.readers.tables import numbers
 from gridder.readers.tables.looks import Looks

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from gridder.quantities.frames import equal_to, from_records, is_in, not_blank, only
+from gridder.quantities.small_tables import equal_to, from_records, is_in, not_blank, only
 
 
 @pytest.mark.parametrize("dtype", ["str", object])
