@@ -188,3 +188,16 @@ def test_a_rule_reaches_a_plant_whose_row_names_only_its_state_or_country():
     assert rows["tonnes"].tolist() == [2, 20, 100]
     assert rows["sector"].tolist() == ["port", "port", "plants"]
     assert rows["region"].tolist() == ["MX", "06", "06"]
+
+
+def test_in_colombia_estado_is_a_status():
+    regions = regions_of("CO", DIVIPOLA=["05079", "68077"])
+    text = "ESTADO,MUNICIPIO,DEPARTAMENTO,NOx|ACTIVO,BARBOSA,ANTIOQUIA,5|ACTIVO,BARBOSA,SANTANDER,2"
+    assert placed(text, regions)[0] == {"05079": 5, "68077": 2}
+
+
+def test_counts_are_no_codes_and_the_country_is_no_state():
+    regions = regions_of(CVEGEO=["06001", "06003", "15033"])
+    counts = "Entidad,Taxis,Autos|Colima,1,2|Colima,3,5|Colima,4,7|Colima,7,6|México,1033,9"
+    assert placed(counts, regions, pollutant="CO")[0] == {"06": 35, "15": 1042}
+    assert placed("country,country_long,NOx|MEX,Mexico,5", regions)[0] == {"MX": 5}

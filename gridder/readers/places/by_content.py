@@ -17,7 +17,7 @@ from gridder.language.spelling import fold
 from gridder.quantities.arrays import map_distinct
 from gridder.quantities.small_tables import is_in, not_blank
 from gridder.readers.places.finder import REGION_FIELDS, name_key, state_codes
-from gridder.readers.tables import Table, recognise_pollutant
+from gridder.readers.tables import Table, fields, recognise, recognise_pollutant
 
 _SAMPLE = 5000  # rows
 _MOST, _SOME = 0.7, 0.25  # of a column's distinct values
@@ -106,6 +106,11 @@ def with_places_by_content(
     if not columns or not (len(regions) or regions.country):
         return table
     known, found = _Gazetteer(regions), {}
+    if "state" in table and (header := _truer_state(sample, columns, known)):
+        table.reading.aside.pop(header, None)
+        found["state"] = header
+        sample = replace(sample, fields=sample.fields | found)
+        del columns[header]
     given = next(
         (name for name in ("region", "municipality", "municipality_name") if name in table), ""
     )
@@ -152,6 +157,16 @@ def with_places_by_content(
     return replace(table, fields=table.fields | found)
 
 
+def _truer_state(table: Table, columns: dict[str, pd.Series], known: _Gazetteer) -> str:
+    """In Colombia "Estado" is a status, and stands beside the "Departamento"."""
+    rivals = [header for header in columns if recognise(header.strip(), fields("state"))]
+    if not rivals or any(known.states(table.peek("state"))):
+        return ""
+    return next(
+        (h for h in rivals if _share(columns[h], known.states(columns[h]) != "") > _MOST), ""
+    )
+
+
 def _only_names(found: dict[str, str]) -> str:
     """Return the field of some names, if nothing but they say that they are the rows' place."""
     if len(found) != 1 or "municipality" in found:
@@ -169,7 +184,8 @@ def _may_name_places(text: pd.Series) -> bool:
 def _may_be_codes(header: str, text: pd.Series, states: pd.Series, known: _Gazetteer) -> bool:
     """Any small number is some municipality's, and a few large ones may be by chance."""
     words = fold(header)
-    is_whole = text.str.len().max() > codes_of(known.regions.country).local_length
+    lengths = text[text.str.isdigit()].str.len()
+    is_whole = (lengths > codes_of(known.regions.country).local_length).mean() > _MOST
     is_backed = (states != "").any() or text.nunique() > 2 or _OF_CODE.search(words)
     return text.str.isdigit().any() and bool((is_whole and is_backed) or _MUNICIPAL.search(words))
 
@@ -186,6 +202,9 @@ def _state_column(
     for header, text in columns.items():
         states, words = known.states(text), fold(header)
         if _MUNICIPAL.search(words) or (text.str.isdigit().any() and not _OF_STATE.search(words)):
+            continue
+        is_alone = not _OF_STATE.search(words) and not any(own)
+        if is_alone and _share(text, known.is_country(text)) > _MOST:  # México is a state too
             continue
         holds = known.codes(own, states) != "" if is_code else known.has(own, states, "state")
         if _share(text, (states != "") & (holds | (own == ""))) > _MOST:
