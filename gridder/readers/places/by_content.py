@@ -106,11 +106,11 @@ def with_places_by_content(
     if not columns or not (len(regions) or regions.country):
         return table
     known, found = _Gazetteer(regions), {}
-    if "state" in table and (header := _truer_state(sample, columns, known)):
-        table.reading.aside.pop(header, None)
-        found["state"] = header
+    if "state" in table and (truer := _truer_state(sample, columns, known)):
+        table.reading.aside.pop(truer, None)
+        found["state"] = truer
         sample = replace(sample, fields=sample.fields | found)
-        del columns[header]
+        del columns[truer]
     given = next(
         (name for name in ("region", "municipality", "municipality_name") if name in table), ""
     )
