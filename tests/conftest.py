@@ -30,7 +30,7 @@ def pytest_collection_modifyitems(items):
         if definitions[-1].scope == "module"
     }
     for item in items:
-        if shared := {"demo", "source"}.intersection(item.fixturenames):
+        if shared := {"demo", "syntax"}.intersection(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(min(shared)))
         elif item.path in sharing:
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
@@ -89,7 +89,7 @@ def demo(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def source():
+def syntax():
     """Every node of the package's syntax trees, each with the path of its module."""
     trees = {p.relative_to(PACKAGE): ast.parse(p.read_bytes()) for p in PACKAGE.rglob("*.py")}
     return [(path, node) for path, tree in trees.items() for node in ast.walk(tree)]

@@ -32,12 +32,12 @@ def may_be_a_probe(node):
     return isinstance(node, ast.Compare) and isinstance(node.left, ast.Constant)
 
 
-def test_no_code_probes_for_a_column(source):
+def test_no_code_probes_for_a_column(syntax):
     names = "|".join(map(re.escape, declarations()))
     probe = re.compile(rf"{TABLES}\.get\(.*|'({names})' (not )?in {TABLES}")
     assert [
         f"{path}:{node.lineno}"
-        for path, node in source
+        for path, node in syntax
         if may_be_a_probe(node)
         and path.parts[0] != "register"
         and probe.fullmatch(ast.unparse(node))

@@ -15,9 +15,9 @@ def spanish():
     return update.read("es")
 
 
-def test_every_message_is_translated_faithfully_and_none_is_left_over(spanish, source):
+def test_every_message_is_translated_faithfully_and_none_is_left_over(spanish, syntax):
     """`python -m gridder.language.update` brings the catalogue up to date."""
-    wanted = update.templates(node for _, node in source if isinstance(node, ast.Module))
+    wanted = update.templates(node for _, node in syntax if isinstance(node, ast.Module))
     assert len(wanted) > 2000
     assert list(update.faults(spanish, wanted)) == []
     assert {entry.id for entry in spanish if entry.id} - set(wanted) == set()

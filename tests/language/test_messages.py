@@ -12,8 +12,8 @@ SPEAKERS = {
 }
 
 
-def calls(source, *names):
-    for path, node in source:
+def calls(syntax, *names):
+    for path, node in syntax:
         if isinstance(node, ast.Call):
             name = getattr(node.func, "id", getattr(node.func, "attr", ""))
             if name in names:
@@ -33,15 +33,15 @@ def has_bare_words(node):
     return any(map(has_bare_words, parts))
 
 
-def test_no_message_is_left_unmarked(source):
+def test_no_message_is_left_unmarked(syntax):
     bare = [
         place
-        for place, name, call in calls(source, *SPEAKERS)
+        for place, name, call in calls(syntax, *SPEAKERS)
         if any(map(has_bare_words, call.args[SPEAKERS[name]]))
     ]
     bare += [
         f"{path}:{node.lineno}"
-        for path, node in source
+        for path, node in syntax
         if isinstance(node, ast.Assign | ast.AugAssign | ast.keyword)
         and has_bare_words(node.value)
         and re.match(r"(message|remedy|help)\b", ast.unparse(node))
@@ -49,8 +49,8 @@ def test_no_message_is_left_unmarked(source):
     assert bare == []
 
 
-def test_every_field_has_a_name_and_a_value(source):
-    for place, name, call in calls(source, "tr", "tr_each", "tr_count"):
+def test_every_field_has_a_name_and_a_value(syntax):
+    for place, name, call in calls(syntax, "tr", "tr_each", "tr_count"):
         assert not isinstance(call.args[0], ast.JoinedStr | ast.BinOp), place
         given = {keyword.arg for keyword in call.keywords} | (
             {"count"} if name == "tr_count" else set()

@@ -246,10 +246,10 @@ def test_both_languages_have_every_phrase_with_the_same_fields():
         assert [row.key for row in table.itertuples() if fields(row.en) != fields(row.es)] == []
 
 
-def test_every_warning_and_note_has_a_title(source):
+def test_every_warning_and_note_has_a_title(syntax):
     calls = [
         node
-        for _, node in source
+        for _, node in syntax
         if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in ("warning", "note")
     ]
     codes = {getattr(call.args[0], "value", "") for call in calls if call.args}
