@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridder.geometry.regions import Regions
+from gridder.inventory.columns import has_value
 
 
 def as_rules_see(sources: pd.DataFrame, selectors: pd.DataFrame, regions: Regions) -> pd.DataFrame:
@@ -13,9 +14,9 @@ def as_rules_see(sources: pd.DataFrame, selectors: pd.DataFrame, regions: Region
 
     The inventory keeps what the row says. So does a point that lies outside what its row names.
     """
-    if "longitude" not in sources or not any(selectors["region"]):
+    if not any(selectors["region"]):
         return sources
-    loose = sources["longitude"].notna() & sources["region"].isin(regions.aggregates)
+    loose = has_value(sources, "longitude") & sources["region"].isin(regions.aggregates)
     if not loose.any():
         return sources
     points, region = sources[loose], sources["region"].to_numpy(object, copy=True)

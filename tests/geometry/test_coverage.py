@@ -51,7 +51,7 @@ def test_line_shares_equal_an_overlay(vertices):
     assume(line.length > 10)
     segments = shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
     # A cell owns its west and south edges, so the boxes are moved a hair that way.
-    boxes = shapely.transform(CELLS, lambda xy: xy - 1e-7)
+    boxes = shapely.transform(CELLS, lambda xy: xy - 1e-11)
     assume(not any(0 < abs(value) < 1e-3 for vertex in vertices for value in vertex))
     expected = shapely.length(shapely.intersection(segments[:, None], boxes)).sum(axis=0)
     shares = cover(np.array([line]), GRID)

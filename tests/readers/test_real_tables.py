@@ -9,6 +9,8 @@ from support import as_read, found
 import gridder
 from gridder import shipped
 
+pytestmark = pytest.mark.xdist_group("cached_surrogates")
+
 POLLUTANTS = ["PM10", "PM25", "SO2", "CO", "NOX", "VOC", "NH3"]
 AREA = [603_763, 391_647, 17_640, 2_727_762, 130_341, 1_591_541, 843_906]
 TOTALS_2016 = {

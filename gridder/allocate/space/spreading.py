@@ -18,6 +18,8 @@ from gridder.machine.workers import Workers
 from gridder.readers.places import country_defaults
 from gridder.settings.space import SurrogateSettings
 
+_NEARLY_ALL = 0.8
+
 
 def surrogates_of(scope: Scope) -> tuple[dict[str, SurrogateSettings], Definitions]:
     """Return the surrogates of a case and its country, and those with the shipped ones."""
@@ -38,6 +40,9 @@ def spread_by_rules(
     spread = inventory[needs_surrogate(inventory)]
     chosen = scope.assignments.choose("surrogate", spread, surrogate_names(known), findings)
     codes = {member for code in spread["region"].unique() for member in regions.members(code)}
+    # National tables each lack a few places. Measured for all, a surrogate is cached for them all.
+    if scope.case.regions.file is None and len(codes) > _NEARLY_ALL * len(regions):
+        codes |= set(regions.codes)
     surrogates = Surrogates(
         definitions, regions, list(codes), scope.grid, findings, workers, progress
     )

@@ -76,6 +76,8 @@ class Outlines:
 
     def __init__(self, shapes: Shapes, grid: Grid) -> None:
         self.shapes, self.grid = shapes, grid
+        # A straight edge is a curve in another system, so a longer one needs more vertices.
+        self._step = 0.1 if grid.crs.is_geographic else 10_000.0
         self._overlays: dict[str, tuple[Shapes, list[_Tile]]] = {}
 
     def measure(self, settings: SurrogateSettings | None, findings: Findings) -> Weights:
@@ -104,7 +106,8 @@ class Outlines:
     @cached_property
     def _surroundings(self) -> tuple[float, ...] | None:
         """A box in degrees round the regions, wide enough to show how far a layer reaches."""
-        bounds = shapely.total_bounds(reproject(self.shapes, self.grid.crs, LONLAT))
+        boxes = shapely.segmentize(shapely.envelope(self.shapes), self._step)
+        bounds = shapely.total_bounds(reproject(boxes, self.grid.crs, LONLAT))
         return (
             tuple(bounds + np.array([-0.5, -0.5, 0.5, 0.5])) if np.isfinite(bounds).all() else None
         )
@@ -179,11 +182,9 @@ class Outlines:
         region, cell, pieces = coverage.cut_by_cells(self.shapes, self.grid)
         beyond = coverage.only_dimension(coverage.parts_off_grid(self.shapes, self.grid), 2)
         leaving = np.flatnonzero(~shapely.is_empty(beyond))
-        # The grid's edge is a curve in the raster's system, so long edges need more vertices.
-        step = 0.1 if self.grid.crs.is_geographic else 10_000.0
         shapes = np.append(pieces, beyond[leaving])
-        long = (np.append(cell, np.full(len(leaving), -1)) < 0) | (self.grid.dx > step)
-        shapes[long] = shapely.segmentize(shapes[long], step)
+        long = (np.append(cell, np.full(len(leaving), -1)) < 0) | (self.grid.dx > self._step)
+        shapes[long] = shapely.segmentize(shapes[long], self._step)
         return np.append(region, leaving), np.append(cell, np.full(len(leaving), -1)), shapes
 
     def _overlay(self, raster: Raster) -> tuple[Shapes, Iterable[_Tile]]:

@@ -122,12 +122,12 @@ def _codes(layer: Layer, country: Country | None) -> pd.Series:
 
 def _codes_in_parts(table: Table, country: Country | None) -> pd.Series:
     """Put the codes together from those of the state and the municipality, or take either."""
-    rules, parts = codes_of(country), {}
+    rules, digits = codes_of(country), {}
     for header in table.spare_headers():
         found = recognise(header.strip(), fields("state", "municipality"))
-        if found and found[0] not in parts and table.peek(header).str.isdigit().all():
-            parts[found[0]] = table.text(header)
-    state, local = parts.get("state"), parts.get("municipality")
+        if found and found[0] not in digits and table.peek(header).str.isdigit().all():
+            digits[found[0]] = table.text(header)
+    state, local = digits.get("state"), digits.get("municipality")
     if local is not None and local.str.fullmatch(rules.without_zeros).all():
         return local.str.zfill(rules.length)
     if local is not None and state is not None:

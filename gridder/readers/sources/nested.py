@@ -43,12 +43,12 @@ def nested_totals(rows: pd.DataFrame, table: Table) -> Mask:
     lines = list(
         zip(distinct_rows(own, _PLACE)[0], map(codes.__getitem__, own["category"]), strict=True)
     )
-    amounts, parts = _tree(lines, own["tonnes"])
+    amounts, below = _tree(lines, own["tonnes"])
     is_coded = np.array([bool(code) for _, code in lines], bool)
     whole = np.where(is_coded, [amounts.get(line, 0.0) for line in lines], own["tonnes"])
-    held = np.array([sum(parts.get(line, ())) for line in lines])
+    held = np.array([sum(below.get(line, ())) for line in lines])
     adds_up, holds = np.isclose(held, whole, rtol=TOLERANCE, atol=0), is_coded & (held > 0)
-    several = np.array([len(parts.get(line, ())) > 1 for line in lines], bool)
+    several = np.array([len(below.get(line, ())) > 1 for line in lines], bool)
     proven = own["category"][adds_up & holds & several].nunique()
     if proven < _ENOUGH or adds_up[holds].mean() < _MOST:
         return is_total
@@ -72,11 +72,11 @@ def _tree(
     for (place, code), amount in zip(lines, tonnes, strict=True):
         if code:
             amounts[place, code] += amount
-    parts: dict[Line, list[float]] = defaultdict(list)
+    below: dict[Line, list[float]] = defaultdict(list)
     for (place, code), amount in amounts.items():
         above = ((place, code[:depth]) for depth in range(len(code) - 1, 0, -1))
-        parts[next(filter(amounts.__contains__, above), (place, ()))].append(amount)
-    return amounts, parts
+        below[next(filter(amounts.__contains__, above), (place, ()))].append(amount)
+    return amounts, below
 
 
 def warn_of_nested_categories(rows: pd.DataFrame, table: Table) -> None:
