@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +24,9 @@ from gridder.geometry.projection import LONLAT
 from gridder.language.borrowed import translated
 from gridder.language.messages import tr, tr_each
 from gridder.language.spelling import fold, listing
-from gridder.quantities.arrays import Floats, Mask, Shapes
+from gridder.quantities.arrays import Mask, Shapes
 from gridder.readers.geodata.coordinates import COORDINATE_FIELDS, read_coordinates
+from gridder.readers.geodata.shipped_layers import shipped_features
 from gridder.readers.opening import require_file
 from gridder.readers.tables import Table, Vocabulary, fields, read_table
 from gridder.settings.section import describe
@@ -94,7 +94,7 @@ def read_layer(
         return Layer(table, points, LONLAT)
     file = describe(data)
     if isinstance(data, Path) and shipped.holds(data) and options.crs is None:
-        frame, shapes = _shipped_features(require_file(data), near)
+        frame, shapes = shipped_features(require_file(data), near)
         table = _unaccounted(frame, vocabulary, options, findings, file)
         return Layer(table, shapes[table.index - 1], LONLAT)
     frame = read_features(require_file(data), options, near) if isinstance(data, Path) else data
@@ -133,30 +133,6 @@ def _unaccounted(
     table = read_table(data, vocabulary, options, findings, *file)
     findings.readings.remove(table.reading)
     return table
-
-
-def _shipped_features(path: Path, near: tuple[float, ...] | None) -> tuple[pd.DataFrame, Shapes]:
-    """Return the attributes and shapes that reach into a box, or all if none do."""
-    frame, shapes, (west, south, east, north) = _stored(path)
-    if near:
-        kept = (east >= near[0]) & (north >= near[1]) & (west <= near[2]) & (south <= near[3])
-        if kept.any():
-            return frame[kept].reset_index(drop=True), shapes[kept]
-    return frame.copy(deep=False), shapes
-
-
-@cache
-def _stored(path: Path) -> tuple[pd.DataFrame, Shapes, Floats]:
-    """Ours are valid and in degrees. Checking those two things is most of any other read."""
-    import pyarrow.parquet
-
-    table = pyarrow.parquet.ParquetFile(path).read(use_threads=False)
-    shapes = shapely.from_wkb(table["geometry"].to_numpy())
-    return (
-        table.drop_columns("geometry").to_pandas(ignore_metadata=True),
-        shapes,
-        shapely.bounds(shapes).T,
-    )
 
 
 def choose_crs(own: CRS | None, given: CRS | None, file: str, findings: Findings) -> CRS:
