@@ -22,7 +22,7 @@ _IN_FACTOR = "control_in_factor"
 
 def served_by(name: str) -> tuple[str, ...]:
     """Return the pollutants that a control entered for this one acts on."""
-    return (name, *PARTICLES) if name == ANY_PARTICLES else (name,)
+    return (*ANY_PARTICLES, *PARTICLES) if name in ANY_PARTICLES else (name,)
 
 
 def abated(rows: pd.DataFrame, controlled: Mask, findings: Findings) -> dict[str, pd.Series]:
@@ -127,7 +127,7 @@ def _own_percent(rows: pd.DataFrame, kind: str) -> pd.Series:
     """Return what the columns for single pollutants give each row; its own name wins over PM."""
     percent = np.full(len(rows), np.nan)
     headers = [header for header in rows.columns.tolist() if header.startswith(f"{kind}:")]
-    for header in sorted(headers, key=lambda h: h != f"{kind}:{ANY_PARTICLES}"):
+    for header in sorted(headers, key=lambda h: h.split(":")[1] not in ANY_PARTICLES):
         own = rows["pollutant"].isin(served_by(header.split(":")[1])) & rows[header].notna()
         percent = np.where(own, rows[header], percent)
     return pd.Series(percent, rows.index, float)

@@ -16,8 +16,11 @@ from gridder import shipped
 from gridder.language.spelling import spellings, squeeze
 
 _TABLE = Path(__file__).with_name("pollutants.csv")
-# Particles of no stated size: a control for them serves every size.
-ANY_PARTICLES = "PM"
+# Particles of no stated size, which keep the name that they are given. A control for them serves
+# every size.
+ANY_PARTICLES = (
+    "PM", "MP", "MATERIAL PARTICULADO", "PARTÍCULAS", "PARTICULAS", "PARTICULATE MATTER",
+)  # fmt: skip
 # The wholes whose profiles have parts in them. TOG is split only where there is no VOC.
 PROFILED = ("VOC", "TOG", "PM25", "NOX")
 
@@ -86,6 +89,8 @@ def _pollutants() -> dict[str, str]:
 
 
 def _spelt(text: str) -> str | None:
+    if (own := " ".join(text.upper().split())) in ANY_PARTICLES:
+        return own
     whole_word = squeeze(text.replace("%", "pct"))
     for word in (whole_word, _DECORATION.sub("", whole_word)):
         if word in _pollutants():
@@ -100,7 +105,7 @@ def _agreed(name: str, formula: str) -> str | None:
     if not (first := _spelt(name)):
         return None
     second = known_pollutant(formula)
-    if first == ANY_PARTICLES and second in ("TSP", "PM10", "PM25"):
+    if first in ANY_PARTICLES and second in ("TSP", "PM10", "PM25", *ANY_PARTICLES):
         return second
     if {first, second} == {"NOX", "NO2"}:  # the formula says how it is weighed
         return "NOX"

@@ -67,7 +67,7 @@ def uptake(emissions, pollutant):
         *[(text, "CO") for text in ("CO*", "CO (2)", "CO¹", "CO a/", "CO [3]")],
         *[(text, "CO2") for text in ("CO₂", "CO²", "CO2¹")],
         ("PM10²", "PM10"),
-        ("MP", "PM"),
+        ("MP", "MP"),
         ("Bióxido de carbono", "CO2"),
         ("Óxidos de nitrógeno (NOx)", "NOX"),
         ("Black Carbon", "BC"),

@@ -58,7 +58,7 @@ def test_labels_name_versions_or_parts_or_leave_it_open(labels, is_sure, add_up)
         ("Años,NOx (t)|Comala,A,1,30|Comala,A,2,10", True),
         ("Año de depósito,NOx (t)|Comala,A,2010,30|Comala,A,2011,10", True),
         ("Barrio,NOx (t)|Comala,A,X,12|Comala,A,Y,2|Armería,A,X,25|Armería,A,Y,1", True),
-        ("Barrio,NOx (t)|Comala,A,X,9|Comala,A,Y,8|Armería,A,X,12|Armería,A,Y,11", False),
+        ("Barrio,NOx (t)|Comala,A,X,9|Comala,A,Y,8|Armería,A,X,12|Armería,A,Y,11", True),
         ("Lugar,NOx (t)|Comala,A,Escenario principal,30|Comala,A,Taquillas,10", False),
         ("Marca,NOx (t)|Comala,A,Total,20|Comala,A,Pemex,15|Comala,A,Shell,5", False),
         ("Control,NOx (t)|Comala,A,Total,20|Comala,A,Parcial,20", True),

@@ -29,7 +29,8 @@ def choose(
     tests and its reported amount, and last with an amount reported for the whole plant.
     """
     # A test of particles of no stated size catches them all.
-    by_stack = by_stack.assign(pollutant=by_stack["pollutant"].replace(ANY_PARTICLES, "TSP"))
+    named = by_stack["pollutant"]
+    by_stack = by_stack.assign(pollutant=named.mask(named.isin(ANY_PARTICLES), "TSP"))
     warn_of_idle_devices(by_equipment, by_stack, plants)
     order = {method: rank for rank, method in reversed(list(enumerate(plants.settings.methods)))}
     offers = [

@@ -56,7 +56,7 @@ def combined_controls(controls: pd.DataFrame, findings: Findings) -> pd.DataFram
         "plant-control", message, tr("Correct it."), rows=rows[~rows["efficiency"].between(0, 100)]
     )
     # A device entered for PM serves every size, unless it has a row for that size.
-    general = rows["pollutant"] == ANY_PARTICLES
+    general = rows["pollutant"].isin(ANY_PARTICLES)
     shared = rows[general].drop(columns="pollutant")
     shared = shared.merge(pd.Series(PARTICLES, name="pollutant"), how="cross")
     rows = pd.concat([rows[~general], shared], ignore_index=True)

@@ -72,4 +72,6 @@ def _largest(key: str, subject: Subject, rows: pd.DataFrame, by: list[str]) -> T
     top = sums.groupby("pollutant").head(LARGEST)
     top = top.sort_values("pollutant", key=lambda s: s.map(subject.pollutants.index), kind="stable")
     top["percent"] = 100 * top["tonnes"] / subject.totals[top["pollutant"]].to_numpy()
+    if "municipality" in by and "state" in by:  # last, since formulas refer to columns by letter
+        top["state"] = top.pop("state")
     return Table.of(key, subject.words, top.drop(columns="plant", errors="ignore"))

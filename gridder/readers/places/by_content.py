@@ -25,7 +25,9 @@ _MUNICIPAL = re.compile(
     r"(?<!co)mun(?!d)|mpio|ciudad|(?<![a-z])city|town|county|localidad|distrito|poblado"
     r"|alcald|deleg"
 )
-_OF_PLACE = re.compile(r"lugar|sitio|ubicaci|nom|demarcaci|cabecera|territori|place|location|name")
+_OF_PLACE = re.compile(r"lugar|sitio|ubicaci|nomgeo|demarcaci|cabecera|territori|place|location")
+_BARE_NAME = re.compile(r"\W*(nom(bre)?|name)[\W\d_]*")
+_NO_CHANCE = 5  # names of one state's municipalities; fewer may be rivers, routes or brands
 _OF_STATE = re.compile(r"(?<![a-z])(ent|edo|estado|dep|dpto|state)")
 _OF_CODE = re.compile(r"cve|clave|cod|key|geo|inegi|dane|(?<![a-z])id")
 # A state's row may name its capital or an office, or count its towns, and is still the state's.
@@ -129,7 +131,7 @@ def with_places_by_content(
         has_place = bool(within) or "country" in table or ("state" not in found and any(states))
         found |= _municipal_column(columns, states, known, table)
         # A state's row may name a river, a terminus or a weather station that is also a town.
-        if has_place and (name := _only_names(found)):
+        if has_place and (name := _only_names(found, sample)):
             message = tr(
                 "{header!r} holds names of places, but its header does not say that the rows are "
                 "there. It was not used.",
@@ -167,13 +169,14 @@ def _truer_state(table: Table, columns: dict[str, pd.Series], known: _Gazetteer)
     )
 
 
-def _only_names(found: dict[str, str]) -> str:
+def _only_names(found: dict[str, str], table: Table) -> str:
     """Return the field of some names, if nothing but they say that they are the rows' place."""
     if len(found) != 1 or "municipality" in found:
         return ""
     ((name, header),) = found.items()
     is_said = any(words.search(fold(header)) for words in (_MUNICIPAL, _OF_STATE, _OF_PLACE))
-    return "" if is_said else name
+    is_list = _BARE_NAME.fullmatch(fold(header)) and table.peek(header).nunique() >= _NO_CHANCE
+    return "" if is_said or is_list else name
 
 
 def _may_name_places(text: pd.Series) -> bool:

@@ -27,6 +27,7 @@ from gridder.readers.smoke.invtable import with_pollutants
 from gridder.readers.smoke.lists import listed_files
 from gridder.readers.smoke.names import refuse_rounded_sccs
 from gridder.readers.smoke.older import ida_rows, orl_rows
+from gridder.readers.smoke.repeats import Repeats
 from gridder.readers.smoke.syntax import Lines
 from gridder.settings.entry import EntrySettings
 from gridder.settings.smoke import SmokeSettings
@@ -77,8 +78,12 @@ def read_smoke_inventory(
         if (here := path.resolve()) in listed_in:
             raise InputError(tr("The list names itself."), tr("Remove that line."), file=path.name)
         of_files = next(iter(lines.header("LIST", r"(?:FF10|ORL|IDA).*")), "")
-        for file in listed_files(path, findings):
-            yield from read_smoke_inventory(file, settings, context, (*listed_in, here), of_files)
+        files = list(listed_files(path, findings))
+        repeats = Repeats([(file, opening_of(file)) for file in files], path.name, findings)
+        for file in files:
+            for rows in read_smoke_inventory(file, settings, context, (*listed_in, here), of_files):
+                repeats.add(file, rows)
+                yield rows
         return
     _check_settings(settings, lines)
     if kind.startswith("FF10"):

@@ -23,7 +23,13 @@ from gridder.quantities.unit_words import (
     without_co2e,
     words_of,
 )
-from gridder.readers.sources.unit_doubts import doubt_quantity, doubt_units, units_differ
+from gridder.readers.sources.months import is_month
+from gridder.readers.sources.unit_doubts import (
+    doubt_quantity,
+    doubt_units,
+    is_of_another_quantity,
+    units_differ,
+)
 from gridder.readers.tables import (
     MULTIPLE,
     Table,
@@ -53,6 +59,8 @@ def stated_unit(table: Table, header: str) -> tuple[str, str]:
     if unit:
         return unit, tr("the header")
     for group in table.around.groups.get(header, []):
+        if getattr(table.options, "unit", None) and is_of_another_quantity(group, header):
+            continue
         if looks_like_unit(bare := group.strip("()[]")) or len(units_in(group)) == 1:
             return bare if looks_like_unit(bare) else units_in(group)[0], tr("the group header")
         bracketed = readings(group)[0].unit
@@ -62,8 +70,8 @@ def stated_unit(table: Table, header: str) -> tuple[str, str]:
 
 
 def _is_only_a_unit(header: str) -> bool:
-    """``t/año`` is; ``Y_2018`` and ``A`` are not."""
-    is_word = len(header) > 1 or header == "t"
+    """``t/año`` is; ``Y_2018``, ``A`` and ``Julio``, which is also a joule, are not."""
+    is_word = (len(header) > 1 or header == "t") and not is_month(header)
     return is_word and looks_like_unit(header) and kind_of(words_of(header)[0]) != "time"
 
 

@@ -56,6 +56,7 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
 def copied_features(table: Table, lines: pd.DataFrame) -> Mask:
     """Return the features that repeat the ``total`` of another with their outline or attributes."""
     copied = _copied(lines, lines["geometry"]) & lines["geometry"].notna().to_numpy()
+    copied = copied | _are_nested(lines)
     ids = pd.DataFrame(dict(enumerate(key.array for key in _ids(table, lines))))
     if not ids.empty:
         own = _copied(lines, pd.Series(distinct_rows(ids, list(ids))[0]))
@@ -64,6 +65,17 @@ def copied_features(table: Table, lines: pd.DataFrame) -> Mask:
         # Where most features are copies, the amounts were more likely shared out evenly.
         copied = copied | (own & (own.mean() <= 0.5))
     return copied
+
+
+def _are_nested(lines: pd.DataFrame) -> Mask:
+    """Tell which hold an earlier feature with their total or lie in it, as rings of buffers do."""
+    group, first = distinct_rows(lines, ["category", "total"])
+    nested = (first[group] != np.arange(len(lines))) & lines["is_precise"].to_numpy()
+    drawn = lines["geometry"].to_numpy(object)
+    own, earlier = shapely.from_wkb(drawn[nested]), shapely.from_wkb(drawn[first[group][nested]])
+    is_area = (shapely.get_dimensions(own) == 2) & (shapely.get_dimensions(earlier) == 2)
+    nested[nested] = is_area & (shapely.contains(own, earlier) | shapely.within(own, earlier))
+    return nested
 
 
 def _have_two_ways(geometry: pd.Series) -> Mask:

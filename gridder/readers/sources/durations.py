@@ -25,6 +25,7 @@ DURATIONS = {"hours_per_year": 8760.0, "days_per_year": 365.0, "months": 12.0}
 _COUNTED = dict(zip(DURATIONS, ("hour", "day", "month"), strict=True))
 _LONGEST = {"hour": 1, "day": 24, "week": 168, "month": 744, "year": 8784}  # in hours
 _WEEKS = 365 / 7
+_BRIEFEST = 0.25  # hours in a day of work; our judgement of the test of a standby generator
 _OF_WORK = re.compile("opera|trabaj|labor|circula|uso|funciona|jornada|horario")
 _OF_SEASON = re.compile("opera|funciona")
 _AVERAGE = re.compile(r"promedio|\bmedi[oa]s?\b(?! ambiente)|anualizad|average|\bmean\b")
@@ -200,14 +201,14 @@ def _most(ratio: Ratio) -> float:
 def _settled(
     table: Table, header: str, ratio: Ratio, values: pd.Series, days: pd.Series | None
 ) -> Ratio:
-    """Hours are a year's unless the header says otherwise, or there are fewer of them than days."""
+    """Hours are a year's unless the header says otherwise, or they are too few for the days."""
     (counted, per), most = ratio, values.max()
     shorter = _SHORTER.get(counted, "")
     if per and most > _most(ratio) and per != "year":
         per, other = "year", per
     elif per or not shorter or not 0 < most <= _most((counted, shorter)):
         return counted, per or "year"
-    elif counted == "hour" and days is not None and (values < days).any():
+    elif counted == "hour" and days is not None and (values < _BRIEFEST * days).any():
         per, other = shorter, "year"
     else:
         per, other = "year", shorter

@@ -9,12 +9,13 @@ import pandas as pd
 from gridder.language.messages import tr
 from gridder.language.spelling import listing, squeeze
 from gridder.quantities import units
-from gridder.quantities.arrays import map_distinct
+from gridder.quantities.arrays import distinct_rows, map_distinct
 from gridder.quantities.unit_words import kind_of, span_of, words_of
 from gridder.readers.sources.durations import lasts_a_month
 from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.tables import YEAR, Table, period_in
 
+_SERIES = 6  # months; fewer may grow by chance
 _MONTH = re.compile(
     r"(ene(ro)?|jan(uary)?|feb(rero|ruary)?|mar(zo|ch)?|abr(il)?|apr(il)?|mayo?|jun(io|e)?"
     r"|jul(io|y)?|ago(sto)?|aug(ust)?|sep(t|tiembre|tember)?|oct(ubre|ober)?|nov(iembre|ember)?"
@@ -44,6 +45,29 @@ def months_in(table: Table, label: str, unit: pd.Series) -> pd.Series | int:
         "note" if is_plain else "warning", "months-added", message, remedy, file=table.file
     )
     return is_rate * 11 + 1
+
+
+def warn_of_running_totals(table: Table, rows: pd.DataFrame) -> None:
+    """Warn if every source grows with each month, by as much as its sum to date would."""
+    months = [header for header in table.spare_headers() if squeeze(header) in ("mes", "month")]
+    if months:
+        month, keys = table.peek(months[0])[rows["row"]].to_numpy(), [*LABEL_FIELDS, "pollutant"]
+    elif all(map(is_month, rows["header"].unique() if "header" in rows else [""])):
+        month, keys = rows["header"].to_numpy(), ["row", "pollutant"]
+    else:
+        return
+    source = distinct_rows(rows, keys)[0]
+    tonnes = rows["tonnes"].groupby([source, month], sort=False).sum()
+    by_source = tonnes[tonnes > 0].groupby(level=0)
+    count = by_source.size()
+    grows = by_source.is_monotonic_increasing & (by_source.last() > by_source.first() * count / 2)
+    if (is_series := count >= _SERIES).any() and grows[is_series].all():
+        table.findings.warning(
+            "months-added",
+            tr("The amounts grow with every month, as sums to date do. They were added up."),
+            tr("If each month includes the earlier ones, keep only the last."),
+            file=table.file,
+        )
 
 
 def _warn_of_other_period(table: Table, months: list[str], unit: pd.Series) -> None:

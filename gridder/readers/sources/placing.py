@@ -26,6 +26,7 @@ from gridder.readers.places import (
 )
 from gridder.readers.sources.copies import warn_of_copied_amounts
 from gridder.readers.sources.identity import country_of_keys
+from gridder.readers.sources.months import warn_of_running_totals
 from gridder.readers.sources.nested import nested_totals, warn_of_nested_categories
 from gridder.readers.sources.place_doubts import warn_of_newer_regions, warn_of_other_names
 from gridder.readers.sources.repeats import (
@@ -40,6 +41,7 @@ from gridder.readers.sources.totals import (
     regional_totals,
     warn_of_statistics,
     warn_of_unequal_totals,
+    warn_of_unproven_totals,
 )
 from gridder.readers.sources.unlabelled_totals import FactorsOf, unlabelled_totals
 from gridder.readers.tables import Table
@@ -76,6 +78,8 @@ def place_sources(
     _require_category(rows, table)
     if typed:
         report_repeats(table, rows)
+        warn_of_running_totals(table, rows)
+        warn_of_unproven_totals(rows, table)
         _warn_of_blank_towns(rows, table)
         warn_of_statistics(rows, table)
         warn_of_nested_categories(rows, table)

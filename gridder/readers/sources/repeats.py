@@ -18,14 +18,18 @@ from gridder.language.spelling import fold, listing, spellings, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import distinct_rows, map_distinct
 from gridder.quantities.small_tables import equal_to, only
+from gridder.quantities.unit_words import span_of
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.tables import (
     YEAR,
     Table,
     are_editions,
     are_parts,
+    are_scenarios,
     are_surely_editions,
+    are_versions,
     fields,
+    may_overlap,
     recognise,
 )
 
@@ -45,7 +49,8 @@ _OF_VERSIONS = (
     r"|alternativ|opcion|revision|\btier\b|\bdatos?\b|\bdata\b|informacion|\brun\b"
 )
 _ONLY_OF_YEARS = ("year", "ano", "anio")
-_ALIKE = 2.0  # times as much as another, at most; our judgement of two versions of one source
+_OF_SAMPLES = r"muestreo|\bmuestras?\b|medicion|\bprueba|ensayo|repeticion|\bsampl|\btests?\b"
+_WHOLE_YEAR = r"(total )?(anual|annual)|(todo el )?ano( completo)?|(whole )?year"
 _FEW = 8  # values, as there are of years or scenarios
 _NEARLY_ALL = 0.8
 
@@ -97,6 +102,7 @@ def _is_year(header: str) -> bool:
 
 def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     """Say what differs between the rows of one source. ``rows`` has a ``row`` and its identity."""
+    reported = _warn_of_scenarios(table, rows)
     source = pd.Series(_numbered(rows, [*_SOURCE, *_PARTS, "pollutant", "hour"]))
     if source.is_unique:
         return
@@ -107,6 +113,8 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     told = {"source", "unit", "filter"}
     spare = [h for h in table.spare_headers() if table.reading.taken.get(h, "filter") in told]
     tellers = {h: table.peek(h) for h in (*spare, *(table.fields[n] for n in told if n in table))}
+    if "amount" in table and table.header("amount") not in table.reading.values:
+        tellers[table.header("amount")] = table.peek("amount")  # "Emisión": "Bruta" or "Neta"
     _report_blocks(table, rows, source)
     hidden = row.isin(table.around.looks.hidden_rows)
     table.findings.warning(
@@ -117,6 +125,8 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     )
     parts = _part_columns(table)
     for header, text in tellers.items():
+        if header in reported:
+            continue
         if table.is_numeric(header) and not text.str.fullmatch(r"\d{0,4}").all():
             continue  # a measure
         values = text[row].reset_index(drop=True)
@@ -126,6 +136,24 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     if "pollutant" in table and not getattr(table.options, "pollutants", None):
         _report_synonyms(table, rows, source)
     _report_copies(table, row[is_repeated].unique(), rows)
+
+
+def _warn_of_scenarios(table: Table, rows: pd.DataFrame) -> list[str]:
+    """A scenario may restate only some sources, or give them another fuel. Return the headers."""
+    reported = []
+    for header in (h for h in table.spare_headers() if h not in table.reading.taken):
+        labels = table.peek(header).unique()
+        is_named = squeeze(header) in headers_of("scenario")
+        if not is_named and not (len(labels) <= _FEW and are_scenarios(labels)):
+            continue
+        values = table.peek(header)[rows["row"]].reset_index(drop=True)
+        source = pd.Series(_numbered(rows, [*_SOURCE, "pollutant", "hour"]))
+        if (differs := _differs(values, source)).any():
+            if not is_named and _is_restated(values, source) and are_surely_editions(labels):
+                raise _several(table, header, values)
+            _report_added(table, header, values, rows[differs.to_numpy()], doubtful=True)
+            reported.append(header)
+    return reported
 
 
 def warn_of_names_and_codes(typed: pd.DataFrame, rows: pd.DataFrame, table: Table) -> None:
@@ -173,32 +201,57 @@ def _several(table: Table, header: str, values: pd.Series) -> InputError:
 def _report_column(
     table: Table, header: str, values: pd.Series, source: pd.Series, rows: pd.DataFrame
 ) -> None:
-    is_part = bool(
-        squeeze(header) in headers_of("part")
-        or recognise(header, fields(*_SOURCE, *_PARTS))
-        or re.search(_OF_EQUIPMENT, fold(header))
-    )
     is_restated, labels = _is_restated(values, source), values.unique()[:200]
     if is_restated and are_surely_editions(labels, header):
         raise _several(table, header, values)
-    if squeeze(header) in headers_of("span"):
-        doubtful = not are_masses(table.reading, or_yearly=True) or are_editions(labels)
+    if re.search(_OF_SAMPLES, fold(header)):  # each measures the whole source again
+        doubtful = True
+    elif _is_of_time(header):
+        has_year = any(re.fullmatch(_WHOLE_YEAR, fold(label)) for label in labels)
+        # A table that is there again for each season, in t/yr, may give each one's rate.
+        are_events = not is_restated or source.nunique() == 1
+        adds_up = are_masses(table.reading, or_yearly=are_events) and not may_overlap(labels)
+        doubtful = has_year or not adds_up or are_editions(labels)
+    elif is_restated and are_versions(labels):
+        doubtful = True
+    elif _names_parts(header, labels):
+        doubtful = False
+    elif squeeze(header) in headers_of("part"):
+        doubtful = is_restated and source.nunique() > 1 and are_editions(labels)
     else:
-        are_versions = sum(squeeze(label) in headers_of("version") for label in labels) > 1
-        may_be = is_restated and (
-            bool(re.search(_OF_VERSIONS, fold(header))) or _are_alike(rows, values, source)
-        )
-        doubtful = (are_versions and is_restated) or (
-            not is_part and not are_parts(labels) and (may_be or are_editions(labels))
-        )
-    name, differs = header.strip(), _differs(values, source)
+        # Sizes tell nothing: a filter leaves a hundredth, and two districts may be alike.
+        is_telling = source.nunique() > 1 or bool(re.search(_OF_VERSIONS, fold(header)))
+        # A stack's rates are seldom parts: they are of two loads, or by two laboratories.
+        are_rates = "facility" in table and _are_hourly(table.reading)
+        doubtful = (is_restated and is_telling) or are_rates or are_editions(labels)
+    _report_added(table, header, values, rows[_differs(values, source).to_numpy()], doubtful)
+
+
+def _is_of_time(header: str) -> bool:
+    words = fold(header)
+    is_date = re.search(r"\b(fecha|date)\b", words) and not re.search(_OF_EQUIPMENT, words)
+    return bool(is_date) or squeeze(header) in headers_of("span")
+
+
+def _names_parts(header: str, labels: Collection[str]) -> bool:
+    return bool(
+        recognise(header, fields(*_SOURCE, *_PARTS))
+        or re.search(_OF_EQUIPMENT, fold(header))
+        or are_parts(labels)
+    )
+
+
+def _report_added(
+    table: Table, header: str, values: pd.Series, rows: pd.DataFrame, doubtful: bool
+) -> None:
+    name = header.strip()
     table.findings.add(
         "warning" if doubtful else "note",
         "rows-added",
         tr(
             "Rows of one source differ in {header!r} ({values}), and were added up.",
             header=name,
-            values=listing(values[differs].unique(), 4),
+            values=listing(table.peek(header)[rows["row"]].unique(), 4),
         ),
         tr(
             "If only one should count, choose it, as in {line}; if they add up, say so with "
@@ -206,7 +259,7 @@ def _report_column(
             line=setting("where", table.options.where | {name: values.iloc[0]}),
             other=setting("ignore", [*table.options.ignore, name]),
         ),
-        rows=rows.loc[differs.to_numpy(), ["file", "row"]],
+        rows=rows[["row"]].assign(file=table.file),
     )
 
 
@@ -221,12 +274,8 @@ def are_masses(reading: Reading, or_yearly: bool = False) -> bool:
     )
 
 
-def _are_alike(rows: pd.DataFrame, values: pd.Series, source: pd.Series) -> bool:
-    """Versions of a source are of about one size, and its parts seldom are."""
-    tonnes = rows["tonnes"].reset_index(drop=True).groupby([source, values]).sum()
-    by_source = tonnes[tonnes > 0].groupby(level=0)
-    spread = (by_source.max() / by_source.min())[by_source.size() > 1]
-    return bool(len(spread) > 1 and (spread <= _ALIKE).mean() >= _NEARLY_ALL)
+def _are_hourly(reading: Reading) -> bool:
+    return any(span_of(unit) == "hour" for unit, _ in reading.units.values())
 
 
 def _report_synonyms(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:

@@ -77,6 +77,12 @@ _SIGNS = (
         mark("If such rows do not emit, leave them out with exclude."),
     ),
     _Sign(
+        "obs|nota|note|coment|comment|remark|estatus|status",
+        r"(.*[,.;:(] ?)?(no (usar|considerar|incluir|sumar)|do not use"
+        r"|((dato|valor|registro) )?(duplicad|repetid|obsolet|errone)[oa])( ?[,.;:)!].*)?",
+        mark("If such rows do not emit, leave them out with exclude."),
+    ),
+    _Sign(
         "alcance|scope",
         r"((alcance|scope) )?[23]\b.*|indirect[oa]?s?",
         mark("If such rows are emitted elsewhere, leave them out with exclude."),

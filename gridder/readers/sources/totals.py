@@ -23,6 +23,8 @@ from gridder.readers.tables import FOOTNOTE, Table, are_editions, excluding, fie
 _SURE = r"(gran |grand |suma )?(sub ?-?)?total(es)?( general| nacional| estatal)?:?"
 # These count only if they add up: Suma is also a municipality of Yucatán.
 _LIKELY = r"(sub ?-?)?total\b.*|suma?:?|tod[ao]s|tod[ao]s l[ao]s (?!dias$).*|all( .*)?"
+_QUALIFIED = r"^(sub ?-?)?total(es)?\b|\((sub)?total\)|^emisiones (totales|netas|brutas)\b"
+_OF_OTHERS = r"total (sin|con|excl\w+|incl\w+|neto|bruto|without|with)\b"
 _PARTIAL = r"par[ct]ial.*"  # beside it, "total" is the extent of a control or a survey
 _STATISTIC = r"(%|(porcentaje|participacion|contribucion|percent(age)?)\b).*|promedio|average|mean"
 _DESCRIBES = r"(poblacion|population|habitantes|superficie|altitud|pib|numero de)\b.*"
@@ -170,10 +172,35 @@ def _other_labels(rows: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
         if matching(text, _HINT).any():
             text = text[rows["row"]].set_axis(rows.index)
             counted = map_distinct(text[~rows["excluded"]], _plain).astype("str")
-            is_extent = matching(counted, _PARTIAL).any()
+            is_partial = matching(counted, _PARTIAL)
+            is_extent = is_partial.any() and not _are_half(rows[~rows["excluded"]], is_partial)
             if matching(counted, f"{_SURE}|{_LIKELY}").nunique() == 2 and not is_extent:
                 found[f"label {header}"] = text
     return found
+
+
+def _are_half(rows: pd.DataFrame, chosen: pd.Series) -> bool:
+    """Tell whether several chosen rows add up to all the others, as subtotals do."""
+    own, others = rows["tonnes"][chosen].sum(), rows["tonnes"][~chosen].sum()
+    return rows["row"][chosen].nunique() > 1 and abs(own - others) <= TOLERANCE * others
+
+
+def warn_of_unproven_totals(rows: pd.DataFrame, table: Table) -> None:
+    """Warn of a category such as "Total sin leña", or "Total móviles" if none is larger."""
+    labels = rows["category"].unique().tolist()
+    named = [label for label in labels if re.search(_QUALIFIED, fold(label))]
+    if not table.options.find_totals or not 0 < len(named) < len(labels):
+        return
+    is_named = rows["category"].isin(named)
+    sums = rows.groupby(["pollutant", "category"])["tonnes"].transform("sum")
+    largest = sums.mask(is_named).groupby(rows["pollutant"]).transform("max")
+    is_sure = rows["category"].isin([own for own in named if re.match(_OF_OTHERS, fold(own))])
+    table.findings.warning(
+        "may-be-total",
+        tr("The row is labelled as a total, but its amounts do not prove it. It was kept."),
+        tr("If it is one, leave it out with exclude."),
+        rows=rows[is_named & (is_sure | (sums >= largest)) & (sums > 0)],
+    )
 
 
 def warn_of_statistics(rows: pd.DataFrame, table: Table) -> None:

@@ -21,6 +21,7 @@ from gridder.readers.tables import (
     other_quantity_in,
     pollutant_in,
     readings,
+    recognise_pollutant,
     span_in,
     span_in_header,
     units_in,
@@ -32,6 +33,7 @@ _OF_UNITS = r"um?|uds?|unid(ad(es)?)?(de)?(med(ida)?|emi.*)?|units?(of)?(meas|em
 _OF_REMARKS = r"obs|nota|note|coment|comment|remark"
 _REMARK = r"((dato|valor|cifra|emision|reportad|expresad|value|reported)\w* (estan? )?)*[ei]n \S+$"
 _IN_A_NAME = r"(?<![^\W_])(?:kg|Gg|kt|lb)(?:/(?:año|yr|día|dia|day|h))?(?![^\W_])"
+_OTHER_QUANTITY = r"(?!.*emis)(limite|limit|lmp|norma|capacidad|capacity|consumo|produccion)s?\b"
 _MULTIPLES = {
     "1000": r"(?:\(|\ben |\bin )(?:miles(?= de|\W*$)|thousands)|(?:\bx|×) ?(?:1[,. ]?000|103)\b",
     "1e6": r"(?:\(|\ben |\bin )(?:millones|millions)|(?:\bx|×) ?106\b",
@@ -45,6 +47,11 @@ def units_differ(unit: str, other: str) -> bool:
     except InputError:
         return False
     return not np.isclose(one, two, atol=0)
+
+
+def is_of_another_quantity(group: str, header: str) -> bool:
+    """Tell whether a header over a pollutant's speaks of a limit, a capacity or the like."""
+    return bool(re.match(_OTHER_QUANTITY, fold(group)) and recognise_pollutant(header.strip()))
 
 
 def doubt_units(
@@ -93,6 +100,9 @@ def _other_units(table: Table, header: str, own: str, title: str, origin: str) -
     is_general = origin in (tr("the case"), tr("the title or a note"))
     if title and origin == tr("the case") and units_differ(own, title):
         yield title
+    if origin == tr("the case"):
+        over = (group for group in headers[1:] if is_of_another_quantity(group, header))
+        yield from (said for group in over for said in units_in(group) if units_differ(own, said))
     if origin == tr("the case") and not title:
         yield from _of_activity_titles(around.first_titles, own)
     yield from (said for said in _of_unused_words(table, origin) if units_differ(own, said))

@@ -70,7 +70,18 @@ def unlabelled_totals(
             break
     for claim in found[:1] if found and found[0].weight < LIKELY else ():
         _report_doubt(rows[np.isin(line, claim.totals)], heads, claim, table)
+    if "stack" in table and not found:
+        for claim in _stacks_that_add_up(amounts, heads, views[0])[:1]:
+            _report_doubt(rows[np.isin(line, claim.totals)], heads, claim, table)
     return is_total
+
+
+def _stacks_that_add_up(amounts: Floats, heads: pd.DataFrame, of_sites: View) -> list[Claim]:
+    """A stack called "T" or "3" is never left out, but many digits that agree are no chance."""
+    group, label, is_no_stack, _ = of_sites
+    found = claims(amounts, group, label, lambda lines: ~is_no_stack(lines))
+    found = (_counted(with_doubt(one, amounts), ~heads["excluded"].to_numpy()) for one in found)
+    return [claim for claim in found if claim.weight >= LIKELY and len(claim.totals)]
 
 
 def _labels(rows: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -4,8 +4,11 @@ from gridder.readers.tables.cells import is_workbook, read_cells
 from gridder.readers.tables.editions import (
     are_editions,
     are_parts,
+    are_scenarios,
     are_surely_editions,
+    are_versions,
     edition_of,
+    may_overlap,
     without_edition,
 )
 from gridder.readers.tables.filters import as_key, excluding, selected_rows
@@ -52,7 +55,9 @@ __all__ = [
     "Vocabulary",
     "are_editions",
     "are_parts",
+    "are_scenarios",
     "are_surely_editions",
+    "are_versions",
     "as_key",
     "as_text",
     "edition_of",
@@ -61,6 +66,7 @@ __all__ = [
     "find_header",
     "is_workbook",
     "known_headers",
+    "may_overlap",
     "other_quantity_in",
     "period_in",
     "plain_floats",

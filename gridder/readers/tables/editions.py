@@ -26,6 +26,21 @@ _VARIANT = (
     r"|v\d+|(?:con|sin) control|(?:no )?controlad[oa]s?)\b"
 )
 _EDITION = f"{_SCENARIO}|{_VARIANT}"
+# How the label of a method, a bound, a state of things or an inventory's author begins.
+_VERSION = (
+    r"(?:(?:medid|estimad|calculad|reportad|declarad|autorizad|permitid|corregid|ajustad|brut|net"
+    r"|futur|minim|maxim|definitiv|emitid|generad|(?:no )?controlad)[oa]s?|medicion|estimacion"
+    r"|calculo|real|potencial|measured|estimated|calculated|reported|actual|potential|antes"
+    r"|despues|before|after|gross|future|original|inferior|superior|optimista|pesimista|preliminar"
+    r"|(?:con|sin) (?:control|proyecto|filtro)|(?:un)?controlled|inem|edgar|ceds|cams|htap|retc|coa"
+    r"|moves|ive|copert|mobile|proaire|semarnat|inecc|unam|ideam)(?![a-z])"
+)
+_OF_A_CHANGE = (
+    r"(?:actual|(?:futur|propuest|proyectad)[oa]|antes|despues|before|after|current|proposed"
+    r"|(?:con|sin) proyecto)\b"
+)
+# A file's month may be the date of its version.
+_DATED = r"\b(?:corte|rev|revision|actualizad[oa]|actualizacion|entrega|avance|acumulad[oa]s?)\b"
 _OF_MODELS = rf"\bmodel(?:os?| years?) {YEAR}|{YEAR} (?:a {YEAR}|[yo] (?:anterior|posterior))"
 _INVENTORY = r"\b(?:inventario|inventory|inem)\b"
 _OF_A_YEAR = (
@@ -35,8 +50,9 @@ _OF_A_YEAR = (
 _PART = (
     r"escape|evaporativ[oa]s|frenos|llantas|desgaste|resuspension|arranques?|fugitiv[oa]s|exhaust"
     r"|evaporative|brakes?|t[iy]res?|urban[oa]?s?|rural(?:es)?|norte|sur|oriente|poniente"
-    r"|(?:turno|sentido|unidad|linea|horno|caldera|planta|tramo) \w+"
+    r"|(?:turno|sentido|unidad|linea|horno|caldera|planta|tramo) (?!kg\b)\w+"
 )
+_MONTH = rf"\b(?:{MONTHS}|ene|feb|mar|abr|may|jun|jul|ago|sep|oct|nov|dic)\b"
 _PERIOD = rf"{MONTHS}|\w+ (?:se|tri|bi)mestre|(?:se|tri|bi)mestre \w+"
 
 
@@ -80,12 +96,29 @@ def are_surely_editions(labels: Iterable[str], header: str = "") -> bool:
     return bool(is_of_years) and all(re.search(YEAR, one) for one in own)
 
 
+def are_scenarios(labels: Iterable[str]) -> bool:
+    """Tell whether labels differ as scenarios may, or as things before and after a measure."""
+    labels = list(labels)
+    is_named = any(map(_names_scenario, labels)) and are_editions(labels)
+    return is_named or sum(bool(re.match(_OF_A_CHANGE, spaced(label))) for label in labels) > 1
+
+
+def are_versions(labels: Iterable[str]) -> bool:
+    """Tell whether several labels speak of methods or states, as "Bruta" and "Neta" do."""
+    plain = list(dict.fromkeys(map(spaced, labels)))
+    return len(plain) > 1 and any(
+        sum(bool(re.match(_VERSION, label)) for label in own) > 1
+        for own in (plain, _own_words(plain))
+    )
+
+
 def are_parts(labels: Iterable[str], or_periods: bool = True) -> bool:
     """Tell whether labels differ as fuels, processes, model years or months do, which add up."""
     labels = list(labels)
-    if len(set(labels)) < 2 or are_editions(labels):
+    if len(set(labels)) < 2 or are_editions(labels) or are_versions(labels):
         return False
     own = _own_words(list(map(spaced, labels)))
+    or_periods = or_periods and not may_overlap(labels)
     part = rf"\b(?:{_PART}|{_PERIOD})\b" if or_periods else rf"\b(?:{_PART})\b"
     for label, words in zip(labels, own, strict=True):
         # The words that differ may be only the end of the part's name: "turno 1", "gas LP".
@@ -93,6 +126,15 @@ def are_parts(labels: Iterable[str], or_periods: bool = True) -> bool:
         if not set(words.split()) & set(" ".join([*named, *_fuels_in(label)]).split()):
             return _are_model_years(labels)
     return True
+
+
+def may_overlap(periods: Iterable[str]) -> bool:
+    """Tell whether periods may share months, as "enero a junio" and "ene-dic" do."""
+    periods = list(map(spaced, periods))
+    named = [{month[:3] for month in re.findall(_MONTH, label)} for label in periods]
+    is_shared = sum(map(len, named)) > len(set().union(*named))
+    is_dated = any(re.search(_DATED, label) for label in periods)
+    return is_dated or (is_shared and max(map(len, named)) > 1)
 
 
 def _fuels_in(label: str) -> list[str]:

@@ -1,0 +1,102 @@
+"""Rows that restate a source are never added in silence, and a source's parts are."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+from support import layer
+from tables_in_use import Read, read, saved
+
+from gridder.readers.tables import are_parts
+
+pytestmark = pytest.mark.usefixtures("here")
+
+HEAD = "Municipio,Categoría,"
+MONTHS = "Enero,Febrero,Marzo,Abril,Mayo,Junio,Julio,Agosto,Septiembre,Octubre,Noviembre,Diciembre"
+
+
+def table(text, **keys):
+    return read(text.replace("|", "\n"), **keys)
+
+
+def twice(header, one, other):
+    """Two towns, whose second rows are a tenth of their first."""
+    rows = f"Comala,A,{one},30|Comala,A,{other},3|Armería,A,{one},70|Armería,A,{other},7"
+    return f"{HEAD}{header},NOx (t/año)|{rows}"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (twice("Autor", "Pérez", "Gómez"), "differ in 'Autor'"),
+        (twice("Emisión", "Bruta", "Neta"), "differ in 'Emisión'"),
+        (twice("Modelo", "MOVES2014", "MOBILE6.2"), "differ in 'Modelo'"),
+        (twice("Caso,Combustible", "Actual,Leña", "Propuesta,Gas LP"), "differ in 'Caso'"),
+        (twice("Periodo", "Ene-Jun", "Ene-Dic"), "differ in 'Periodo'"),
+        (twice("Temporada", "Invierno", "Verano"), "differ in 'Temporada'"),
+        (twice("Notas", "", "No usar"), "it says 'No usar'"),
+        (
+            f"{HEAD}Planta,Laboratorio,CO (kg/h)|Comala,A,P,X,1|Comala,A,P,Y,4|Comala,A,Q,X,9",
+            "differ in 'Laboratorio'",
+        ),
+        (
+            f"{HEAD}Planta,Chimenea,CO (t)|Comala,A,P,1,8.13|Comala,A,P,2,12.21|Comala,A,P,T,20.34"
+            "|Comala,A,Q,1,3.17|Comala,A,Q,2,4.21|Comala,A,Q,T,7.38",
+            "may be their total",
+        ),
+        (
+            f"{HEAD}CO2 (t)|Comala,Leña,300|Comala,Gas,120|Comala,Autos,7|Comala,Total sin leña,90",
+            "labelled as a total",
+        ),
+        (
+            f"Emisiones de NOx (t)|{HEAD}{MONTHS}|Comala,A,1,2,3,4,5,6,7,8,9,10,11,12",
+            "sums to date",
+        ),
+    ],
+)
+def test_what_may_count_twice_is_a_warning(text, said):
+    assert said in table(text).said("warning")
+
+
+def test_parts_add_up_quietly():
+    assert table(twice("Jurisdicción", "Federal", "Estatal")).quietly() == {"NOX": 110}
+    months = f"Emisiones de NOx (t)|{HEAD}{MONTHS}|Comala,A,5,2,3,4,5,6,7,8,9,10,11,10"
+    assert table(months).quietly() == {"NOX": 80}  # July is no joule
+
+
+def test_names_of_versions_are_no_parts():
+    assert are_parts(["planta_norte", "planta_sur"])
+    assert are_parts(["Enero-Junio", "Julio-Diciembre"])
+    assert not are_parts(["horno_antes", "horno_despues"])
+    assert not are_parts(["corte_marzo", "corte_junio"])
+    assert not are_parts(["Enero-Junio", "Enero-Diciembre"])
+
+
+def test_rings_round_one_source_are_copies():
+    boxes = [(0.5 - r, 0.5 - r, 0.5 + r, 0.5 + r) for r in (0.1, 0.2)]
+    rings = layer(boxes, ring=["a", "b"], NOx=[12.37, 12.37])
+    assert "very same amounts" in Read({"file": rings, "unit": "t", "category": "A"}).said(
+        "warning"
+    )
+
+
+def test_a_list_of_smoke_s_that_repeats_a_file_or_a_year():
+    for name, year, scc in (("a", 2018, 7), ("b", 2016, 7), ("c", 2016, 8)):
+        head = f"#FORMAT=FF10_NONPOINT\n#COUNTRY=MEXICO\n#YEAR={year}\n"
+        Path(name).write_text(f"{head}MX,06003,,,,210400{scc}000,,NOX,100\n")
+    for other, is_repeated in (("a", True), ("b", True), ("c", False)):
+        Path("l.lst").write_text(f"#LIST\na\n{other}\n")
+        assert ("same sources" in Read({"file": "l.lst"}).said("warning")) == is_repeated
+
+
+def test_what_the_release_read_rightly_stays():
+    limit = table(f",,Límite (kg/h),|{HEAD}NOx,MP|Comala,A,30,10", unit="t")
+    assert limit.tonnes() == {"NOX": 30, "MP": 10}
+    assert "also speaks of kg/h" in limit.said("warning")
+    rivers = table("Entidad,Nombre,Categoría,NOx (t)|Colima,Armería,A,30")
+    assert rivers.tonnes("region") == {"06": 30}
+    factors = pd.DataFrame({"category": ["A"], "unit": "kg/t", "CO": 1000})
+    for hours, days, tonnes in ((6, 12, 6), (8, 250, 2000)):
+        rows = saved(f"{HEAD}Cantidad,Unidad,Horas,Días\nComala,A,1,t/h,{hours},{days}")
+        assert Read({"activity": rows, "factors": factors}).tonnes() == approx({"CO": tonnes})
