@@ -35,6 +35,8 @@ def twice(header, one, other):
         (twice("Caso,Combustible", "Actual,Leña", "Propuesta,Gas LP"), "differ in 'Caso'"),
         (twice("Periodo", "Ene-Jun", "Ene-Dic"), "differ in 'Periodo'"),
         (twice("Temporada", "Invierno", "Verano"), "differ in 'Temporada'"),
+        (f"{HEAD}Planta,Folio,CO (t)|Comala,A,P,F-1,36|Comala,A,P,F-7,37", "differ in 'Folio'"),
+        (f"{HEAD}CO (mg/año)|Comala,A,3650", "read in milligrams"),
         (twice("Notas", "", "No usar"), "it says 'No usar'"),
         (
             f"{HEAD}Planta,Laboratorio,CO (kg/h)|Comala,A,P,X,1|Comala,A,P,Y,4|Comala,A,Q,X,9",
@@ -60,9 +62,17 @@ def test_what_may_count_twice_is_a_warning(text, said):
 
 
 def test_parts_add_up_quietly():
-    assert table(twice("Jurisdicción", "Federal", "Estatal")).quietly() == {"NOX": 110}
+    assert table(twice("Tipo de horno", "Tradicional", "MK2")).quietly() == {"NOX": 110}
     months = f"Emisiones de NOx (t)|{HEAD}{MONTHS}|Comala,A,5,2,3,4,5,6,7,8,9,10,11,10"
     assert table(months).quietly() == {"NOX": 80}  # July is no joule
+
+
+def test_an_apostrophe_marks_millions_unless_it_is_seen_to_mark_thousands():
+    rows = HEAD + "CO (kg)|Comala,A,3'650.000|Armería,A,{}"
+    assert (millions := table(rows.format("350.000"))).tonnes() == approx({"CO": 4000})
+    assert "mark millions" in millions.said("warning")
+    assert table(rows.format("1'350.0")).quietly() == approx({"CO": 5})
+    assert table(rows.format("350.000"), decimal=".").quietly() == approx({"CO": 4})
 
 
 def test_names_of_versions_are_no_parts():
@@ -81,6 +91,24 @@ def test_rings_round_one_source_are_copies():
     )
 
 
+def test_a_feature_that_a_merge_repeats_is_a_warning():
+    boxes = [(n / 5, 0.1, n / 5 + 0.1, 0.2) for n in (1, 2, 3, 1)]
+    merged = layer(boxes, NOx=[12.37, 5.1, 80.3, 12.37])
+    assert "exact copy" in Read({"file": merged, "unit": "t", "category": "A"}).said("warning")
+    joined = layer(boxes, NOx=[12.37, 5.1, 80.3, 12.37], colonia=list("abcd"))
+    assert "very same" in Read({"file": joined, "unit": "t", "category": "A"}).said("warning")
+
+
+def test_smoke_s_modes_beside_their_sum_and_a_description_in_tonnes():
+    head = "#FORMAT=FF10_NONPOINT\n#COUNTRY=MEXICO\n#DESC En Mg/año\n"
+    amounts = ("EXH__VOC,10", "EVP__VOC,5", "VOC,15")
+    lines = "".join(f"MX,06003,,,,2201001000,,{amount}\n" for amount in amounts)
+    Path("a").write_text(head + lines, "utf-8")
+    said = Read({"file": "a"}).said("warning")
+    assert "sum of the source's modes" in said
+    assert "speaks of metric tonnes" in said
+
+
 def test_a_list_of_smoke_s_that_repeats_a_file_or_a_year():
     for name, year, scc in (("a", 2018, 7), ("b", 2016, 7), ("c", 2016, 8)):
         head = f"#FORMAT=FF10_NONPOINT\n#COUNTRY=MEXICO\n#YEAR={year}\n"
@@ -88,6 +116,8 @@ def test_a_list_of_smoke_s_that_repeats_a_file_or_a_year():
     for other, is_repeated in (("a", True), ("b", True), ("c", False)):
         Path("l.lst").write_text(f"#LIST\na\n{other}\n")
         assert ("same sources" in Read({"file": "l.lst"}).said("warning")) == is_repeated
+    Path("joined").write_text(Path("a").read_text() * 2)
+    assert "exact copy" in Read({"file": "joined"}).said("warning")
 
 
 def test_what_the_release_read_rightly_stays():

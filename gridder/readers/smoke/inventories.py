@@ -27,12 +27,17 @@ from gridder.readers.smoke.invtable import with_pollutants
 from gridder.readers.smoke.lists import listed_files
 from gridder.readers.smoke.names import refuse_rounded_sccs
 from gridder.readers.smoke.older import ida_rows, orl_rows
-from gridder.readers.smoke.repeats import Repeats
+from gridder.readers.smoke.repeats import (
+    Repeats,
+    warn_of_joined_copies,
+    warn_of_modes_and_their_sum,
+)
 from gridder.readers.smoke.syntax import Lines
 from gridder.settings.entry import EntrySettings
 from gridder.settings.smoke import SmokeSettings
 
 _FORMAT = r"(?im)^#\s*(?:FORMAT[\s=]+)?(LIST\b|FF10\w*|IDA\b|ORL\b.*|EMS-95|CEM\s*$|MEDS\s*$)"
+_METRIC = r"\bMG ?/ ?[AY]|METRIC TON|TONELADAS M[EÉ]TRICAS|MEGAGRAM"
 
 
 def is_smoke_inventory(path: Path) -> bool:
@@ -104,8 +109,10 @@ def read_smoke_inventory(
         )
     refuse_rounded_sccs(rows, "category", findings)
     rows = _with_regions(rows, lines, smoke).assign(inventory=settings.name)
+    warn_of_modes_and_their_sum(rows, findings)
     rows = with_pollutants(rows.reset_index(drop=True), smoke.invtable, findings)
-    yield _placed(standardise(rows), settings, context)
+    warn_of_joined_copies(rows := standardise(rows), lines)
+    yield _placed(rows, settings, context)
 
 
 def _check_settings(settings: EntrySettings, lines: Lines) -> None:
@@ -126,6 +133,12 @@ def _check_settings(settings: EntrySettings, lines: Lines) -> None:
             message = tr(
                 "#UNITS says {units}, and the amounts were read as short tons.", units=units
             )
+            remedy = tr("If they are not, convert them or give INVTABLE the factor.")
+            lines.findings.warning("directive-unused", message, remedy, file=lines.file, row=row)
+    described = lines.header("DESC", ".+")
+    if not described.str.contains("SHORT|CORTA|CONVER").any():
+        for row in described.index[described.str.contains(_METRIC)]:
+            message = tr("#DESC speaks of metric tonnes, and the amounts were read as short tons.")
             remedy = tr("If they are not, convert them or give INVTABLE the factor.")
             lines.findings.warning("directive-unused", message, remedy, file=lines.file, row=row)
 

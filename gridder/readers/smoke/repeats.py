@@ -1,4 +1,4 @@
-"""Files of one list that give the same sources. Those of a year's months rightly do."""
+"""Files, listed or joined, that give the same sources. Those of a year's months rightly do."""
 
 from __future__ import annotations
 
@@ -7,12 +7,52 @@ import re
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from gridder.accounts.findings import Findings
 from gridder.language.messages import tr
+from gridder.quantities.arrays import distinct_rows
+from gridder.readers.smoke.syntax import Lines
+from gridder.readers.sources import TOLERANCE
 
 _SOURCE = ["region", "facility", "stack", "category", "pollutant"]
+_MANY = 0.1  # of the rows; fewer may be a plant's twin processes
+
+
+def warn_of_joined_copies(rows: pd.DataFrame, lines: Lines) -> None:
+    """Warn of amounts that come twice in a file that was made by joining several."""
+    if lines.headers.str.match(r"(?i)#\s*(FORMAT|IDA\b|ORL\b)").sum() > 1:
+        is_copy = rows.duplicated([*_SOURCE, "tonnes"]) & (rows["tonnes"] > 0)
+        lines.findings.warning(
+            "row-copied",
+            tr("The row is an exact copy of an earlier one. Both were added."),
+            tr("If it was pasted twice, delete it."),
+            rows=rows[is_copy & (is_copy.mean() > _MANY)],
+        )
+
+
+def warn_of_modes_and_their_sum(rows: pd.DataFrame, findings: Findings) -> None:
+    """Warn of a source's ``VOC`` that equals its ``EXH__VOC`` and ``EVP__VOC`` together."""
+    names = rows["pollutant"].unique().tolist()
+    plain = {name: name.partition("__")[2] for name in names if "__" in name}
+    if not set(plain.values()) & set(names):
+        return
+    keys = [name for name in _SOURCE if name in rows]
+    is_mode = rows["pollutant"].isin(list(plain))
+    source = distinct_rows(rows.assign(pollutant=rows["pollutant"].replace(plain)), keys)[0]
+    modes, whole = (
+        rows["tonnes"].where(own, 0.0).groupby(source).transform("sum")
+        for own in (is_mode, ~is_mode)
+    )
+    findings.warning(
+        "may-be-total",
+        tr("The amount equals the sum of the source's modes. Both were added."),
+        tr("If one repeats the other, remove its line."),
+        rows=rows.loc[
+            ~is_mode & (whole > 0) & np.isclose(modes, whole, TOLERANCE, 0), ["file", "row"]
+        ],
+    )
 
 
 class Repeats:

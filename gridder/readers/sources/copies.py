@@ -11,10 +11,11 @@ import shapely
 
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
-from gridder.quantities.arrays import Floats, Mask, distinct_rows
+from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows
 from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.tables import Table
 
+_OF_A_WAY = re.compile(r"sentido|direcci|direction|\bcarril\b|\blane\b")
 _OF_THE_SHAPE = re.compile(r"fid|objectid|shape|area|perimet|length|longitud")
 
 
@@ -49,8 +50,16 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
             "If each has the whole's amounts, share them out; if not, say so with "
             "find_totals = false."
         ),
-        rows=rows[copied[source]],
+        rows=rows[copied[source] | (is_drawn and _are_joined(table, rows, source))],
     )
+
+
+def _are_joined(table: Table, rows: pd.DataFrame, source: Integers) -> Mask:
+    """Tell which repeat a feature and its amount, as a spatial join does for each match."""
+    again = rows[["pollutant", "tonnes"]].assign(source=source).duplicated().to_numpy()
+    again = again & rows["geometry"].notna().to_numpy() & is_typed_precisely(table, rows)
+    is_shared = again.mean() >= 0.5 or any(_OF_A_WAY.search(fold(h)) for h in table.cells)
+    return again & (not is_shared)
 
 
 def copied_features(table: Table, lines: pd.DataFrame) -> Mask:

@@ -43,6 +43,7 @@ from gridder.readers.sources.totals import (
     warn_of_unequal_totals,
     warn_of_unproven_totals,
 )
+from gridder.readers.sources.unit_doubts import warn_of_milligrams
 from gridder.readers.sources.unlabelled_totals import FactorsOf, unlabelled_totals
 from gridder.readers.tables import Table
 from gridder.settings.entry import EntrySettings
@@ -80,6 +81,7 @@ def place_sources(
         report_repeats(table, rows)
         warn_of_running_totals(table, rows)
         warn_of_unproven_totals(rows, table)
+        warn_of_milligrams(table, rows)
         _warn_of_blank_towns(rows, table)
         warn_of_statistics(rows, table)
         warn_of_nested_categories(rows, table)

@@ -18,7 +18,6 @@ from gridder.language.spelling import fold, listing, spellings, squeeze
 from gridder.quantities import units
 from gridder.quantities.arrays import distinct_rows, map_distinct
 from gridder.quantities.small_tables import equal_to, only
-from gridder.quantities.unit_words import span_of
 from gridder.readers.places import REGION_FIELDS
 from gridder.readers.tables import (
     YEAR,
@@ -50,6 +49,8 @@ _OF_VERSIONS = (
 )
 _ONLY_OF_YEARS = ("year", "ano", "anio")
 _OF_SAMPLES = r"muestreo|\bmuestras?\b|medicion|\bprueba|ensayo|repeticion|\bsampl|\btests?\b"
+_OF_FILINGS = r"folio|expediente|radicado|bitacora"
+_OF_KINDS = r"(tipo|clase|type) (de|of) (?!.*(dato|data|valor|value|emis|estima|calcul|invent|dia))"
 _WHOLE_YEAR = r"(total )?(anual|annual)|(todo el )?ano( completo)?|(whole )?year"
 _FEW = 8  # values, as there are of years or scenarios
 _NEARLY_ALL = 0.8
@@ -204,7 +205,8 @@ def _report_column(
     is_restated, labels = _is_restated(values, source), values.unique()[:200]
     if is_restated and are_surely_editions(labels, header):
         raise _several(table, header, values)
-    if re.search(_OF_SAMPLES, fold(header)):  # each measures the whole source again
+    is_filing = "facility" in table and re.search(_OF_FILINGS, fold(header))
+    if is_filing or re.search(_OF_SAMPLES, fold(header)):  # each gives the whole source again
         doubtful = True
     elif _is_of_time(header):
         has_year = any(re.fullmatch(_WHOLE_YEAR, fold(label)) for label in labels)
@@ -216,14 +218,12 @@ def _report_column(
         doubtful = True
     elif _names_parts(header, labels):
         doubtful = False
-    elif squeeze(header) in headers_of("part"):
+    elif squeeze(header) in headers_of("part") or re.match(_OF_KINDS, fold(header)):
         doubtful = is_restated and source.nunique() > 1 and are_editions(labels)
     else:
         # Sizes tell nothing: a filter leaves a hundredth, and two districts may be alike.
         is_telling = source.nunique() > 1 or bool(re.search(_OF_VERSIONS, fold(header)))
-        # A stack's rates are seldom parts: they are of two loads, or by two laboratories.
-        are_rates = "facility" in table and _are_hourly(table.reading)
-        doubtful = (is_restated and is_telling) or are_rates or are_editions(labels)
+        doubtful = (len(labels) <= _FEW and is_telling) or are_editions(labels)
     _report_added(table, header, values, rows[_differs(values, source).to_numpy()], doubtful)
 
 
@@ -274,10 +274,6 @@ def are_masses(reading: Reading, or_yearly: bool = False) -> bool:
     )
 
 
-def _are_hourly(reading: Reading) -> bool:
-    return any(span_of(unit) == "hour" for unit, _ in reading.units.values())
-
-
 def _report_synonyms(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
     typed = table.peek("pollutant")[rows["row"]].reset_index(drop=True)
     is_known = map_distinct(typed, known_pollutant).notna()  # "Especie" may be an animal's
@@ -317,13 +313,13 @@ def _report_blocks(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
 
 
 def _report_copies(table: Table, repeated: np.ndarray, rows: pd.DataFrame) -> None:
-    """Two boilers may be alike. Two rows for one area, or half of a table, are seldom so."""
+    """Two boilers may be alike. Two rows for an area or a road, or half a table, seldom are."""
     emitting = rows["row"][rows["tonnes"] > 0]
     cells = table.cells.loc[np.intersect1d(repeated, emitting)]
     labels = (table.fields[name] for name in LABEL_FIELDS if name in table)
     cells = cells.assign(**{h: map_distinct(table.peek(h)[cells.index], fold) for h in labels})
     copies = rows[rows["row"].isin(cells.index[cells.astype(object).duplicated()])]
-    own = copies.filter(["longitude", "geometry"]).notna().any(axis=1)
+    own = copies.filter(["longitude"]).notna().any(axis=1)
     own |= (copies.filter(["facility"]) != "").any(axis=1)
     many = copies["row"].nunique() > max(1, emitting.nunique() * _NEARLY_ALL / 2)
     message = tr("The row is an exact copy of an earlier one. Both were added.")

@@ -15,7 +15,7 @@ from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, squeeze
 from gridder.quantities import units
-from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e, words_of
+from gridder.quantities.unit_words import kind_of, looks_like_unit, span_of, without_co2e, words_of
 from gridder.readers.tables import (
     Table,
     other_quantity_in,
@@ -28,6 +28,7 @@ from gridder.readers.tables import (
     without_unit,
 )
 
+_PLENTIFUL = ("NOX", "SO2", "CO", "VOC", "NH3", "PM10", "PM25", "CO2")
 _SAMPLE = 200  # distinct values
 _OF_UNITS = r"um?|uds?|unid(ad(es)?)?(de)?(med(ida)?|emi.*)?|units?(of)?(meas|emis).*"
 _OF_REMARKS = r"obs|nota|note|coment|comment|remark"
@@ -78,6 +79,21 @@ def doubt_units(
             ),
             rows=table.rows((unit == own) & (of_titles == title)),
         )
+
+
+def warn_of_milligrams(table: Table, rows: pd.DataFrame) -> None:
+    """Nobody reports a year's NOx in milligrams, and a spreadsheet may have lowered the M."""
+    for header, (unit, _) in table.reading.units.items():
+        is_small = re.match(r"mg\b", unit) and span_of(unit) in ("", "year")
+        if is_small and "header" in rows and units.is_emission(unit):
+            own = (rows["header"] == header) & rows["pollutant"].isin(_PLENTIFUL)
+            line = setting("units", table.options.units | {table.reading.label(header): "t/yr"})
+            table.findings.warning(
+                "units-differ",
+                tr("The amounts were read in milligrams (mg). Megagrams are written Mg."),
+                tr("If they are tonnes, write {line}.", line=line),
+                rows=rows[own],
+            )
 
 
 def doubt_quantity(table: Table, header: str, unit: str) -> None:

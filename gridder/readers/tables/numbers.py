@@ -44,6 +44,21 @@ def without_marks(text: pd.Series) -> pd.Series:
     return text.mask(known.reindex(text.index, fill_value=False), bare)
 
 
+def with_millions(text: pd.Series, decimal: str | None = None) -> pd.Series:
+    """Read ``3'650.000`` as in Colombia and Mexico, where an apostrophe marks the millions.
+
+    It marks thousands if the mark after it is the ``decimal`` one, or in a column with ``1'234.5``.
+    """
+    marked = text[text.str.contains("['’´]")]
+    if marked.empty:
+        return text
+    for mark, other in (".,", ",."):
+        whole = rf"[+-]?\d{{1,3}}['’´]\d{{3}}[{mark}]\d{{3}}([{other}]\d+)?"
+        if mark != decimal and marked.str.fullmatch(whole).all():
+            return text.str.replace("['’´]", mark, regex=True)
+    return text
+
+
 def tidy(text: pd.Series) -> pd.Series:
     """Remove the blanks and apostrophes that group thousands, and look-alike characters."""
     odd = ~text.str.fullmatch(r"[0-9.,eE+-]*")

@@ -278,6 +278,9 @@ class Table:
     def _unmarked(self, header: str, typed: pd.Series) -> pd.Series:
         if (tidied := numbers.tidy(typed)) is typed:
             return typed
+        if (millions := numbers.with_millions(typed, self.options.decimal)) is not typed:
+            self._warn_of_millions(header, typed[millions != typed])
+            tidied = numbers.tidy(millions)
         bare = numbers.without_marks(tidied)
         marked = (bare != tidied) & ~bare.str.fullmatch(numbers.MISSING)
         if marked.any():
@@ -292,6 +295,17 @@ class Table:
             remedy = tr("Check what the marks mean.")
             self.findings.warning("marked-number", message, remedy, rows=self.rows(marked))
         return bare
+
+    def _warn_of_millions(self, header: str, typed: pd.Series) -> None:
+        if not self.options.decimal and typed.str.count("[.,]").max() == 1:
+            message = tr(
+                "In {header!r}, the apostrophe of {example} was taken to mark millions.",
+                header=header.strip(),
+                example=typed.iloc[0],
+            )
+            remedy = tr('Set decimal = "." or decimal = "," to say which mark is the decimal one.')
+            rows = self.rows(pd.Series(True, typed.index))
+            self.findings.warning("decimal-mark", message, remedy, rows=rows)
 
     def quantity(self, name: str, unit: str) -> pd.Series:
         """Return a field in ``unit``, converted if its header states another; NaN if absent."""
@@ -367,7 +381,8 @@ class Table:
         others = self.cells.columns.difference([self.fields.get(name, "") for name in labels])
         if others.empty:
             return []
-        texts = pd.concat(split_typed(self.cells[other])[1].drop_duplicates() for other in others)
+        typed = (split_typed(self.cells[other])[1].drop_duplicates() for other in others)
+        texts = pd.concat(map(numbers.with_millions, typed))
         votes = numbers.evidence(numbers.tidy(texts.reset_index(drop=True)))
         return [mark for mark in _MARK_NAMES if votes[mark]]
 
