@@ -37,6 +37,7 @@ def twice(header, one, other):
         (twice("Temporada", "Invierno", "Verano"), "differ in 'Temporada'"),
         (f"{HEAD}Planta,Folio,CO (t)|Comala,A,P,F-1,36|Comala,A,P,F-7,37", "differ in 'Folio'"),
         (f"{HEAD}CO (mg/año)|Comala,A,3650", "read in milligrams"),
+        (f"{HEAD}CO (t)|Comala,Autos (incluye taxis),30|Comala,Taxis,3", "a part of another"),
         (twice("Notas", "", "No usar"), "it says 'No usar'"),
         (
             f"{HEAD}Planta,Laboratorio,CO (kg/h)|Comala,A,P,X,1|Comala,A,P,Y,4|Comala,A,Q,X,9",
@@ -75,6 +76,11 @@ def test_an_apostrophe_marks_millions_unless_it_is_seen_to_mark_thousands():
     assert table(rows.format("350.000"), decimal=".").quietly() == approx({"CO": 4})
 
 
+def test_a_longer_code_that_ends_in_zeros_is_no_state():
+    codes = table("region,Categoría,CO (t)|060030000,A,1|06001000,B,2|060000000,C,4")
+    assert codes.tonnes("region") == {"06003": 1, "06001": 2, "06": 4}
+
+
 def test_names_of_versions_are_no_parts():
     assert are_parts(["planta_norte", "planta_sur"])
     assert are_parts(["Enero-Junio", "Julio-Diciembre"])
@@ -97,6 +103,9 @@ def test_a_feature_that_a_merge_repeats_is_a_warning():
     assert "exact copy" in Read({"file": merged, "unit": "t", "category": "A"}).said("warning")
     joined = layer(boxes, NOx=[12.37, 5.1, 80.3, 12.37], colonia=list("abcd"))
     assert "very same" in Read({"file": joined, "unit": "t", "category": "A"}).said("warning")
+    boxes[-1] = (0.8, 0.1, 0.9, 0.2)
+    cut = layer(boxes, NOx=[12.37, 5.1, 80.3, 12.37], lote=list("abca"), lado=list("xxxy"))
+    assert "very same" in Read({"file": cut, "unit": "t", "category": "A"}).said("warning")
 
 
 def test_smoke_s_modes_beside_their_sum_and_a_description_in_tonnes():
@@ -110,10 +119,10 @@ def test_smoke_s_modes_beside_their_sum_and_a_description_in_tonnes():
 
 
 def test_a_list_of_smoke_s_that_repeats_a_file_or_a_year():
-    for name, year, scc in (("a", 2018, 7), ("b", 2016, 7), ("c", 2016, 8)):
+    for name, year, scc in (("a", 2018, 7), ("b", 2016, 7), ("c", 2016, 8), ("a_feb", 2018, 7)):
         head = f"#FORMAT=FF10_NONPOINT\n#COUNTRY=MEXICO\n#YEAR={year}\n"
         Path(name).write_text(f"{head}MX,06003,,,,210400{scc}000,,NOX,100\n")
-    for other, is_repeated in (("a", True), ("b", True), ("c", False)):
+    for other, is_repeated in (("a", True), ("b", True), ("c", False), ("a_feb", False)):
         Path("l.lst").write_text(f"#LIST\na\n{other}\n")
         assert ("same sources" in Read({"file": "l.lst"}).said("warning")) == is_repeated
     Path("joined").write_text(Path("a").read_text() * 2)

@@ -136,7 +136,9 @@ class RegionFinder:
         if found := self._by_code(value):
             return found
         town, rest = value[: self._codes.length], value[self._codes.length :]
-        if re.fullmatch(_WITHIN_A_TOWN, rest) and town in self.known:
+        # DANE's settlements have three digits more, as have INEGI's localities that lost a zero.
+        is_settlement = re.fullmatch(r"\d{3}", rest) and f"0{town[:-1]}" not in self.known
+        if (is_settlement or re.fullmatch(_WITHIN_A_TOWN, rest)) and town in self.known:
             remark = tr("The code is of a part of a municipality, and was read as the whole.")
             return Match(town, remark, kind="finer-place")
         if value.isdigit():
@@ -195,7 +197,8 @@ class RegionFinder:
             return Match(code)
         padded, zeros = value.zfill(self._codes.length), "0" * self._codes.local_length
         state, country = padded[: self._codes.state_length], self.regions.country
-        if value.isdigit() and padded.endswith(zeros) and state in self.regions.aggregates:
+        is_whole = value.isdigit() and not padded[len(state) :].strip("0")
+        if is_whole and state in self.regions.aggregates:
             remark = tr("A code that ends in {zeros} was read as its whole state.", zeros=zeros)
             return Match(state, remark, kind="state-code")
         if self.regions.lacking and country and padded in country.municipalities.index:

@@ -83,9 +83,8 @@ def read_smoke_inventory(
         if (here := path.resolve()) in listed_in:
             raise InputError(tr("The list names itself."), tr("Remove that line."), file=path.name)
         of_files = next(iter(lines.header("LIST", r"(?:FF10|ORL|IDA).*")), "")
-        files = list(listed_files(path, findings))
-        repeats = Repeats([(file, opening_of(file)) for file in files], path.name, findings)
-        for file in files:
+        repeats = Repeats(path.name, findings)
+        for file in listed_files(path, findings):
             for rows in read_smoke_inventory(file, settings, context, (*listed_in, here), of_files):
                 repeats.add(file, rows)
                 yield rows

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import filecmp
 import re
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pandas.util import hash_pandas_object
 
 from gridder.accounts.findings import Findings
 from gridder.language.messages import tr
 from gridder.quantities.arrays import distinct_rows
 from gridder.readers.smoke.syntax import Lines
-from gridder.readers.sources import TOLERANCE
+from gridder.readers.sources import TOLERANCE, is_month
 
 _SOURCE = ["region", "facility", "stack", "category", "pollutant"]
+_MONTH = r"0?[1-9]|1[0-2]"
 _MANY = 0.1  # of the rows; fewer may be a plant's twin processes
 
 
@@ -56,30 +56,22 @@ def warn_of_modes_and_their_sum(rows: pd.DataFrame, findings: Findings) -> None:
 
 
 class Repeats:
-    """Warns of a file that is listed twice or copied, and of one that is another year's."""
+    """Warns of the files of a list that give most of the sources of an earlier one."""
 
-    def __init__(self, openings: list[tuple[Path, str]], listed_in: str, findings: Findings):
+    def __init__(self, listed_in: str, findings: Findings):
         self._listed_in, self._findings = listed_in, findings
-        self._years = {
-            file: found[1]
-            for file, text in openings
-            if (found := re.search(r"(?im)^#\s*YEAR[\s=]+(\d{4})", text))
-        }
-        self._sources: dict[Path, pd.Series] = {}
-        for (one, text), (other, again) in combinations(openings, 2):
-            if text == again and filecmp.cmp(one, other, shallow=False):
-                self._warn(one, other)
+        self._earlier: list[tuple[Path, set[str], pd.DataFrame]] = []
 
     def add(self, file: Path, rows: pd.DataFrame) -> None:
-        """Compare a file's rows with those of the earlier files of other years."""
-        if file not in self._years or len(set(self._years.values())) < 2:
-            return
-        own = pd.util.hash_pandas_object(rows[_SOURCE].drop_duplicates(), index=False)
-        for earlier, theirs in self._sources.items():
-            is_other_year = self._years[earlier] != self._years[file]
-            if is_other_year and 2 * own.isin(theirs).sum() > min(len(own), len(theirs)):
+        """Compare a file's rows with those of the earlier files."""
+        categories, own = set(rows["category"].unique().tolist()), rows[_SOURCE]
+        for earlier, named, theirs in self._earlier:
+            if _months(earlier) != _months(file) or categories.isdisjoint(named):
+                continue
+            one, other = (hash_pandas_object(t, index=False).unique() for t in (own, theirs))
+            if 2 * np.isin(one, other).sum() > min(len(one), len(other)):
                 self._warn(earlier, file)
-        self._sources[file] = own
+        self._earlier.append((file, categories, own))
 
     def _warn(self, one: Path, other: Path) -> None:
         self._findings.warning(
@@ -92,3 +84,8 @@ class Repeats:
             tr("If one repeats the other, remove its line."),
             file=self._listed_in,
         )
+
+
+def _months(file: Path) -> list[str]:
+    """Return the months in a file's name. That of a date, as in ``05may2017``, is its version's."""
+    return [w for w in re.split(r"[\W_]+", file.stem) if is_month(w) or re.fullmatch(_MONTH, w)]

@@ -67,8 +67,9 @@ def copied_features(table: Table, lines: pd.DataFrame) -> Mask:
     copied = _copied(lines, lines["geometry"]) & lines["geometry"].notna().to_numpy()
     copied = copied | _are_nested(lines)
     ids = pd.DataFrame(dict(enumerate(key.array for key in _ids(table, lines))))
-    if not ids.empty:
-        own = _copied(lines, pd.Series(distinct_rows(ids, list(ids))[0]))
+    # An intersection gives the pieces of a feature the other layer's attributes too.
+    for names in (list(ids), *([name] for name in ids if len(ids.columns) > 1)) if ids.size else ():
+        own = _copied(lines, pd.Series(distinct_rows(ids, names)[0]))
         if own.any():
             own &= ~_have_two_ways(lines["geometry"])
         # Where most features are copies, the amounts were more likely shared out evenly.

@@ -43,10 +43,6 @@ _OF_EQUIPMENT = (
     "model|instala|fabrica|constru|inicio|apertura|cohorte|deposit|vehicul|antiguedad|capacidad"
     "|potencia|tecnolog"
 )
-_OF_VERSIONS = (
-    r"metod|method|version|estima[ct]|calcul|inventar|inventor|\bcas[eo]\b|scenario|escenario"
-    r"|alternativ|opcion|revision|\btier\b|\bdatos?\b|\bdata\b|informacion|\brun\b"
-)
 _ONLY_OF_YEARS = ("year", "ano", "anio")
 _OF_SAMPLES = r"muestreo|\bmuestras?\b|medicion|\bprueba|ensayo|repeticion|\bsampl|\btests?\b"
 _OF_FILINGS = r"folio|expediente|radicado|bitacora"
@@ -222,8 +218,8 @@ def _report_column(
         doubtful = is_restated and source.nunique() > 1 and are_editions(labels)
     else:
         # Sizes tell nothing: a filter leaves a hundredth, and two districts may be alike.
-        is_telling = source.nunique() > 1 or bool(re.search(_OF_VERSIONS, fold(header)))
-        doubtful = (len(labels) <= _FEW and is_telling) or are_editions(labels)
+        is_extent = source.nunique() == 1 and set(map(fold, labels)) == {"total", "parcial"}
+        doubtful = (len(labels) <= _FEW and not is_extent) or are_editions(labels)
     _report_added(table, header, values, rows[_differs(values, source).to_numpy()], doubtful)
 
 

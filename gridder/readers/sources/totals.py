@@ -32,6 +32,7 @@ _WITH_UNIT = r".*[(\[](en )?(kg|g|gg|kt|lb|miles de t\w*)(/\w+)?[)\]]"
 _SHARE = r"^\W*$|particip|contrib|porcent|percent|total|acumul|share|variaci|incertid"
 _OF_ROW_NUMBERS = ("no", "n", "num", "numero", "id", "fid", "objectid", "folio", "consecutivo")
 _OF_WHICH = r"\W*(del? ((l[ao]s?|el) )?(cual(es)?|que|est[ao]s|ell[ao]s)|of which)\b.*"
+_INCLUDES = r"(?<!no )(?<!not )\b(?:incluye(?:ndo)?|includes|including|incl\.) (?:a )?([^()]+)"
 _HINT = "(?i).*total.*|(sum|tod[ao]s|all).*"
 
 
@@ -221,7 +222,10 @@ def warn_of_statistics(rows: pd.DataFrame, table: Table) -> None:
             _DESCRIBES if table.places else "(?!)",
             tr("The row seems to describe the places, and was read as an amount."),
         ),
-        (_OF_WHICH, tr("The row is labelled as a part of another, and was added to it.")),
+        (
+            "|".join([_OF_WHICH, *map(re.escape, _included(labels))]),
+            tr("The row is labelled as a part of another, and was added to it."),
+        ),
     ):
         odd = [label for label in labels if re.fullmatch(pattern, fold(label).rstrip("*"))]
         if 0 < len(odd) < len(labels):
@@ -232,6 +236,12 @@ def warn_of_statistics(rows: pd.DataFrame, table: Table) -> None:
                 line=excluding(pd.Index(own["row"].unique()), table) or "exclude",
             )
             table.findings.warning("may-be-total", message, remedy, rows=own)
+
+
+def _included(labels: list[str]) -> list[str]:
+    """Return what labels such as "Autos (incluye taxis)" say that they hold."""
+    said = (re.search(_INCLUDES, fold(label)) for label in labels)
+    return [name for found in said if found for name in re.split(r", | (?:y|e|and) ", found[1])]
 
 
 def regional_totals(rows: pd.DataFrame, table: Table, regions: Regions) -> pd.Series:
