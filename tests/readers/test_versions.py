@@ -38,6 +38,11 @@ def twice(header, one, other):
         (f"{HEAD}Planta,Folio,CO (t)|Comala,A,P,F-1,36|Comala,A,P,F-7,37", "differ in 'Folio'"),
         (f"{HEAD}CO (mg/año)|Comala,A,3650", "read in milligrams"),
         (f"{HEAD}CO (t)|Comala,Autos (incluye taxis),30|Comala,Taxis,3", "a part of another"),
+        (f"{HEAD}CO (t)|Comala,A,2147483647|Armería,A,12", "stands for no data"),
+        (
+            "Planta,Longitud,Latitud,Categoría,CO (t)|P,0.5,0.5,A,36.52|P S.A.S.,0.5,0.5,A,36.52",
+            "very same amounts",
+        ),
         (twice("Notas", "", "No usar"), "it says 'No usar'"),
         (
             f"{HEAD}Planta,Laboratorio,CO (kg/h)|Comala,A,P,X,1|Comala,A,P,Y,4|Comala,A,Q,X,9",
@@ -110,11 +115,12 @@ def test_a_feature_that_a_merge_repeats_is_a_warning():
 
 def test_smoke_s_modes_beside_their_sum_and_a_description_in_tonnes():
     head = "#FORMAT=FF10_NONPOINT\n#COUNTRY=MEXICO\n#DESC En Mg/año\n"
-    amounts = ("EXH__VOC,10", "EVP__VOC,5", "VOC,15")
+    amounts = ("EXH__VOC,10", "EVP__VOC,5", "VOC,15", "NOX,1,200.5")
     lines = "".join(f"MX,06003,,,,2201001000,,{amount}\n" for amount in amounts)
     Path("a").write_text(head + lines, "utf-8")
     said = Read({"file": "a"}).said("warning")
     assert "sum of the source's modes" in said
+    assert "comma of thousands" in said
     assert "speaks of metric tonnes" in said
 
 

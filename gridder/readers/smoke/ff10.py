@@ -73,6 +73,16 @@ def _annual(rows: pd.DataFrame, lines: Lines, kind: str, monthly_values: bool) -
     by_month: Mask = np.asarray((months > 0).any(axis=1)) & monthly_values
     rows["tonnes"] = lines.amounts(annual) * TONNES_PER_SHORT_TON
     findings = lines.findings
+    if lines.most_fields > annual:  # the next field is a percentage, and so never 200.5
+        is_split = lines.text(annual + 1).str.fullmatch(r"[0-9]{3}(\.[0-9]+)?")
+        if is_split.any():
+            is_split &= ~lines.text(annual + 1).str.fullmatch(r"100(\.0*)?")
+            findings.warning(
+                "odd-number",
+                tr("The annual value seems to have a comma of thousands, and was read up to it."),
+                tr("Correct it."),
+                rows=lines.rows(is_split & lines.text(annual).str.fullmatch("[0-9]{1,3}")),
+            )
     findings.warning(
         "no-value",
         tr("The annual value is empty: taken as not reported."),

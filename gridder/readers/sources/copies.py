@@ -11,7 +11,7 @@ import shapely
 
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
-from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows
+from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows, map_distinct
 from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.tables import Table
 
@@ -35,7 +35,7 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
             copied &= ~lines.duplicated(["facility", "height_m"]).to_numpy()
         copied &= lines["facility"][copied].nunique() > 1
     elif "facility" in table and lines["longitude"].notna().all():
-        copied = _copied(lines, lines["facility"])
+        copied = _copied(lines, map_distinct(lines["facility"], _without_legal_form))
         copied &= copied.mean() <= 0.5
     else:
         copied = _copied(lines, lines["category"])
@@ -52,6 +52,10 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
         ),
         rows=rows[copied[source] | (is_drawn and _are_joined(table, rows, source))],
     )
+
+
+def _without_legal_form(name: str) -> str:
+    return re.sub(r"\W+(s\W*a(\W*[bs])?|s\W*de r\W*l|ltda)(\W*de c\W*v)?\W*$", "", fold(name))
 
 
 def _are_joined(table: Table, rows: pd.DataFrame, source: Integers) -> Mask:

@@ -10,6 +10,7 @@ from gridder.quantities.arrays import Floats, Mask
 from gridder.readers.tables import Table
 
 _NO_DATA = [10.0**digits - last for digits in range(4, 11) for last in (0.001, 0.01, 0.1, 1)]
+_LARGEST_INTEGERS = (2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1)  # a GIS marks no data with them
 _BEYOND_ANY_AMOUNT = 1e30  # rasters mark no data with the largest number that they can hold
 
 
@@ -55,7 +56,11 @@ def are_all_nines(numbers: Floats) -> Mask:
 
 def _no_data(numbers: Floats) -> Mask:
     """A code stands far above the other numbers, or comes more often than all those near it."""
-    coded = are_all_nines(numbers) | (numbers > _BEYOND_ANY_AMOUNT)
+    coded = (
+        are_all_nines(numbers)
+        | np.isin(numbers, _LARGEST_INTEGERS)
+        | (numbers > _BEYOND_ANY_AMOUNT)
+    )
     others = numbers[~coded].max(initial=0.0)
     odd = coded & (numbers > 10 * others) & (others > 0 or numbers.max(initial=0) > _NO_DATA[-1])
     for code, count in zip(*np.unique(numbers[coded], return_counts=True), strict=True):
