@@ -11,10 +11,11 @@ import shapely
 
 from gridder.language.messages import tr
 from gridder.language.spelling import fold
-from gridder.quantities.arrays import Floats, Mask, distinct_rows
+from gridder.quantities.arrays import Floats, Integers, Mask, distinct_rows, map_distinct
 from gridder.readers.sources.repeats import LABEL_FIELDS
 from gridder.readers.tables import Table
 
+_OF_A_WAY = re.compile(r"sentido|direcci|direction|\bcarril\b|\blane\b")
 _OF_THE_SHAPE = re.compile(r"fid|objectid|shape|area|perimet|length|longitud")
 
 
@@ -34,7 +35,7 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
             copied &= ~lines.duplicated(["facility", "height_m"]).to_numpy()
         copied &= lines["facility"][copied].nunique() > 1
     elif "facility" in table and lines["longitude"].notna().all():
-        copied = _copied(lines, lines["facility"])
+        copied = _copied(lines, map_distinct(lines["facility"], _without_legal_form))
         copied &= copied.mean() <= 0.5
     else:
         copied = _copied(lines, lines["category"])
@@ -49,21 +50,46 @@ def warn_of_copied_amounts(table: Table, rows: pd.DataFrame) -> None:
             "If each has the whole's amounts, share them out; if not, say so with "
             "find_totals = false."
         ),
-        rows=rows[copied[source]],
+        rows=rows[copied[source] | (is_drawn and _are_joined(table, rows, source))],
     )
+
+
+def _without_legal_form(name: str) -> str:
+    return re.sub(r"\W+(s\W*a(\W*[bs])?|s\W*de r\W*l|ltda)(\W*de c\W*v)?\W*$", "", fold(name))
+
+
+def _are_joined(table: Table, rows: pd.DataFrame, source: Integers) -> Mask:
+    """Tell which repeat a feature and its amount, as a spatial join does for each match."""
+    again = rows[["pollutant", "tonnes"]].assign(source=source).duplicated().to_numpy()
+    again = again & rows["geometry"].notna().to_numpy() & is_typed_precisely(table, rows)
+    is_shared = again.mean() >= 0.5 or any(_OF_A_WAY.search(fold(h)) for h in table.cells)
+    return again & (not is_shared)
 
 
 def copied_features(table: Table, lines: pd.DataFrame) -> Mask:
     """Return the features that repeat the ``total`` of another with their outline or attributes."""
     copied = _copied(lines, lines["geometry"]) & lines["geometry"].notna().to_numpy()
+    copied = copied | _are_nested(lines)
     ids = pd.DataFrame(dict(enumerate(key.array for key in _ids(table, lines))))
-    if not ids.empty:
-        own = _copied(lines, pd.Series(distinct_rows(ids, list(ids))[0]))
+    # An intersection gives the pieces of a feature the other layer's attributes too.
+    for names in (list(ids), *([name] for name in ids if len(ids.columns) > 1)) if ids.size else ():
+        own = _copied(lines, pd.Series(distinct_rows(ids, names)[0]))
         if own.any():
             own &= ~_have_two_ways(lines["geometry"])
         # Where most features are copies, the amounts were more likely shared out evenly.
         copied = copied | (own & (own.mean() <= 0.5))
     return copied
+
+
+def _are_nested(lines: pd.DataFrame) -> Mask:
+    """Tell which hold an earlier feature with their total or lie in it, as rings of buffers do."""
+    group, first = distinct_rows(lines, ["category", "total"])
+    nested = (first[group] != np.arange(len(lines))) & lines["is_precise"].to_numpy()
+    drawn = lines["geometry"].to_numpy(object)
+    own, earlier = shapely.from_wkb(drawn[nested]), shapely.from_wkb(drawn[first[group][nested]])
+    is_area = (shapely.get_dimensions(own) == 2) & (shapely.get_dimensions(earlier) == 2)
+    nested[nested] = is_area & (shapely.contains(own, earlier) | shapely.within(own, earlier))
+    return nested
 
 
 def _have_two_ways(geometry: pd.Series) -> Mask:

@@ -24,8 +24,11 @@ from gridder.readers.tables import (
     Table,
     are_editions,
     are_parts,
+    are_scenarios,
     are_surely_editions,
+    are_versions,
     fields,
+    may_overlap,
     recognise,
 )
 
@@ -40,12 +43,11 @@ _OF_EQUIPMENT = (
     "model|instala|fabrica|constru|inicio|apertura|cohorte|deposit|vehicul|antiguedad|capacidad"
     "|potencia|tecnolog"
 )
-_OF_VERSIONS = (
-    r"metod|method|version|estima[ct]|calcul|inventar|inventor|\bcas[eo]\b|scenario|escenario"
-    r"|alternativ|opcion|revision|\btier\b|\bdatos?\b|\bdata\b|informacion|\brun\b"
-)
 _ONLY_OF_YEARS = ("year", "ano", "anio")
-_ALIKE = 2.0  # times as much as another, at most; our judgement of two versions of one source
+_OF_SAMPLES = r"muestreo|\bmuestras?\b|medicion|\bprueba|ensayo|repeticion|\bsampl|\btests?\b"
+_OF_FILINGS = r"folio|expediente|radicado|bitacora"
+_OF_KINDS = r"(tipo|clase|type) (de|of) (?!.*(dato|data|valor|value|emis|estima|calcul|invent|dia))"
+_WHOLE_YEAR = r"(total )?(anual|annual)|(todo el )?ano( completo)?|(whole )?year"
 _FEW = 8  # values, as there are of years or scenarios
 _NEARLY_ALL = 0.8
 
@@ -97,6 +99,7 @@ def _is_year(header: str) -> bool:
 
 def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     """Say what differs between the rows of one source. ``rows`` has a ``row`` and its identity."""
+    reported = _warn_of_scenarios(table, rows)
     source = pd.Series(_numbered(rows, [*_SOURCE, *_PARTS, "pollutant", "hour"]))
     if source.is_unique:
         return
@@ -107,6 +110,8 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     told = {"source", "unit", "filter"}
     spare = [h for h in table.spare_headers() if table.reading.taken.get(h, "filter") in told]
     tellers = {h: table.peek(h) for h in (*spare, *(table.fields[n] for n in told if n in table))}
+    if "amount" in table and table.header("amount") not in table.reading.values:
+        tellers[table.header("amount")] = table.peek("amount")  # "Emisión": "Bruta" or "Neta"
     _report_blocks(table, rows, source)
     hidden = row.isin(table.around.looks.hidden_rows)
     table.findings.warning(
@@ -117,6 +122,8 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     )
     parts = _part_columns(table)
     for header, text in tellers.items():
+        if header in reported:
+            continue
         if table.is_numeric(header) and not text.str.fullmatch(r"\d{0,4}").all():
             continue  # a measure
         values = text[row].reset_index(drop=True)
@@ -126,6 +133,24 @@ def report_repeats(table: Table, rows: pd.DataFrame) -> None:
     if "pollutant" in table and not getattr(table.options, "pollutants", None):
         _report_synonyms(table, rows, source)
     _report_copies(table, row[is_repeated].unique(), rows)
+
+
+def _warn_of_scenarios(table: Table, rows: pd.DataFrame) -> list[str]:
+    """A scenario may restate only some sources, or give them another fuel. Return the headers."""
+    reported = []
+    for header in (h for h in table.spare_headers() if h not in table.reading.taken):
+        labels = table.peek(header).unique()
+        is_named = squeeze(header) in headers_of("scenario")
+        if not is_named and not (len(labels) <= _FEW and are_scenarios(labels)):
+            continue
+        values = table.peek(header)[rows["row"]].reset_index(drop=True)
+        source = pd.Series(_numbered(rows, [*_SOURCE, "pollutant", "hour"]))
+        if (differs := _differs(values, source)).any():
+            if not is_named and _is_restated(values, source) and are_surely_editions(labels):
+                raise _several(table, header, values)
+            _report_added(table, header, values, rows[differs.to_numpy()], doubtful=True)
+            reported.append(header)
+    return reported
 
 
 def warn_of_names_and_codes(typed: pd.DataFrame, rows: pd.DataFrame, table: Table) -> None:
@@ -173,32 +198,56 @@ def _several(table: Table, header: str, values: pd.Series) -> InputError:
 def _report_column(
     table: Table, header: str, values: pd.Series, source: pd.Series, rows: pd.DataFrame
 ) -> None:
-    is_part = bool(
-        squeeze(header) in headers_of("part")
-        or recognise(header, fields(*_SOURCE, *_PARTS))
-        or re.search(_OF_EQUIPMENT, fold(header))
-    )
     is_restated, labels = _is_restated(values, source), values.unique()[:200]
     if is_restated and are_surely_editions(labels, header):
         raise _several(table, header, values)
-    if squeeze(header) in headers_of("span"):
-        doubtful = not are_masses(table.reading, or_yearly=True) or are_editions(labels)
+    is_filing = "facility" in table and re.search(_OF_FILINGS, fold(header))
+    if is_filing or re.search(_OF_SAMPLES, fold(header)):  # each gives the whole source again
+        doubtful = True
+    elif _is_of_time(header):
+        has_year = any(re.fullmatch(_WHOLE_YEAR, fold(label)) for label in labels)
+        # A table that is there again for each season, in t/yr, may give each one's rate.
+        are_events = not is_restated or source.nunique() == 1
+        adds_up = are_masses(table.reading, or_yearly=are_events) and not may_overlap(labels)
+        doubtful = has_year or not adds_up or are_editions(labels)
+    elif is_restated and are_versions(labels):
+        doubtful = True
+    elif _names_parts(header, labels):
+        doubtful = False
+    elif squeeze(header) in headers_of("part") or re.match(_OF_KINDS, fold(header)):
+        doubtful = is_restated and source.nunique() > 1 and are_editions(labels)
     else:
-        are_versions = sum(squeeze(label) in headers_of("version") for label in labels) > 1
-        may_be = is_restated and (
-            bool(re.search(_OF_VERSIONS, fold(header))) or _are_alike(rows, values, source)
-        )
-        doubtful = (are_versions and is_restated) or (
-            not is_part and not are_parts(labels) and (may_be or are_editions(labels))
-        )
-    name, differs = header.strip(), _differs(values, source)
+        # Sizes tell nothing: a filter leaves a hundredth, and two districts may be alike.
+        is_extent = source.nunique() == 1 and set(map(fold, labels)) == {"total", "parcial"}
+        doubtful = (len(labels) <= _FEW and not is_extent) or are_editions(labels)
+    _report_added(table, header, values, rows[_differs(values, source).to_numpy()], doubtful)
+
+
+def _is_of_time(header: str) -> bool:
+    words = fold(header)
+    is_date = re.search(r"\b(fecha|date)\b", words) and not re.search(_OF_EQUIPMENT, words)
+    return bool(is_date) or squeeze(header) in headers_of("span")
+
+
+def _names_parts(header: str, labels: Collection[str]) -> bool:
+    return bool(
+        recognise(header, fields(*_SOURCE, *_PARTS))
+        or re.search(_OF_EQUIPMENT, fold(header))
+        or are_parts(labels)
+    )
+
+
+def _report_added(
+    table: Table, header: str, values: pd.Series, rows: pd.DataFrame, doubtful: bool
+) -> None:
+    name = header.strip()
     table.findings.add(
         "warning" if doubtful else "note",
         "rows-added",
         tr(
             "Rows of one source differ in {header!r} ({values}), and were added up.",
             header=name,
-            values=listing(values[differs].unique(), 4),
+            values=listing(table.peek(header)[rows["row"]].unique(), 4),
         ),
         tr(
             "If only one should count, choose it, as in {line}; if they add up, say so with "
@@ -206,7 +255,7 @@ def _report_column(
             line=setting("where", table.options.where | {name: values.iloc[0]}),
             other=setting("ignore", [*table.options.ignore, name]),
         ),
-        rows=rows.loc[differs.to_numpy(), ["file", "row"]],
+        rows=rows[["row"]].assign(file=table.file),
     )
 
 
@@ -219,14 +268,6 @@ def are_masses(reading: Reading, or_yearly: bool = False) -> bool:
     return bool(stated) and all(
         units.is_bare_mass(u) or (or_yearly and units.is_yearly(u)) for u in stated
     )
-
-
-def _are_alike(rows: pd.DataFrame, values: pd.Series, source: pd.Series) -> bool:
-    """Versions of a source are of about one size, and its parts seldom are."""
-    tonnes = rows["tonnes"].reset_index(drop=True).groupby([source, values]).sum()
-    by_source = tonnes[tonnes > 0].groupby(level=0)
-    spread = (by_source.max() / by_source.min())[by_source.size() > 1]
-    return bool(len(spread) > 1 and (spread <= _ALIKE).mean() >= _NEARLY_ALL)
 
 
 def _report_synonyms(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
@@ -268,13 +309,13 @@ def _report_blocks(table: Table, rows: pd.DataFrame, source: pd.Series) -> None:
 
 
 def _report_copies(table: Table, repeated: np.ndarray, rows: pd.DataFrame) -> None:
-    """Two boilers may be alike. Two rows for one area, or half of a table, are seldom so."""
+    """Two boilers may be alike. Two rows for an area or a road, or half a table, seldom are."""
     emitting = rows["row"][rows["tonnes"] > 0]
     cells = table.cells.loc[np.intersect1d(repeated, emitting)]
     labels = (table.fields[name] for name in LABEL_FIELDS if name in table)
     cells = cells.assign(**{h: map_distinct(table.peek(h)[cells.index], fold) for h in labels})
     copies = rows[rows["row"].isin(cells.index[cells.astype(object).duplicated()])]
-    own = copies.filter(["longitude", "geometry"]).notna().any(axis=1)
+    own = copies.filter(["longitude"]).notna().any(axis=1)
     own |= (copies.filter(["facility"]) != "").any(axis=1)
     many = copies["row"].nunique() > max(1, emitting.nunique() * _NEARLY_ALL / 2)
     message = tr("The row is an exact copy of an earlier one. Both were added.")

@@ -15,23 +15,26 @@ from gridder.language.advice import setting
 from gridder.language.messages import tr
 from gridder.language.spelling import fold, squeeze
 from gridder.quantities import units
-from gridder.quantities.unit_words import kind_of, looks_like_unit, without_co2e, words_of
+from gridder.quantities.unit_words import kind_of, looks_like_unit, span_of, without_co2e, words_of
 from gridder.readers.tables import (
     Table,
     other_quantity_in,
     pollutant_in,
     readings,
+    recognise_pollutant,
     span_in,
     span_in_header,
     units_in,
     without_unit,
 )
 
+_PLENTIFUL = ("NOX", "SO2", "CO", "VOC", "NH3", "PM10", "PM25", "CO2")
 _SAMPLE = 200  # distinct values
 _OF_UNITS = r"um?|uds?|unid(ad(es)?)?(de)?(med(ida)?|emi.*)?|units?(of)?(meas|emis).*"
 _OF_REMARKS = r"obs|nota|note|coment|comment|remark"
 _REMARK = r"((dato|valor|cifra|emision|reportad|expresad|value|reported)\w* (estan? )?)*[ei]n \S+$"
 _IN_A_NAME = r"(?<![^\W_])(?:kg|Gg|kt|lb)(?:/(?:año|yr|día|dia|day|h))?(?![^\W_])"
+_OTHER_QUANTITY = r"(?!.*emis)(limite|limit|lmp|norma|capacidad|capacity|consumo|produccion)s?\b"
 _MULTIPLES = {
     "1000": r"(?:\(|\ben |\bin )(?:miles(?= de|\W*$)|thousands)|(?:\bx|×) ?(?:1[,. ]?000|103)\b",
     "1e6": r"(?:\(|\ben |\bin )(?:millones|millions)|(?:\bx|×) ?106\b",
@@ -45,6 +48,11 @@ def units_differ(unit: str, other: str) -> bool:
     except InputError:
         return False
     return not np.isclose(one, two, atol=0)
+
+
+def is_of_another_quantity(group: str, header: str) -> bool:
+    """Tell whether a header over a pollutant's speaks of a limit, a capacity or the like."""
+    return bool(re.match(_OTHER_QUANTITY, fold(group)) and recognise_pollutant(header.strip()))
 
 
 def doubt_units(
@@ -73,6 +81,21 @@ def doubt_units(
         )
 
 
+def warn_of_milligrams(table: Table, rows: pd.DataFrame) -> None:
+    """Nobody reports a year's NOx in milligrams, and a spreadsheet may have lowered the M."""
+    for header, (unit, _) in table.reading.units.items():
+        is_small = re.match(r"mg\b", unit) and span_of(unit) in ("", "year")
+        if is_small and "header" in rows and units.is_emission(unit):
+            own = (rows["header"] == header) & rows["pollutant"].isin(_PLENTIFUL)
+            line = setting("units", table.options.units | {table.reading.label(header): "t/yr"})
+            table.findings.warning(
+                "units-differ",
+                tr("The amounts were read in milligrams (mg). Megagrams are written Mg."),
+                tr("If they are tonnes, write {line}.", line=line),
+                rows=rows[own],
+            )
+
+
 def doubt_quantity(table: Table, header: str, unit: str) -> None:
     """Warn if the title speaks of shares, factors or the like, over a column with no unit."""
     if said := next(filter(None, map(other_quantity_in, table.around.first_titles)), ""):
@@ -93,6 +116,9 @@ def _other_units(table: Table, header: str, own: str, title: str, origin: str) -
     is_general = origin in (tr("the case"), tr("the title or a note"))
     if title and origin == tr("the case") and units_differ(own, title):
         yield title
+    if origin == tr("the case"):
+        over = (group for group in headers[1:] if is_of_another_quantity(group, header))
+        yield from (said for group in over for said in units_in(group) if units_differ(own, said))
     if origin == tr("the case") and not title:
         yield from _of_activity_titles(around.first_titles, own)
     yield from (said for said in _of_unused_words(table, origin) if units_differ(own, said))
