@@ -3,6 +3,7 @@ import gc
 import os
 from pathlib import Path
 
+import pyarrow
 import pytest
 import yaml
 from hypothesis import settings
@@ -13,6 +14,7 @@ from gridder.commands.demo import write_example
 
 os.environ["GRIDDER_LANGUAGE"] = "en"  # whatever the system's is
 gc.set_threshold(100_000)  # as the command line does
+pyarrow.set_memory_pool(pyarrow.system_memory_pool())
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import atexit
 import gc
 import io
+import os
 import sys
 from copy import copy
 from typing import Annotated, Any
@@ -98,6 +99,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # old Windows consoles cannot show every letter
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, _COLLECTIONS_BETWEEN_RESCANS)
     atexit.register(gc.freeze)
+    if sys.platform == "linux":  # so that Arrow and NumPy can each use what the other has freed
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     arguments = sys.argv[1:] if arguments is None else arguments
     command = typer.main.get_command(_only(arguments[0]) if arguments else app)
     try:
