@@ -29,6 +29,9 @@ class OutputFile:
         For a model's file, the stream that it is written from, which the uptake is checked against.
     drawn
         It is part of the report, whose files are written in turn, beside all the others.
+    sketch
+        Does only the part of ``write`` that needs the run. It returns a call that does the rest,
+        which is small enough to send to another process.
     """
 
     name: str
@@ -37,6 +40,7 @@ class OutputFile:
     daily: bool = False
     holds: Any = None
     drawn: bool = False
+    sketch: Callable[[Path], Callable[[], object]] | None = None
 
     @classmethod
     def of_text(cls, name: str, text: str) -> OutputFile:

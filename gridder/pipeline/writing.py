@@ -5,22 +5,20 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gridder.accounts.findings import Findings
 from gridder.errors import InputError
 from gridder.language.messages import tr
 from gridder.language.spelling import listing
-from gridder.machine.free_memory import give_back
 from gridder.machine.output_file import OutputFile
-from gridder.machine.processes import Call, can_start, helper_processes
+from gridder.machine.processes import Call
 from gridder.machine.progress import Progress, silent
-from gridder.machine.whole_files import scratch_for
 from gridder.machine.workers import Threads, Workers
+from gridder.pipeline.batches import write_files
 from gridder.pipeline.folder import Folder, locked_folder
 from gridder.pipeline.record import RECORD, Manifest
 
@@ -29,9 +27,6 @@ if TYPE_CHECKING:  # confirming a finished run loads none of the planning
 
 # How the keys begin of files that belong to no run. Those of the first release are blank.
 _ALONE = "command "
-# The compressed bytes from which it pays to start processes.
-_WORTH_PROCESSES = 15_000_000
-_SECONDS_BETWEEN_TRIMS = 0.5
 
 
 @dataclass(frozen=True)
@@ -98,7 +93,7 @@ def _write(
             outdated = []
         folder.require_room({file.name: file.size for file in due})
         folder.clear({*replaced, *(file.name for file in due)}, outdated, plan.inputs)
-        _write_files(due, keys, folder, workers, progress, plan.case.output.compress, also)
+        write_files(due, keys, folder, workers, progress, plan.case.output.compress, also)
         written = [file.name for file in due]
         kept = [
             name
@@ -123,7 +118,7 @@ def _write_record(
     files = {key: names for key, names in vars(outcome).items() if key != "outdated"}
     text = json.dumps(manifest.record | files | {"seconds": seconds}, indent=2, ensure_ascii=False)
     record = OutputFile.of_text(RECORD, text)
-    _write_files([record], {RECORD: manifest.whole_key}, folder, Threads(1), silent)
+    write_files([record], {RECORD: manifest.whole_key}, folder, Threads(1), silent)
 
 
 def write_alone(
@@ -135,7 +130,7 @@ def write_alone(
     key, names = _ALONE + command, [file.name for file in files]
     with _writing_in(path) as folder:
         folder.clear(names, folder.written_with(key.__eq__), read)
-        _write_files(files, dict.fromkeys(names, key), folder, Threads(1), silent)
+        write_files(files, dict.fromkeys(names, key), folder, Threads(1), silent)
     return Outcome(names, [], folder.set_aside, folder.removed, [])
 
 
@@ -181,62 +176,3 @@ def _writing_in(path: Path) -> Iterator[Folder]:
         raise InputError(
             tr("Writing in {path} failed ({error}).", path=path, error=error), remedy
         ) from None
-
-
-def _write_files(
-    files: list[OutputFile],
-    keys: dict[str, str],
-    folder: Folder,
-    workers: Workers,
-    progress: Progress,
-    compressed: bool = False,
-    also: Call | None = None,
-) -> None:
-    """Days go to the workers. Only this process names a file, so a lost worker leaves none."""
-    scratch = {file.name: scratch_for(folder.path / file.name) for file in files}
-    days = [file for file in files if file.daily]
-    tables = [file for file in files if not file.daily and file.name.endswith(".csv")]
-    # The rest use libraries that are not safe in threads: Matplotlib, or NetCDF and GDAL.
-    rest = [file for file in files if not file.daily and not file.name.endswith(".csv")]
-    drawn, others = ([file for file in rest if file.drawn == kind] for kind in (True, False))
-    # The longest work starts first. Two batches of Python would only take turns at its lock,
-    # whereas days and tables leave it free.
-    batches = [drawn or others, *([file] for file in days), tables, others if drawn else []]
-    first, *last = (
-        partial(_in_turn, [(file.write, scratch[file.name]) for file in batch])
-        for batch in (batches[0], *batches[-2:])
-    )
-    daily: list[Call] = [partial(file.write, scratch[file.name]) for file in days]
-    try:
-        progress(tr("Writing"), 0, len(batches))
-        with helper_processes() as apart:
-            # The NetCDF library does the compressing, and takes one thread at a time.
-            if compressed and _are_worth_processes(days, workers):
-                daily = [partial(apart, call) for call in daily]
-            calls: list[Call] = [first, *daily, *last]
-            if also and isinstance(workers, Threads):
-                calls, batches = [*calls, also], [*batches, []]
-            elif also:
-                also()
-            with closing(workers.run(calls)) as finished:
-                for done, (position, _) in enumerate(finished, start=1):
-                    for file in batches[position]:
-                        folder.commit(file.name, keys[file.name], scratch[file.name])
-                    progress(tr("Writing"), done, len(batches))
-    finally:
-        for leftover in scratch.values():
-            leftover.unlink(missing_ok=True)
-
-
-def _are_worth_processes(days: list[OutputFile], workers: Workers) -> bool:
-    has_cores = isinstance(workers, Threads) and workers.count > 1 and can_start()
-    return has_cores and len(days) > 1 and sum(day.size for day in days) > _WORTH_PROCESSES
-
-
-def _in_turn(jobs: list[tuple[Any, Path]]) -> None:
-    trimmed = time.perf_counter()
-    for write_file, path in jobs:
-        write_file(path)
-        if time.perf_counter() - trimmed > _SECONDS_BETWEEN_TRIMS:
-            give_back()
-            trimmed = time.perf_counter()

@@ -1,4 +1,4 @@
-"""Compressed days are written in processes, which start afresh as they do on Windows."""
+"""Days are compressed and maps painted in processes, which start afresh as they do on Windows."""
 
 import os
 from functools import partial
@@ -12,7 +12,7 @@ from support import three_models
 import gridder
 from gridder.machine import processes
 from gridder.models import netcdf_writer
-from gridder.pipeline import writing
+from gridder.pipeline import batches
 from gridder.readers.opening import require_file
 
 
@@ -31,7 +31,7 @@ def test_a_process_answers_fails_and_dies_in_plain_words(tmp_path):
 def test_days_compressed_apart_hold_the_values_of_plain_ones(tmp_path, monkeypatch):
     started, start = [], processes._start
     monkeypatch.setattr(processes, "_start", lambda: started.append(1) or start())
-    monkeypatch.setattr(writing, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(batches, "_WORTH_PROCESSES", 0)
     gridder.run(three_models(tmp_path / "plain"))
     gridder.run(three_models(tmp_path / "apart", compress=True), threads=2)
     assert started
@@ -46,3 +46,16 @@ def test_days_compressed_apart_hold_the_values_of_plain_ones(tmp_path, monkeypat
                     assert np.array_equal(packed[name][:], values[:]), (path, name)
                 compared += 1
     assert compared >= 8
+
+
+def test_maps_painted_apart_are_those_painted_here(tmp_path, monkeypatch):
+    started, start = [], processes._start
+    monkeypatch.setattr(processes, "_start", lambda: started.append(1) or start())
+    monkeypatch.setattr(batches, "_WORTH_A_PAINTER", 1)
+    maps = []
+    for threads in (1, 2):
+        folder = tmp_path / str(threads)
+        gridder.run(three_models(folder, formats=["report"], maps=["CO"]), threads=threads)
+        maps.append({path.name: path.read_bytes() for path in folder.rglob("*.png")})
+    assert started == [1]
+    assert len(maps[0]) == 2 and maps[0] == maps[1]

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gridder.quantities.arrays import Floats
+if TYPE_CHECKING:  # the process that paints has no need of pandas
+    from gridder.quantities.arrays import Floats
 
 _EM = 1024  # so large that hinting moves nothing
 

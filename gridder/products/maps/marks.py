@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from gridder.quantities.arrays import Floats, Integers, Shapes
+if TYPE_CHECKING:  # the process that paints has no need of pandas
+    from gridder.quantities.arrays import Floats, Integers, Shapes
 
 Bounds = tuple[float, float, float, float]
 Anchor = Literal["start", "middle", "end"]

@@ -8,9 +8,14 @@ from __future__ import annotations
 
 import struct
 import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from gridder.products.maps.marks import Page
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _RGBA, _METRES = 6, 1
@@ -31,3 +36,10 @@ def as_png(pixels: NDArray[np.uint8], dots_per_inch: float = 72) -> bytes:
         struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
         for kind, data in chunks.items()
     )
+
+
+def save_png(page: Page, path: Path) -> None:
+    """Paint a page. Only the process that does so imports Matplotlib's renderers."""
+    from gridder.products.maps.painting import page_as_png
+
+    path.write_bytes(page_as_png(page))

@@ -29,9 +29,9 @@ def plan(allocation: Placed, case: Case, findings: Findings) -> list[OutputFile]
     atlas, contents = Atlas(subject), Contents(subject)
     size = 100_000 + 1000 * len(allocation.regions)
     files = [
-        OutputFile("report.html", partial(write_page, contents, atlas), size),
-        OutputFile("report.xlsx", partial(write_workbook, contents), size // 4),
         *atlas.files(),
         *domain_files(atlas),
+        OutputFile("report.html", partial(write_page, contents, atlas), size),
+        OutputFile("report.xlsx", partial(write_workbook, contents), size // 4),
     ]
     return [replace(file, drawn=True) for file in files]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from gridder.machine.output_file import OutputFile
 from gridder.products.maps.credits import source_line
 from gridder.products.maps.gridded import GriddedMaps
 from gridder.products.maps.municipal import MunicipalMaps, area_covered
+from gridder.products.maps.png import save_png
 from gridder.products.maps.sheet import Sheet
 from gridder.products.maps.wording import file_stems
 from gridder.products.report.subject import Subject
@@ -50,7 +52,10 @@ class Atlas:
             )
         return [
             OutputFile(
-                f"maps/{stem}_{kind}.{format}", partial(self.save, kind, name, format), 300_000
+                f"maps/{stem}_{kind}.{format}",
+                partial(self.save, kind, name, format),
+                300_000,
+                sketch=partial(self.sketch, kind, name) if format == "png" else None,
             )
             for name, stem in file_stems(self.subject.pollutants).items()
             if name in wanted
@@ -61,6 +66,10 @@ class Atlas:
     def save(self, kind: str, pollutant: str, format: str, path: Path) -> None:
         """Write a map of ``regions`` or of the ``grid``."""
         self.sheet(kind, pollutant).save(path, format)
+
+    def sketch(self, kind: str, pollutant: str, path: Path) -> Callable[[], object]:
+        """Lay a map out, and return the call that paints it."""
+        return partial(save_png, self.sheet(kind, pollutant).page, path)
 
     def sheet(self, kind: str, pollutant: str) -> Sheet:
         """Draw a map, unless it was the last one drawn."""
