@@ -1,6 +1,7 @@
 """Days are compressed and maps painted in processes, which start afresh as they do on Windows."""
 
 import os
+import pickle
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import gridder
 from gridder.machine import processes
 from gridder.models import netcdf_writer
 from gridder.pipeline import batches
+from gridder.products.maps.marks import Trace
 from gridder.readers.opening import require_file
 
 
@@ -59,3 +61,10 @@ def test_maps_painted_apart_are_those_painted_here(tmp_path, monkeypatch):
         maps.append({path.name: path.read_bytes() for path in folder.rglob("*.png")})
     assert started == [1]
     assert len(maps[0]) == 2 and maps[0] == maps[1]
+
+
+def test_a_trace_is_sent_without_what_another_thread_may_be_adding():
+    trace = Trace.box(0, 0, 2, 1)
+    before = pickle.dumps(trace)
+    assert trace.svg == pickle.loads(before).svg
+    assert pickle.dumps(trace) == before

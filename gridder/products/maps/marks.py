@@ -55,6 +55,10 @@ class Trace:
     def __getitem__(self, chosen: NDArray[np.bool_] | slice) -> Trace:
         return Trace(self.vertices[chosen], self.starts[chosen])
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # One thread may be adding ``svg`` while another sends the trace to be painted.
+        return Trace, (self.vertices, self.starts)
+
     @cached_property
     def svg(self) -> str:
         """The trace as an SVG path of short steps, in tenths of a point."""
