@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import command, layer
+from support import PACKAGE, command, layer
 
 from gridder.machine import cache
 from gridder.pipeline import steps
@@ -54,7 +54,8 @@ def test_a_rerun_says_the_same_without_planning(planned, capsys):
     assert record["written"] == [] and "annual.nc" in record["kept"]
 
 
-def test_a_rerun_loads_no_library_of_geometry(planned, capsys):
+def test_a_rerun_loads_no_library_of_geometry(planned, capsys, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(PACKAGE.parent))  # an installed copy is other code
     command(capsys, "run", "case.toml")
     again = [sys.executable, "-X", "importtime", "-m", "gridder", "run", "case.toml"]
     loaded = set(subprocess.run(again, capture_output=True, text=True, check=True).stderr.split())
